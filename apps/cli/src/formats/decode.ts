@@ -1,0 +1,64 @@
+import { quote } from "./errors.ts";
+import type { Source } from "./source.ts";
+
+const OTHER_FILES: readonly (readonly [magic: string, kind: string])[] = [
+  ["PK\x03\x04", "a zip archive (.xlsx, .ods, .npz or .pt)"],
+  ["\xd0\xcf\x11\xe0", "an .xls workbook"],
+  ["\x1f\x8b", "compressed with gzip"],
+  ["PAR1\x15", "a Parquet file"],
+  ["\x89HDF", "an HDF5 file"],
+  ["MATLAB 5.0 MAT", "a MATLAB file"],
+  ["MATLAB 7.3 MAT", "a MATLAB file"],
+  ["%PDF-", "a PDF document"],
+  ["\xff\xfe\0\0", "UTF-32 text"],
+  ["\0\0\xfe\xff", "UTF-32 text"],
+];
+const CONVERT = "save the matrix as UTF-8 CSV or as .npy";
+
+/** `magic` holds one byte a character. */
+export function startsWith(bytes: Uint8Array, magic: string): boolean {
+  return [...magic].every((char, i) => bytes[i] === char.charCodeAt(0));
+}
+
+/** The file's text, with no byte-order mark and with \n for every line end. */
+export function decodeText(source: Source, bytes: Uint8Array): string {
+  const other = OTHER_FILES.find(([magic]) => startsWith(bytes, magic));
+  if (other) throw source.error(`the file is ${other[1]}; ${CONVERT}`);
+
+  const encoding = markedEncoding(bytes) ?? source.options.encoding ?? unmarkedUtf16(bytes);
+  let text = tryDecode(source, bytes, encoding ?? "utf-8");
+  if (text === undefined) {
+    if (encoding) throw source.error(`the file is not valid ${encoding}; it is damaged, or needs another --encoding`);
+    // Digits and separators are ASCII in every code page, so a wrong guess can only garble labels.
+    text = new TextDecoder("windows-1252").decode(bytes);
+    source.note("not UTF-8, so read as windows-1252; --encoding names another code page");
+  }
+  if (text.includes("\0")) throw source.error(`the file is binary, not text; ${CONVERT}, or pass --encoding`);
+  // DOS tools end a file with Ctrl-Z.
+  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+function markedEncoding(bytes: Uint8Array): string | undefined {
+  if (startsWith(bytes, "\xef\xbb\xbf")) return "utf-8";
+  if (startsWith(bytes, "\xff\xfe")) return "utf-16le";
+  return startsWith(bytes, "\xfe\xff") ? "utf-16be" : undefined;
+}
+
+/** Mostly ASCII text in UTF-16 has a zero in every other byte. */
+function unmarkedUtf16(bytes: Uint8Array): string | undefined {
+  const head = bytes.subarray(0, 512);
+  const zeros = [0, 0];
+  for (const [i, byte] of head.entries()) if (byte === 0) zeros[i % 2]++;
+  if (zeros[0] === 0 && zeros[1] > head.length / 4) return "utf-16le";
+  return zeros[1] === 0 && zeros[0] > head.length / 4 ? "utf-16be" : undefined;
+}
+
+function tryDecode(source: Source, bytes: Uint8Array, encoding: string): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (error) {
+    if (error instanceof RangeError) throw source.error(`--encoding ${quote(encoding)} is not a known encoding`);
+    return undefined;
+  }
+}

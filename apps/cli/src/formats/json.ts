@@ -1,0 +1,180 @@
+import { gather, pickColumns, range } from "./columns.ts";
+import { count, quote } from "./errors.ts";
+import { type Json, type JsonArray, type JsonObject, JsonReader, placeOf } from "./json-syntax.ts";
+import { checkShape } from "./limits.ts";
+import { isMissing, isNumber, parseNumber, resemblesNumber, whyNotNumber } from "./numbers.ts";
+import type { Matrix, Source } from "./source.ts";
+
+/** What every JSON layout comes down to. */
+interface Grid {
+  readonly rows: number;
+  readonly width: number;
+  readonly names?: readonly string[];
+  /** Columns that the file declares to be its index. */
+  readonly index?: readonly string[];
+  readonly cell: (row: number, column: number) => Json | undefined;
+}
+
+type Fail = (cause: string, at: Json | undefined) => Error;
+
+const LAYOUTS = "write an array of rows, such as [[1, 2], [3, 4]]";
+
+const isArray = (value: Json | undefined): value is JsonArray => typeof value === "object" && value.kind === "array";
+const isObject = (value: Json | undefined): value is JsonObject => typeof value === "object" && value.kind === "object";
+
+function textOf(value: Json | undefined): string {
+  return typeof value === "number" ? String(value) : value?.kind === "text" ? value.text.trim() : "";
+}
+
+function isLabel(value: Json | undefined): boolean {
+  const text = textOf(value);
+  return !isNumber(text) && !isMissing(text) && !resemblesNumber(text);
+}
+
+export function parseJson(source: Source, text: string): Matrix {
+  const fail: Fail = (cause, at) => source.error(cause, typeof at === "object" ? placeOf(text, at.offset) : undefined);
+  const root = new JsonReader(source, text).document();
+  if (!isArray(root) && !isObject(root)) throw fail(`the JSON is a single value; ${LAYOUTS}`, root);
+  const grid = isArray(root) ? fromArray(source, root, fail) : fromObject(source, root, fail);
+  checkShape(source, grid.rows, Math.min(grid.width, 1));
+
+  const columns = pickColumns(source, grid.width, grid.names) ?? unlabelledColumns(source, grid);
+  return gather(source, grid.rows, columns, (row, column) => {
+    const cell = grid.cell(row, column);
+    if (typeof cell === "number") return cell;
+    const where = `entry (${row + 1}, ${column + 1})`;
+    if (cell?.kind !== "text") throw fail(`${where} is an array or object, and a matrix has two dimensions`, cell);
+    const { decimal } = source.options;
+    const content = textOf(cell);
+    if (!decimal && content.includes(",") && isNumber(content)) {
+      throw fail(`${where}: ${quote(content)} has a comma; pass --decimal point or --decimal comma`, cell);
+    }
+    const value = parseNumber(content, decimal ?? "point");
+    if (Number.isFinite(value)) return value;
+    throw fail(`${where}: ${whyNotNumber(content)}; mend it, or pass --columns to leave the column out`, cell);
+  });
+}
+
+function unlabelledColumns(source: Source, { rows, width, names, index, cell }: Grid): number[] {
+  const { rowLabels } = source.options;
+  if (index && names && rowLabels !== false) {
+    source.note("skipped the index");
+    return range(0, width).filter((column) => !index.includes(names[column]));
+  }
+  const labelled = rowLabels ?? (width > 1 && range(0, rows).every((row) => isLabel(cell(row, 0))));
+  if (labelled) source.note("skipped the row labels (column 1)");
+  return range(labelled ? 1 : 0, width);
+}
+
+function fromArray(source: Source, array: JsonArray, fail: Fail): Grid {
+  const { items } = array;
+  if (isObject(items[0])) return fromRecords(items, array, fail);
+  if (!isArray(items[0])) {
+    const [rows, width] = source.vectorShape(items.length);
+    return { rows, width, cell: (row, column) => items[row + column] };
+  }
+  const lists = equalArrays(items, "row", array, fail);
+  const [first] = lists;
+  const named = first.slice(first.length > 1 ? 1 : 0).every(isLabel) && typeof first[0] !== "number";
+  const header = source.options.header ?? (lists.length > 1 && named);
+  if (header) source.note("skipped the header (the first row)");
+  const body = header ? lists.slice(1) : lists;
+  const names = header ? first.map(textOf) : undefined;
+  return { rows: body.length, width: first.length, names, cell: (row, column) => body[row][column] };
+}
+
+function equalArrays(items: readonly Json[], noun: string, parent: Json, fail: Fail): (readonly Json[])[] {
+  const length = isArray(items[0]) ? items[0].items.length : 0;
+  return items.map((item, i) => {
+    if (!isArray(item))
+      throw fail(`${noun} ${i + 1} is not an array; ${LAYOUTS}`, typeof item === "object" ? item : parent);
+    if (item.items.length === length) return item.items;
+    throw fail(
+      `${noun} ${i + 1} has ${count(item.items.length, "entry", "entries")} and ${noun} 1 has ${length}`,
+      item,
+    );
+  });
+}
+
+/** Objects with the same keys, in any order, as rows. */
+function fromRecords(items: readonly Json[], parent: Json, fail: Fail): Grid & { names: string[] } {
+  const names = isObject(items[0]) ? [...items[0].members.keys()] : [];
+  const records = items.map((item) => {
+    if (!isObject(item))
+      throw fail(`objects are mixed with other values; ${LAYOUTS}`, typeof item === "object" ? item : parent);
+    const absent = names.find((name) => !item.members.has(name));
+    if (absent !== undefined) throw fail(`this object lacks the key ${quote(absent)}, which the first has`, item);
+    if (item.members.size > names.length) throw fail("this object has a key that the first lacks", item);
+    return item.members;
+  });
+  return { rows: records.length, width: names.length, names, cell: (row, column) => records[row].get(names[column]) };
+}
+
+function transposed({ rows, width, cell }: Grid, names: readonly string[]): Grid {
+  return { rows: width, width: rows, names, cell: (row, column) => cell(column, row) };
+}
+
+function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
+  const keys = [...object.members.keys()];
+  const values = [...object.members.values()];
+  const isTable = (value: Json): boolean => isArray(value) && (isArray(value.items[0]) || isObject(value.items[0]));
+  const data = object.members.get("data");
+  if (isArray(data) && (isTable(data) || !values.every(isArray)))
+    return fromWrapper(source, object, "data", data, fail);
+
+  const tables = keys.filter((_, i) => isTable(values[i]));
+  if (tables.length > 1)
+    throw fail(`both ${quote(tables[0])} and ${quote(tables[1])} hold a matrix; keep one in the file`, object);
+  const only = object.members.get(tables[0]);
+  if (isArray(only)) return fromWrapper(source, object, tables[0], only, fail);
+
+  const { orient } = source.options;
+  let grid: Grid;
+  if (isObject(values[0])) {
+    const records = fromRecords(values, object, fail);
+    const numbered = (names: readonly string[]): boolean => names.every((name) => /^\d+$/.test(name));
+    if (!orient && (numbered(keys) || !numbered(records.names))) {
+      const flags = "pass --orient columns (the default of pandas' to_json) or --orient index";
+      throw fail(`the outer keys could name columns or rows; ${flags}`, object);
+    }
+    grid = records;
+  } else if (isArray(values[0])) {
+    const lists = equalArrays(values, "member", object, fail);
+    grid = { rows: lists.length, width: lists[0].length, cell: (row, column) => lists[row][column] };
+  } else {
+    throw fail(`found no matrix in this object; ${LAYOUTS}`, object);
+  }
+  if (!orient) source.note("read each key as a column; --orient index reads it as a row");
+  return orient === "index" ? grid : transposed(grid, keys);
+}
+
+/** `{ rows, cols, data }`, `{ shape, data }`, pandas' split and table layouts, or a matrix beside other members. */
+function fromWrapper(source: Source, object: JsonObject, key: string, data: JsonArray, fail: Fail): Grid {
+  const { members } = object;
+  if (members.size > 1) source.note(`read the matrix under ${quote(key)}`);
+  const shape = members.get("shape");
+  const columns = members.get("columns");
+  const [rows, cols] =
+    isArray(shape) && shape.items.length === 2 ? shape.items : [members.get("rows"), members.get("cols") ?? columns];
+  const declared = typeof rows === "number" && typeof cols === "number";
+  const mismatch = (): Error =>
+    fail(`${quote(key)} does not hold the ${rows} x ${cols} entries that the object declares`, data);
+  if (declared && !isArray(data.items[0]) && !isObject(data.items[0])) {
+    if (!Number.isInteger(rows) || !Number.isInteger(cols) || rows < 0 || rows * cols !== data.items.length)
+      throw mismatch();
+    checkShape(source, rows, cols);
+    return { rows, width: cols, cell: (row, column) => data.items[row * cols + column] };
+  }
+  if (!declared && members.size > 1 && typeof data.items[0] === "number" && !members.has("index")) {
+    throw fail(`${quote(key)} is flat, and needs "rows" and "cols" beside it`, data);
+  }
+  const grid = fromArray(source, data, fail);
+  if (declared && (grid.rows !== rows || grid.width !== cols)) throw mismatch();
+  const schema = members.get("schema");
+  const index = isObject(schema) ? schema.members.get("primaryKey") : undefined;
+  return {
+    ...grid,
+    names: isArray(columns) && columns.items.length === grid.width ? columns.items.map(textOf) : grid.names,
+    index: isArray(index) ? index.items.map(textOf) : undefined,
+  };
+}

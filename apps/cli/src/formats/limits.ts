@@ -1,0 +1,25 @@
+import { count } from "./errors.ts";
+import type { Source } from "./source.ts";
+
+export const MAX_SIDE: number = 65_536;
+export const MAX_ENTRIES: number = 2 ** 24;
+/** Holds the largest matrix at 17 digits an entry, and stays below V8's longest string. */
+export const MAX_FILE_BYTES: number = 500_000_000;
+export const MAX_LINE_LENGTH: number = 64 * MAX_SIDE;
+
+export function checkFileSize(source: Source, bytes: number): void {
+  if (bytes > MAX_FILE_BYTES) throw source.error(`the file is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB`);
+}
+
+/** Call before allocating anything of this shape. */
+export function checkShape(source: Source, rows: number, cols: number): void {
+  if (rows === 0 || cols === 0) throw source.error(`the matrix is empty (${rows} x ${cols})`);
+  if (rows > MAX_SIDE || cols > MAX_SIDE) {
+    throw source.error(
+      `the matrix is ${rows} x ${cols}, and the limit is ${count(MAX_SIDE, "entry", "entries")} a side`,
+    );
+  }
+  if (rows * cols > MAX_ENTRIES) {
+    throw source.error(`the matrix is ${rows} x ${cols}, and the limit is ${count(MAX_ENTRIES, "entry", "entries")}`);
+  }
+}

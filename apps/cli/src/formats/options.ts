@@ -1,0 +1,82 @@
+import { extname } from "node:path";
+import { MatrixFileError, quote } from "./errors.ts";
+
+export const MATRIX_FORMATS = ["csv", "tsv", "text", "json", "npy", "mtx"] as const;
+export type MatrixFormat = (typeof MATRIX_FORMATS)[number];
+export type DecimalMark = "point" | "comma";
+
+/** What is left undefined is worked out from the file. The keys are those that commander derives from READ_FLAGS. */
+export interface ReadOptions {
+  readonly format?: MatrixFormat;
+  readonly encoding?: string;
+  readonly delimiter?: string;
+  readonly decimal?: DecimalMark;
+  readonly header?: boolean;
+  readonly rowLabels?: boolean;
+  readonly comments?: boolean;
+  readonly columns?: string;
+  readonly skipLines?: number | string;
+  readonly skipFooter?: number | string;
+  readonly orient?: "columns" | "index";
+  readonly vector?: "column" | "row";
+}
+
+export interface ReadFlag {
+  readonly flags: string;
+  readonly description: string;
+  readonly choices?: readonly string[];
+}
+
+/** Attach in this order: commander makes `--no-x` default to true unless `--x` comes first. */
+export const READ_FLAGS: readonly ReadFlag[] = [
+  { flags: "--format <name>", description: "format of the matrix file", choices: MATRIX_FORMATS },
+  { flags: "--encoding <name>", description: "text encoding, such as utf-16le or windows-1252" },
+  { flags: "--delimiter <char>", description: "cell separator: a character, comma, semicolon, tab, pipe or space" },
+  { flags: "--decimal <mark>", description: "decimal mark", choices: ["point", "comma"] },
+  { flags: "--header", description: "the first row names the columns" },
+  { flags: "--no-header", description: "the first row is data" },
+  { flags: "--row-labels", description: "the first column names the rows" },
+  { flags: "--no-row-labels", description: "the first column is data" },
+  { flags: "--comments", description: "lines that start with #, % or // are comments" },
+  { flags: "--no-comments", description: "no line is a comment" },
+  { flags: "--columns <list>", description: "columns to read, by name or position from 1: height,4,6-9" },
+  { flags: "--skip-lines <n>", description: "ignore the first n lines" },
+  { flags: "--skip-footer <n>", description: "ignore the last n rows" },
+  { flags: "--orient <keys>", description: "what the outer keys of a JSON object name", choices: ["columns", "index"] },
+  { flags: "--vector <shape>", description: "how to read a 1-D array (default: column)", choices: ["column", "row"] },
+];
+
+const EXTENSIONS: ReadonlyMap<string, MatrixFormat> = new Map([
+  [".csv", "csv"],
+  [".tsv", "tsv"],
+  [".tab", "tsv"],
+  [".txt", "text"],
+  [".dat", "text"],
+  [".json", "json"],
+  [".npy", "npy"],
+  [".mtx", "mtx"],
+  [".mm", "mtx"],
+]);
+
+/** The format that a file's extension names, if any. */
+export function formatOfPath(path: string): MatrixFormat | undefined {
+  return EXTENSIONS.get(extname(path).toLowerCase());
+}
+
+export function checkOptions(file: string, options: ReadOptions): void {
+  for (const { flags, choices } of READ_FLAGS) {
+    const [flag] = flags.split(" ");
+    const value = options[flag.slice(2) as keyof ReadOptions];
+    if (choices && value !== undefined && !choices.includes(String(value))) {
+      throw new MatrixFileError(file, `${flag} takes one of ${choices.join(", ")}, not ${quote(String(value))}`);
+    }
+  }
+  for (const [flag, value] of Object.entries({
+    "--skip-lines": options.skipLines,
+    "--skip-footer": options.skipFooter,
+  })) {
+    if (value !== undefined && !/^\d{1,9}$/.test(String(value))) {
+      throw new MatrixFileError(file, `${flag} takes a whole number, not ${quote(String(value))}`);
+    }
+  }
+}

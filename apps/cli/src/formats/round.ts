@@ -1,0 +1,43 @@
+/** Every power of ten up to this one is a float64. */
+const MAX_EXACT_POWER = 22;
+
+/** Correctly rounded, which `10 ** exponent` is not. */
+function powerOfTen(exponent: number): number {
+  return Number(`1e${exponent}`);
+}
+
+/**
+ * The smallest power of ten that is at least twice the error bound, or 0 for a bound of 0. A true value that is a
+ * multiple of this unit is recovered exactly; any other is off by at most the bound plus half the unit.
+ */
+export function roundingUnit(errorBound: number): number {
+  if (!(errorBound >= 0 && errorBound <= 5e307)) {
+    throw new RangeError(`errorBound must be from 0 to 5e307, but is ${errorBound}`);
+  }
+  if (errorBound === 0) return 0;
+  let exponent = Math.floor(Math.log10(2 * errorBound)) - 1;
+  while (powerOfTen(exponent) < 2 * errorBound) exponent++;
+  return powerOfTen(exponent);
+}
+
+/** Rounds to the float64 nearest a multiple of the unit, which therefore prints with no stray digits. Never gives -0. */
+export function rounder(errorBound: number): (value: number) => number {
+  const unit = roundingUnit(errorBound);
+  if (unit === 0) return (value) => value + 0;
+  const exponent = Math.round(Math.log10(unit));
+  const scale = powerOfTen(Math.abs(exponent));
+  return (value) => {
+    const units = Math.sign(value) * Math.round(Math.abs(value) / unit);
+    if (units === 0) return 0;
+    // The unit is finer than the float's own spacing.
+    if (!Number.isSafeInteger(units)) return value;
+    if (Math.abs(exponent) <= MAX_EXACT_POWER) return exponent < 0 ? units / scale : units * scale;
+    const rounded = Number(`${units}e${exponent}`);
+    return Number.isFinite(rounded) ? rounded : value;
+  };
+}
+
+/** The shortest text that reads back as `value`, with an exponent where zeros would be hard to count. */
+export function formatNumber(value: number): string {
+  return Math.abs(value) >= 1e15 ? value.toExponential() : String(value);
+}
