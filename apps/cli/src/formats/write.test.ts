@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { formatMatrix, MATRIX_FORMATS, parseMatrix, roundingUnit } from "./index.ts";
+
+const write = (matrix, format, errorBound) => Buffer.concat([...formatMatrix(matrix, { format, errorBound })]);
+
+test.each([
+  [7.0000012, 2e-5, "7"],
+  [0.30004, 2e-5, "0.3"],
+  [-1.23456, 2e-5, "-1.2346"],
+  [64000012.3, 61, "64000000"],
+  [-1e-9, 2e-5, "0"],
+  [-0, 0, "0"],
+  [1.2300004e-18, 2e-23, "1.23e-18"],
+  [3.0000004e-40, 2e-45, "3e-40"],
+  [1.0000003e24, 2e18, "1e+24"],
+  [1.2345001e20, 2e14, "1.2345e+20"],
+  [0.1 + 0.2, 0, "0.30000000000000004"],
+  [1e300, 1e-300, "1e+300"],
+])("%d within %d prints as %s", (value, bound, text) => {
+  expect(write({ rows: 1, cols: 1, data: Float64Array.of(value) }, "csv", bound).toString()).toBe(`${text}\n`);
+});
+
+test("the unit is the least power of ten that is at least twice the bound", () => {
+  expect([2e-5, 5e-5, 5.1e-5, 0.5, 61, 0].map(roundingUnit)).toEqual([1e-4, 1e-4, 1e-3, 1, 1000, 0]);
+  expect(() => roundingUnit(Number.NaN)).toThrow(RangeError);
+});
+
+test.each(MATRIX_FORMATS)("%s reads back as the rounded values", (format) => {
+  const exact = Float64Array.from({ length: 150 * 100 }, (_, i) => (((i * 7919) % 20001) - 10000) / 1000);
+  const noisy = { rows: 150, cols: 100, data: exact.map((value, i) => value + 4e-4 * Math.sin(i)) };
+  const { matrix, notes } = parseMatrix(write(noisy, format, 4e-4), "output");
+  expect([matrix.rows, matrix.cols, notes]).toEqual([150, 100, []]);
+  expect(matrix.data.every((value, i) => Object.is(value, exact[i]))).toBe(true);
+});
+
+test(".npy output equals NumPy's, byte for byte", () => {
+  const bytes = readFileSync(new URL("fixtures/real-f8-le.npy", import.meta.url));
+  expect(write(parseMatrix(bytes, "a.npy").matrix, "npy", 0)).toEqual(bytes);
+});
+
+test("a value that is not finite is refused before any output", () => {
+  const matrix = { rows: 1, cols: 2, data: Float64Array.of(1, Number.NaN) };
+  expect(() => formatMatrix(matrix, { format: "json", errorBound: 0 })).toThrow("row 1, column 2");
+});
