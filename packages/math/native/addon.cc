@@ -1,0 +1,166 @@
+// The Node-API surface. src/backends/addon.ts declares it.
+#define NAPI_VERSION 8
+#include <node_api.h>
+
+#include <array>
+#include <cstring>
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+#include "schedule.h"
+#include "validate.h"
+
+namespace fame {
+namespace {
+
+constexpr napi_type_tag kMachineTag = {0x8c1f6a52d3b94e07, 0xb5e2407c19ad6f38};
+
+void check(napi_status status) { require(status == napi_ok, "an argument has the wrong type"); }
+
+std::vector<const Kernels*> supportedKernels() {
+  std::vector<const Kernels*> found;
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512ifma")) found.push_back(&kIfmaKernels);
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) found.push_back(&kAvx2Kernels);
+#endif
+  found.push_back(&kScalarKernels);
+  return found;
+}
+
+template <class T>
+struct Span {
+  T* data;
+  size_t length;
+};
+
+template <class T>
+Span<T> typedArray(napi_env env, napi_value value) {
+  napi_typedarray_type type;
+  size_t length;
+  void* data;
+  check(napi_get_typedarray_info(env, value, &type, &length, &data, nullptr, nullptr));
+  require(type == (sizeof(T) == 8 ? napi_biguint64_array : napi_uint32_array), "a typed array has the wrong type");
+  return {static_cast<T*>(data), length};
+}
+
+u32 wholeNumber(napi_env env, napi_value value) {
+  u32 number;
+  check(napi_get_value_uint32(env, value, &number));
+  return number;
+}
+
+napi_value property(napi_env env, napi_value object, const char* name) {
+  napi_value value;
+  check(napi_get_named_property(env, object, name, &value));
+  return value;
+}
+
+using Arguments = std::array<napi_value, 4>;
+
+napi_value lanes(napi_env env, const Arguments&) {
+  napi_value list, name;
+  check(napi_create_array(env, &list));
+  u32 index = 0;
+  for (const Kernels* kernels : supportedKernels()) {
+    check(napi_create_string_utf8(env, kernels->name, NAPI_AUTO_LENGTH, &name));
+    check(napi_set_element(env, list, index++, name));
+  }
+  return list;
+}
+
+napi_value align(napi_env env, const Arguments& args) {
+  void* data;
+  size_t bytes;
+  check(napi_get_arraybuffer_info(env, args[0], &data, &bytes));
+  const auto address = reinterpret_cast<std::uintptr_t>(data);
+#if defined(MADV_HUGEPAGE)
+  constexpr std::uintptr_t kHugePage = 2 << 20;
+  const std::uintptr_t first = (address + kHugePage - 1) & -kHugePage, end = (address + bytes) & -kHugePage;
+  if (first < end) madvise(reinterpret_cast<void*>(first), end - first, MADV_HUGEPAGE);
+#endif
+  napi_value offset;
+  check(napi_create_uint32(env, static_cast<u32>(-address % 64), &offset));
+  return offset;
+}
+
+napi_value open(napi_env env, const Arguments& args) {
+  char name[16];
+  check(napi_get_value_string_utf8(env, args[0], name, sizeof name, nullptr));
+  const u32 logN = wholeNumber(env, args[1]);
+  const auto primes = typedArray<u64>(env, args[2]), roots = typedArray<u64>(env, args[3]);
+  require(logN >= 6 && logN <= 17 && primes.length == roots.length, "the ring is out of range");
+  const Kernels* chosen = nullptr;
+  for (const Kernels* kernels : supportedKernels()) {
+    if (std::strcmp(kernels->name, name) == 0) chosen = kernels;
+  }
+  require(chosen != nullptr, "this processor has no such lanes");
+  for (size_t i = 0; i < primes.length; i++) {
+    if (primes.data[i] >> chosen->primeBits) chosen = &kScalarKernels;
+  }
+  auto machine = std::make_unique<Machine>(*chosen, static_cast<int>(logN), primes.data, roots.data, primes.length);
+  napi_value external;
+  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<Machine*>(data); };
+  check(napi_create_external(env, machine.get(), destroy, nullptr, &external));
+  static_cast<void>(machine.release());
+  check(napi_type_tag_object(env, external, &kMachineTag));
+  return external;
+}
+
+napi_value run(napi_env env, const Arguments& args) {
+  bool tagged;
+  void* machine;
+  check(napi_check_object_type_tag(env, args[0], &kMachineTag, &tagged));
+  require(tagged, "that is no machine");
+  check(napi_get_value_external(env, args[0], &machine));
+
+  const auto words = [&](const char* name) { return typedArray<u32>(env, property(env, args[1], name)); };
+  const auto code = words("code"), tasks = words("tasks"), starts = words("starts"), progress = words("progress");
+  require(starts.length == progress.length + 1 && starts.data[progress.length] * (sizeof(Task) / 4) == tasks.length,
+          "the streams do not cover the tasks");
+  CommandBuffer commands{code.data, code.length, {}, wholeNumber(env, property(env, args[1], "scratchWords"))};
+  const napi_value slabs = property(env, args[1], "slabs");
+  u32 slabCount;
+  check(napi_get_array_length(env, slabs, &slabCount));
+  for (u32 i = 0; i < slabCount; i++) {
+    napi_value element;
+    check(napi_get_element(env, slabs, i, &element));
+    const auto slab = typedArray<u64>(env, element);
+    commands.slabs.push_back({slab.data, slab.length});
+  }
+
+  const u32 threads = wholeNumber(env, args[2]);
+  require(threads >= 1 && threads <= 256, "the thread count is out of range");
+  double milliseconds;
+  check(napi_get_value_double(env, args[3], &milliseconds));
+  const Streams streams{reinterpret_cast<const Task*>(tasks.data), starts.data, progress.data, progress.length};
+  napi_value complete;
+  check(napi_get_boolean(env, runStreams(*static_cast<Machine*>(machine), commands, streams, threads, milliseconds), &complete));
+  return complete;
+}
+
+template <napi_value (*Function)(napi_env, const Arguments&)>
+napi_property_descriptor method(const char* name) {
+  const auto call = [](napi_env env, napi_callback_info info) -> napi_value {
+    try {
+      Arguments args;
+      size_t count = args.size();
+      check(napi_get_cb_info(env, info, &count, args.data(), nullptr, nullptr));
+      return Function(env, args);
+    } catch (const std::exception& error) {
+      napi_throw_range_error(env, nullptr, error.what());
+      return nullptr;
+    }
+  };
+  return {name, nullptr, call, nullptr, nullptr, nullptr, napi_enumerable, nullptr};
+}
+
+}  // namespace
+}  // namespace fame
+
+NAPI_MODULE_INIT() {
+  using namespace fame;
+  const napi_property_descriptor methods[] = {method<lanes>("lanes"), method<align>("align"), method<fame::open>("open"),
+                                              method<run>("run")};
+  return napi_define_properties(env, exports, 4, methods) == napi_ok ? exports : nullptr;
+}

@@ -1,0 +1,91 @@
+// What the dispatcher hands to a kernel. Plain structs only: each lane type is compiled for its own instruction set,
+// and an inline library function shared between those files could carry one's instructions into another.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace fame {
+
+using u32 = std::uint32_t;
+using u64 = std::uint64_t;
+using u128 = unsigned __int128;
+using std::size_t;
+
+// Ranges and limb lengths are multiples of this.
+constexpr size_t kGrain = 64;
+// How many words of each limb a many-limb kernel finishes before it moves on.
+constexpr size_t kChunk = 256;
+constexpr size_t kChunkStride = kChunk + 8;
+
+// A multiplier and its precomputed quotient, as bit patterns in the lane's own form.
+struct Factor {
+  u64 value;
+  u64 quotient;
+};
+
+// Entry k is root^reverseBits(k). A short NTT uses the start of the same table.
+struct Twiddles {
+  const u64* values;
+  const u64* quotients;
+};
+
+// An automorphism maps each aligned vector of words onto one other. sources[v] is where the first word of vector v
+// comes from, and that word's place in its own vector decides the shuffle: patterns[place * width + lane].
+struct Permutation {
+  const u32* sources;
+  const u64* patterns;
+};
+
+struct Operand {
+  u64* data;  // null where absent
+  size_t length;
+};
+
+// One validated command. src/kernel/commands.ts gives the order of arguments and operands.
+struct Call {
+  u64 q;
+  size_t n;
+  size_t from, to;
+  const u32* args;
+  const Operand* operands;
+  size_t operandCount;
+  Twiddles twiddles;
+  const Permutation* permutations;
+  u64* temporary;  // for transform: 2 * rotations * kChunkStride words
+};
+
+enum Opcode : u32 {
+  kForward,
+  kInverse,
+  kCombine,
+  kAdd,
+  kSubtract,
+  kAutomorph,
+  kProducts,
+  kTensor,
+  kKeyProduct,
+  kTransform,
+  kOpcodeCount
+};
+
+struct Kernels {
+  const char* name;
+  size_t width;
+  int primeBits;
+  Factor (*factor)(u64 w, u64 q);
+  u64 (*shuffleIndex)(size_t lane);
+  void (*run[kOpcodeCount])(const Call&);
+};
+
+extern const Kernels kScalarKernels;
+#if defined(__x86_64__)
+extern const Kernels kAvx2Kernels;
+extern const Kernels kIfmaKernels;
+#endif
+
+}  // namespace fame
+
+#define FAME_INLINE inline __attribute__((always_inline))
+// Lets arrays of vectors live in registers.
+#define FAME_UNROLL _Pragma("GCC unroll 16")

@@ -1,0 +1,99 @@
+// One 64-bit word at a time, for primes of up to 60 bits. The comments here say what any lane type must do.
+#include "../kernels/table.h"
+
+namespace fame {
+namespace {
+
+struct Scalar {
+  using V = u64;
+  using Multiplier = Factor;
+  using Sum = u128;
+  using Place = u32;
+  static constexpr size_t kWidth = 1;
+  static constexpr size_t kUnroll = 2;
+  static constexpr size_t kTensorBlock = 1;
+  static constexpr int kMergedStages = 2;
+  static constexpr int kPrimeBits = 60;
+
+  // load and store convert to and from plain integers; the raw forms move the lane's own bits.
+  static FAME_INLINE V load(const u64* p) { return *p; }
+  static FAME_INLINE V loadRaw(const u64* p) { return *p; }
+  static FAME_INLINE void store(u64* p, V v) { *p = v; }
+  static FAME_INLINE void storeRaw(u64* p, V v) { *p = v; }
+  static FAME_INLINE V splat(u64 x) { return x; }
+  // Words i... of a limb in which each stored word stands for 2^shift of them.
+  static FAME_INLINE V spread(const u64* p, size_t i, int shift) { return p[i >> shift]; }
+
+  static u64 shuffleIndex(size_t lane) { return lane; }
+  static FAME_INLINE Place locate(Permutation p, size_t i) { return p.sources[i]; }
+  static FAME_INLINE V gather(const u64* p, Place place) { return p[place]; }
+
+  // The perfect shuffle of two vectors, and its inverse.
+  static FAME_INLINE void zip(V&, V&) {}
+  static FAME_INLINE void unzip(V&, V&) {}
+
+  static Factor factor(u64 w, u64 q) { return {w, static_cast<u64>((u128{w} << 64) / q)}; }
+  static FAME_INLINE Multiplier broadcast(Factor f) { return f; }
+  // Twiddles k ... k + 2^log - 1, repeated to fill a vector.
+  static FAME_INLINE Multiplier repeated(Twiddles t, size_t k, int) { return {t.values[k], t.quotients[k]}; }
+
+  // Whether a whole forward NTT can go with no reduction between stages.
+  static bool staysInRange(u64 q, int stages) { return u128{q} * (2 * stages + 2) >> 64 == 0; }
+
+  struct Modulus {
+    u64 q;
+    Factor one;
+
+    explicit Modulus(u64 modulus) : q(modulus), one{1, ~u64{0} / modulus} {}
+
+    static FAME_INLINE V below(V x, V limit) { return x - limit < x ? x - limit : x; }
+    // Shoup's product, in [0, 2q).
+    FAME_INLINE V loose(V x, Multiplier w) const { return x * w.value - static_cast<u64>(u128{x} * w.quotient >> 64) * q; }
+
+    // These three give [0, q). `multiply` takes any x below 2^kPrimeBits.
+    FAME_INLINE V add(V a, V b) const { return below(a + b, q); }
+    FAME_INLINE V subtract(V a, V b) const { return below(a + q - b, q); }
+    FAME_INLINE V multiply(V x, Multiplier w) const { return below(loose(x, w), q); }
+
+    // Harvey's butterflies. Forward values stay below 4q, or grow by 2q a stage if Lazy; inverse values stay below 2q.
+    template <bool Lazy>
+    FAME_INLINE void forward(V& x, V& y, Multiplier w) const {
+      const V a = Lazy ? x : below(x, 2 * q), t = loose(y, w);
+      x = a + t;
+      y = a + 2 * q - t;
+    }
+    FAME_INLINE V finishForward(V x, V addend) const { return multiply(x + addend, one); }
+
+    FAME_INLINE void inverse(V& x, V& y, Multiplier w) const {
+      const V difference = x + 2 * q - y;
+      x = below(x + y, 2 * q);
+      y = loose(difference, w);
+    }
+    FAME_INLINE void finishInverse(V& x, V& y, Multiplier forSum, Multiplier forDifference, V offset) const {
+      const V difference = x + 2 * q - y;
+      x = add(multiply(x + y, forSum), offset);
+      y = add(multiply(difference, forDifference), offset);
+    }
+  };
+
+  // Unreduced sums of products of a number below q and one below `limit`.
+  struct Summation {
+    Factor wrap;
+
+    Summation(u64 q, u64) : wrap(factor(static_cast<u64>((u128{1} << 64) % q), q)) {}
+
+    // Where a run of terms that starts at k must stop to be reduced.
+    FAME_INLINE size_t runEnd(size_t k, size_t count) const { return k + 64 < count ? k + 64 : count; }
+    FAME_INLINE Sum start(V x) const { return x; }
+    FAME_INLINE void add(Sum& sum, V a, V b) const { sum += u128{a} * b; }
+    FAME_INLINE V reduce(const Modulus& m, Sum sum) const {
+      return m.add(m.multiply(static_cast<u64>(sum >> 64), wrap), m.multiply(static_cast<u64>(sum), m.one));
+    }
+  };
+};
+
+}  // namespace
+
+const Kernels kScalarKernels = kernelsFor<Scalar>("scalar");
+
+}  // namespace fame

@@ -1,0 +1,76 @@
+import { defaultThreads, environment, loadAddon } from "#platform";
+import { FameError } from "../errors.ts";
+import type { Backend } from "../kernel/backend.ts";
+import { nativeBackend } from "./native.ts";
+import { wasmBackend, wasmLanes } from "./wasm/index.ts";
+
+const MAX_THREADS = 256;
+
+export interface BackendOptions {
+  /** `native` or `wasm`, or one lane type as `availableBackends` lists it. Default: FAME_BACKEND, else the fastest. */
+  readonly backend?: string;
+  /** Default: FAME_THREADS, else one for each core, up to 8. */
+  readonly threads?: number;
+}
+
+const loaded = new Map<string, Backend>();
+let chosen: Backend | undefined;
+
+function nativeNames(): string[] {
+  return (loadAddon()?.lanes() ?? []).map((lanes) => `native:${lanes}`);
+}
+
+function wasmNames(): string[] {
+  return wasmLanes().map((lanes) => `wasm:${lanes}`);
+}
+
+/** Every back end and lane type that works here, fastest first, such as `native:avx2` and `wasm:integer`. */
+export function availableBackends(): string[] {
+  return [...nativeNames(), ...wasmNames()];
+}
+
+function load(wanted: string, threads: number): Backend {
+  const matches = (name: string): boolean => wanted === "" || name === wanted || name.startsWith(`${wanted}:`);
+  const found = nativeNames().find(matches) ?? wasmNames().find(matches);
+  if (!found) {
+    const hint =
+      wanted.startsWith("native") && !loadAddon() ? " The native one needs a C++ compiler at build time." : "";
+    throw new FameError(
+      "backend-unavailable",
+      `The back end ${JSON.stringify(wanted)} is not available.${hint} ` +
+        `Unset FAME_BACKEND, or choose from: ${availableBackends().join(", ")}.`,
+    );
+  }
+  const [name, lanes] = found.split(":");
+  const addon = name === "native" ? loadAddon() : undefined;
+  return addon ? nativeBackend(addon, lanes, threads) : wasmBackend(lanes, threads);
+}
+
+export function loadBackend(options: BackendOptions = {}): Backend {
+  const wanted = options.backend ?? environment("FAME_BACKEND") ?? "";
+  const stated = options.threads ?? environment("FAME_THREADS");
+  const key = `${wanted}/${stated}`;
+  let backend = loaded.get(key);
+  if (!backend) {
+    const threads = stated === undefined ? Math.min(8, defaultThreads()) : Number(stated);
+    if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
+      throw new FameError(
+        "invalid-input",
+        `The thread count (FAME_THREADS) must be a whole number from 1 to ${MAX_THREADS}, not ${JSON.stringify(stated)}.`,
+      );
+    }
+    backend = load(wanted, threads);
+    loaded.set(key, backend);
+  }
+  return backend;
+}
+
+/** The back end that new work runs on. */
+export function currentBackend(): Backend {
+  return chosen ?? loadBackend();
+}
+
+/** Chooses the back end for all later work. With no options, goes back to the default. */
+export function useBackend(options?: BackendOptions): void {
+  chosen = options && loadBackend(options);
+}

@@ -1,0 +1,55 @@
+/**
+ * The wire format between TypeScript and a back end. Recorder describes what each kernel computes.
+ *
+ * A command is 32-bit words: opcode, prime index, argument count, operand count, the arguments, then three words for
+ * each operand: slab, offset, length. Offsets and lengths count 64-bit words. Slab 0 is the running thread's private
+ * scratch, slab s > 0 is `slabs[s - 1]`, and length 0 marks an absent operand, written `?` below.
+ *
+ * | Opcode     | Arguments                    | Operands                                                     |
+ * |------------|------------------------------|--------------------------------------------------------------|
+ * | forward    |                              | out, in, addend?                                             |
+ * | inverse    |                              | out, in, constants                                           |
+ * | combine    |                              | out, constants, in[]                                         |
+ * | add        |                              | out, a, b                                                    |
+ * | subtract   |                              | out, a, b                                                    |
+ * | automorph  | galois                       | out, in                                                      |
+ * | products   | M, K, N, accumulate          | out[M][N], x[M][K], y[K][N]?                                 |
+ * | tensor     | M, K, N, accumulate          | out[M][N][3], x[M][K][2], y[K][N][2]                         |
+ * | keyProduct | galois, accumulate           | out[2], addend[2]?, digit[D], key[D][2]                      |
+ * | transform  | D, B, G, accumulate, galois[B] | out[G][2], source[2]?, digit[D], key[B][D][2]?, diagonal[G][B]? |
+ */
+export const Opcode = {
+  forward: 0,
+  inverse: 1,
+  combine: 2,
+  add: 3,
+  subtract: 4,
+  automorph: 5,
+  products: 6,
+  tensor: 7,
+  keyProduct: 8,
+  transform: 9,
+} as const;
+
+/**
+ * A task is commands that one thread runs in order. Its five words are: the first word of `code`, the word after the
+ * last, `needs`, `part` and `parts`.
+ *
+ * It may start once the first `needs` tasks of its stream have finished. It covers words [part * N / parts,
+ * (part + 1) * N / parts) of each output, a multiple of 64 words. Where parts > 1, it holds no NTT and no short output.
+ */
+export const TASK_WORDS = 5;
+
+/** Recorded work. Streams are independent of each other, so any interleaving gives the same bits. */
+export interface CommandBuffer {
+  readonly code: Uint32Array;
+  /** Every stream's tasks, one stream after another. */
+  readonly tasks: Uint32Array;
+  /** Stream s is tasks [starts[s], starts[s + 1]). */
+  readonly starts: Uint32Array;
+  /** How many tasks of each stream have finished. The back end advances it. */
+  readonly progress: Uint32Array;
+  readonly slabs: readonly BigUint64Array[];
+  /** The scratch that each thread needs. It holds nothing from one task to the next. */
+  readonly scratchWords: number;
+}

@@ -1,0 +1,43 @@
+/** One allocation, holding many limbs. */
+export class Slab {
+  readonly words: BigUint64Array;
+  /** The batch that named this slab last, and the number it gave it. */
+  batch = 0;
+  index = 0;
+
+  constructor(words: BigUint64Array) {
+    this.words = words;
+  }
+}
+
+/** One polynomial modulo one prime, or a short list of constants: a run of 64-bit words. */
+export class Limb {
+  /** Undefined for a task's scratch, which only kernels can read. */
+  readonly slab: Slab | undefined;
+  readonly offset: number;
+  readonly length: number;
+  /** The stream that used this limb last, and how many of its tasks must finish before a read and before a write. */
+  stream = 0;
+  readableAfter = 0;
+  writableAfter = 0;
+  /** How many holders a pooled limb has; 0 for any other. */
+  holders = 0;
+
+  constructor(slab: Slab | undefined, offset: number, length: number) {
+    this.slab = slab;
+    this.offset = offset;
+    this.length = length;
+  }
+
+  /** A view of the words. Recorded commands change them only when their batch runs. */
+  get words(): BigUint64Array {
+    if (!this.slab) throw new TypeError("Scratch exists only inside its task.");
+    return this.slab.words.subarray(this.offset, this.offset + this.length);
+  }
+
+  /** The same memory as low and high halves, for loops that avoid BigInt. */
+  get halves(): Uint32Array {
+    const { buffer, byteOffset } = this.words;
+    return new Uint32Array(buffer, byteOffset, 2 * this.length);
+  }
+}

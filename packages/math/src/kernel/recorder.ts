@@ -1,0 +1,153 @@
+import { Opcode } from "./commands.ts";
+import { Limb } from "./limb.ts";
+import { strideOf } from "./memory.ts";
+
+export type MaybeLimb = Limb | undefined;
+
+/** Both halves of a switching key's entry for each digit, at one prime: key[2 * digit + half]. */
+export type KeyLimbs = readonly Limb[];
+
+/** The dimensions of an M x K by K x N product of row-major lists of limbs. */
+export type Dimensions = readonly [m: number, k: number, n: number];
+
+export interface FusedTransform {
+  /** The ciphertext at this prime; absent at a special prime, where it counts as zero. */
+  readonly source: readonly MaybeLimb[];
+  readonly digits: readonly Limb[];
+  /** A rotation by Galois element 1 has no key, and is the source itself. */
+  readonly rotations: readonly { readonly galois: number; readonly key?: KeyLimbs }[];
+  /** diagonals[g * rotations.length + b], absent where zero, and possibly short. */
+  readonly diagonals: readonly MaybeLimb[];
+}
+
+/** Where a Recorder puts its commands. */
+export interface CommandSink {
+  command(
+    opcode: number,
+    prime: number,
+    args: readonly number[],
+    out: readonly Limb[],
+    rest: readonly MaybeLimb[],
+  ): void;
+  needScratch(words: number): void;
+}
+
+/**
+ * The kernel interface: whole-limb operations modulo one prime q of a ring.
+ *
+ * Inputs and outputs are in [0, q) unless stated. With `accumulate`, a kernel adds to its outputs. An output may be
+ * one of the inputs only in the first five kernels. A *short* limb has N / 2^s words, each standing for 2^s
+ * consecutive equal words: the NTT of a polynomial in X^(2^s). s(x) is x(X^galois), in the NTT domain.
+ */
+export class Recorder {
+  readonly #sink: CommandSink;
+  readonly #n: number;
+  readonly #scratch: Limb[] = [];
+
+  constructor(sink: CommandSink, n: number) {
+    this.#sink = sink;
+    this.#n = n;
+  }
+
+  /** A limb that is private to the current task. */
+  scratch(index: number): Limb {
+    this.#sink.needScratch((index + 1) * strideOf(this.#n));
+    this.#scratch[index] ??= new Limb(undefined, index * strideOf(this.#n), this.#n);
+    return this.#scratch[index];
+  }
+
+  /** out = NTT(input) + addend, where out is not the addend. The limbs may be short, down to 64 words. */
+  forward(prime: number, out: Limb, input: Limb, addend?: Limb): void {
+    this.#sink.command(Opcode.forward, prime, [], [out], [input, addend]);
+  }
+
+  /** out = constants[0] * inverseNTT(input) + constants[1]. The limbs may be short, down to 64 words. */
+  inverse(prime: number, out: Limb, input: Limb, constants: Limb): void {
+    this.#sink.command(Opcode.inverse, prime, [], [out], [input, constants]);
+  }
+
+  /**
+   * out = sum of constants[i] * inputs[i], plus the last constant. The limbs may be short, down to 64 words.
+   * An input word may be any number below 2^50 or below the ring's largest prime, which makes this base conversion.
+   */
+  combine(prime: number, out: Limb, constants: Limb, inputs: readonly Limb[]): void {
+    this.#sink.command(Opcode.combine, prime, [], [out], [constants, ...inputs]);
+  }
+
+  add(prime: number, out: Limb, a: Limb, b: Limb): void {
+    this.#sink.command(Opcode.add, prime, [], [out], [a, b]);
+  }
+
+  subtract(prime: number, out: Limb, a: Limb, b: Limb): void {
+    this.#sink.command(Opcode.subtract, prime, [], [out], [a, b]);
+  }
+
+  /** out = s(input). */
+  automorph(prime: number, out: Limb, input: Limb, galois: number): void {
+    this.#sink.command(Opcode.automorph, prime, [galois], [out], [input]);
+  }
+
+  /** out[m][n] = sum over k of x[m][k] * y[k][n], word by word. A `y` may be short, or absent for zero. */
+  products(
+    prime: number,
+    dimensions: Dimensions,
+    out: readonly Limb[],
+    x: readonly Limb[],
+    y: readonly MaybeLimb[],
+    accumulate = false,
+  ): void {
+    this.#sink.command(Opcode.products, prime, [...dimensions, +accumulate], out, [...x, ...y]);
+  }
+
+  /** As `products`, where each x and y is a pair and each output is a triple (x0.y0, x0.y1 + x1.y0, x1.y1). */
+  tensor(
+    prime: number,
+    dimensions: Dimensions,
+    out: readonly Limb[],
+    x: readonly Limb[],
+    y: readonly Limb[],
+    accumulate = false,
+  ): void {
+    this.#sink.command(Opcode.tensor, prime, [...dimensions, +accumulate], out, [...x, ...y]);
+  }
+
+  /** Automorph and KeyIP: out[h] = s(addends[h]) + sum over d of s(digits[d]) * key[2d + h], for h = 0 and 1. */
+  keyProduct(
+    prime: number,
+    out: readonly Limb[],
+    galois: number,
+    addends: readonly MaybeLimb[],
+    digits: readonly Limb[],
+    key: KeyLimbs,
+    accumulate = false,
+  ): void {
+    this.#sink.command(Opcode.keyProduct, prime, [galois, +accumulate], out, [
+      addends[0],
+      addends[1],
+      ...digits,
+      ...key,
+    ]);
+  }
+
+  /**
+   * Automorph, KeyIP and DiagIP fused: out[2g + h] = sum over b of diagonals[g][b] * rotated[b][h], where rotated[b] is
+   * `keyProduct` with source[0] as its first addend. No rotated limb is ever stored whole.
+   */
+  transform(prime: number, out: readonly Limb[], work: FusedTransform, accumulate = false): void {
+    const { source, digits, rotations, diagonals } = work;
+    const absent = new Array<MaybeLimb>(2 * digits.length).fill(undefined);
+    this.#sink.command(
+      Opcode.transform,
+      prime,
+      [digits.length, rotations.length, out.length / 2, +accumulate, ...rotations.map((r) => r.galois)],
+      out,
+      [
+        source[0],
+        source[1],
+        ...digits,
+        ...rotations.flatMap((r): readonly MaybeLimb[] => r.key ?? absent),
+        ...diagonals,
+      ],
+    );
+  }
+}

@@ -1,0 +1,30 @@
+import { ctr } from "@noble/ciphers/aes.js";
+import { sha256 as nobleSha256 } from "@noble/hashes/sha2.js";
+import type * as node from "./node.ts";
+
+export const loadAddon: typeof node.loadAddon = () => undefined;
+
+export const environment: typeof node.environment = () => undefined;
+
+export const defaultThreads: typeof node.defaultThreads = () => 1;
+
+/** A message, because browsers delay nested timers by 4 ms. */
+export const yieldToEventLoop: typeof node.yieldToEventLoop = () =>
+  new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(undefined);
+  });
+
+export const sha256: typeof node.sha256 = (...parts) => {
+  const hash = nobleSha256.create();
+  for (const part of parts) hash.update(part);
+  return hash.digest();
+};
+
+export const keyStream: typeof node.keyStream = (key, counter, out) => {
+  out.set(ctr(key, counter).encrypt(new Uint8Array(out.length)));
+};

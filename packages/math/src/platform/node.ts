@@ -1,0 +1,46 @@
+import { createCipheriv, createHash } from "node:crypto";
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import { setImmediate } from "node:timers/promises";
+import type { Addon } from "../backends/addon.ts";
+
+const ZEROS = new Uint8Array(2 ** 15);
+let addon: Addon | null | undefined;
+
+/** The native addon, or undefined where it was not built or does not load. */
+export function loadAddon(): Addon | undefined {
+  if (addon === undefined) {
+    try {
+      addon = createRequire(import.meta.url)("#addon") as Addon;
+    } catch {
+      addon = null;
+    }
+  }
+  return addon ?? undefined;
+}
+
+/** An environment variable; an empty one counts as unset. */
+export function environment(name: string): string | undefined {
+  return process.env[name] || undefined;
+}
+
+export function defaultThreads(): number {
+  return availableParallelism();
+}
+
+export function yieldToEventLoop(): Promise<void> {
+  return setImmediate();
+}
+
+/** SHA-256 of the parts, joined. */
+export function sha256(...parts: readonly Uint8Array[]): Uint8Array {
+  const hash = createHash("sha256");
+  for (const part of parts) hash.update(part);
+  return new Uint8Array(hash.digest());
+}
+
+/** Fills `out` with the AES-256-CTR key stream that starts at the 16-byte `counter`. */
+export function keyStream(key: Uint8Array, counter: Uint8Array, out: Uint8Array): void {
+  const cipher = createCipheriv("aes-256-ctr", key, counter);
+  for (let at = 0; at < out.length; at += ZEROS.length) out.set(cipher.update(ZEROS.subarray(0, out.length - at)), at);
+}

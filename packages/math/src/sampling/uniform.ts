@@ -1,0 +1,34 @@
+import { keyStream } from "#platform";
+import type { Limb } from "../kernel/limb.ts";
+import { bitLength } from "../modular.ts";
+
+export const SEED_BYTES = 32;
+
+/**
+ * Fills `out` with words uniform in [0, q), as a function of a public seed and a two-number label.
+ *
+ * Round r reads the AES-256-CTR stream whose first counter block is the big-endian 32-bit words (label, label, r, 0),
+ * as one little-endian 64-bit word for each place still empty. It cuts each to the bit length of q and keeps those
+ * below q. Stored keys depend on this procedure.
+ */
+export function expandUniform(out: Limb, q: bigint, seed: Uint8Array, label: readonly [number, number]): void {
+  const { halves } = out;
+  const mask = (1n << BigInt(bitLength(q))) - 1n;
+  const [maskLow, maskHigh] = [Number(mask & 0xffffffffn) | 0, Number(mask >> 32n)];
+  const [qLow, qHigh] = [Number(q & 0xffffffffn), Number(q >> 32n)];
+  const counter = new DataView(new ArrayBuffer(16));
+  counter.setUint32(0, label[0]);
+  counter.setUint32(4, label[1]);
+  for (let round = 0, filled = 0; filled < halves.length; round++) {
+    counter.setUint32(8, round);
+    const empty = new Uint8Array(halves.buffer, halves.byteOffset + 4 * filled, 4 * (halves.length - filled));
+    keyStream(seed, new Uint8Array(counter.buffer), empty);
+    for (let i = filled; i < halves.length; i += 2) {
+      const low = halves[i] & maskLow;
+      const high = halves[i + 1] & maskHigh;
+      halves[filled] = low;
+      halves[filled + 1] = high;
+      if (high < qHigh || (high === qHigh && low >>> 0 < qLow)) filled += 2;
+    }
+  }
+}
