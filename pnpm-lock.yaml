@@ -88,6 +88,9 @@ importers:
       assemblyscript:
         specifier: ^0.28.20
         version: 0.28.20
+      esbuild:
+        specifier: ^0.27.7
+        version: 0.27.7
       node-api-headers:
         specifier: ^1.9.0
         version: 1.9.0

@@ -4,6 +4,9 @@ import type * as node from "./node.ts";
 
 export const loadAddon: typeof node.loadAddon = () => undefined;
 
+/** A page's main thread may not wait for a worker. */
+export const startWorker: typeof node.startWorker = undefined;
+
 export const environment: typeof node.environment = () => undefined;
 
 export const defaultThreads: typeof node.defaultThreads = () => 1;

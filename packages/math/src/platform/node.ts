@@ -3,6 +3,8 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import type { Addon } from "../backends/addon.ts";
+import type { StartWorker } from "../backends/wasm/threads/messages.ts";
+import { WORKER } from "../generated/worker.ts";
 
 const ZEROS = new Uint8Array(2 ** 15);
 let addon: Addon | null | undefined;
@@ -18,6 +20,22 @@ export function loadAddon(): Addon | undefined {
   }
   return addon ?? undefined;
 }
+
+/** Starts a worker for the wasm back end. Undefined on a platform that has none. */
+export const startWorker: StartWorker | undefined = (workerData) => {
+  try {
+    // Loaded here, so that the native back end does not pay for it.
+    const { Worker }: typeof import("node:worker_threads") = createRequire(import.meta.url)("node:worker_threads");
+    // The process's preloads and loaders would only slow the start.
+    const options = { workerData, execArgv: [], env: {} };
+    const worker = new Worker(new URL(`data:text/javascript,${encodeURIComponent(WORKER)}`), options);
+    // The caller does the work of a worker that never arrives, and itself reports one that is lost in a task.
+    worker.on("error", () => {}).unref();
+    return worker;
+  } catch {
+    return undefined;
+  }
+};
 
 /** An environment variable; an empty one counts as unset. */
 export function environment(name: string): string | undefined {
