@@ -15,6 +15,9 @@ const requireFromMath = createRequire(join(MATH, "package.json"));
 const ASC = requireFromMath.resolve("assemblyscript/bin/asc.js");
 const WASM_OPT = createRequire(ASC).resolve("binaryen/bin/wasm-opt");
 
+/** Both are themselves WebAssembly, and finish before V8 has optimised them. */
+const QUICK_START = "--liftoff-only";
+
 const OPTIMISE = [
   // Enough for every lane operation, so the sources need no `@inline`, which is not TypeScript.
   "--flexible-inline-max-function-size=100",
@@ -30,7 +33,8 @@ const OPTIMISE = [
 /** Returns the module in base64. Only the FMA lanes use SIMD, so the others run on any engine. */
 async function compile(entry: string, lane: string): Promise<string> {
   const cwd = await mkdtemp(join(tmpdir(), "fame-wasm-"));
-  const run = (...args: string[]): Promise<unknown> => promisify(execFile)(process.execPath, args, { cwd });
+  const run = (...args: string[]): Promise<unknown> =>
+    promisify(execFile)(process.execPath, [QUICK_START, ...args], { cwd });
   try {
     await cp(join(MATH, "assembly"), cwd, { recursive: true });
     await writeFile(join(cwd, "lane.ts"), `export * from "./lanes/${lane}";\n`);

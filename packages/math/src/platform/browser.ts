@@ -7,6 +7,10 @@ export const loadAddon: typeof node.loadAddon = () => undefined;
 /** A page's main thread may not wait for a worker. */
 export const startWorker: typeof node.startWorker = undefined;
 
+export const copyWords: typeof node.copyWords = (target, to, source, from, count) => {
+  target.set(source.subarray(from, from + count), to);
+};
+
 export const environment: typeof node.environment = () => undefined;
 
 export const defaultThreads: typeof node.defaultThreads = () => 1;

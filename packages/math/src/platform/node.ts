@@ -6,6 +6,8 @@ import type { Addon } from "../backends/addon.ts";
 import type { StartWorker } from "../backends/wasm/threads/messages.ts";
 import { WORKER } from "../generated/worker.ts";
 
+export { copyWords } from "./node-copy.ts";
+
 const ZEROS = new Uint8Array(2 ** 15);
 let addon: Addon | null | undefined;
 

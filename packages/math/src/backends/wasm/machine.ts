@@ -1,3 +1,4 @@
+import { copyWords } from "#platform";
 import type { Machine } from "../../kernel/backend.ts";
 import type { CommandBuffer } from "../../kernel/commands.ts";
 import type { Ring } from "../../ring.ts";
@@ -10,7 +11,7 @@ let lastMachine = 0;
 
 export function openMachine(ring: Ring, module: WebAssembly.Module, team?: Team): Machine {
   const machine = ++lastMachine;
-  const space = new Workspace(module, ring);
+  const space = new Workspace(module, ring, copyWords);
   /** Batches that are validated and part done. The value is undefined for one that this thread runs alone. */
   const started = new WeakMap<CommandBuffer, SharedBatch | undefined>();
   return {

@@ -1,3 +1,4 @@
+import type { copyWords } from "#platform";
 import type { CommandBuffer } from "../../kernel/commands.ts";
 import type { Ring } from "../../ring.ts";
 import { Command } from "./command.ts";
@@ -32,9 +33,11 @@ export class Workspace {
   #scratchWords = 0;
   #prime = -1;
   #reversal = 0;
+  readonly #copy: typeof copyWords;
   readonly #twiddles: number[] = [];
 
-  constructor(module: WebAssembly.Module, ring: Ring) {
+  constructor(module: WebAssembly.Module, ring: Ring, copy: typeof copyWords) {
+    this.#copy = copy;
     this.ring = ring;
     this.kernels = new WebAssembly.Instance(module).exports as unknown as Kernels;
     this.zeros = this.#keep(8 * LONGEST_RANGE);
@@ -105,10 +108,8 @@ export class Workspace {
   read(operand: number, from: number, count: number): number {
     const address = this.place(operand, from, count);
     const slab = this.command.slab(operand);
-    if (slab > 0) {
-      const start = this.command.offset(operand) + from;
-      this.words.set(this.#slabs[slab - 1].subarray(start, start + count), address / 8);
-    }
+    if (slab > 0)
+      this.#copy(this.words, address / 8, this.#slabs[slab - 1], this.command.offset(operand) + from, count);
     return address;
   }
 
@@ -126,9 +127,8 @@ export class Workspace {
   /** Completes an output whose address came from `read` or `place`. */
   write(operand: number, from: number, count: number, address: number): void {
     const slab = this.command.slab(operand);
-    if (slab === 0) return;
-    const start = address / 8;
-    this.#slabs[slab - 1].set(this.words.subarray(start, start + count), this.command.offset(operand) + from);
+    if (slab > 0)
+      this.#copy(this.#slabs[slab - 1], this.command.offset(operand) + from, this.words, address / 8, count);
   }
 
   #keep(bytes: number): number {

@@ -1,5 +1,6 @@
 /** A worker's entry point. tools/build/wasm.ts bundles it into a string; nothing imports it. */
 import { parentPort, workerData } from "node:worker_threads";
+import { copyWords } from "../../../platform/node-copy.ts";
 import { runTask } from "../execute.ts";
 import { Workspace } from "../workspace.ts";
 import { weigh } from "./ballast.ts";
@@ -20,7 +21,7 @@ const beat = (): void => board.beat();
 const workspaces = new Map<number, Workspace>();
 
 function workspaceFor({ machine, module, ring }: Job): Workspace {
-  const space = workspaces.get(machine) ?? new Workspace(module, ring);
+  const space = workspaces.get(machine) ?? new Workspace(module, ring, copyWords);
   workspaces.delete(machine);
   workspaces.set(machine, space);
   if (workspaces.size > KEPT_WORKSPACES) workspaces.delete([...workspaces.keys()][0]);
