@@ -1,4 +1,4 @@
-export { sha256, yieldToEventLoop } from "#platform";
+export { sha256, totalMemory, yieldToEventLoop } from "#platform";
 export { availableBackends, type BackendOptions, currentBackend, loadBackend, useBackend } from "./backends/select.ts";
 export { FameError, type FameErrorCode } from "./errors.ts";
 export { composeCentered, IntegerPolynomial } from "./integers.ts";
@@ -6,7 +6,7 @@ export type { Backend, Machine } from "./kernel/backend.ts";
 export { Batch } from "./kernel/batch.ts";
 export { type CommandBuffer, Opcode, TASK_WORDS } from "./kernel/commands.ts";
 export type { Limb } from "./kernel/limb.ts";
-export { Pool, Store } from "./kernel/memory.ts";
+export { type Allocator, Pool, Store } from "./kernel/memory.ts";
 export type { Dimensions, FusedTransform, KeyLimbs, MaybeLimb, Recorder } from "./kernel/recorder.ts";
 export { bitLength, invertMod, mod, powMod, product, reverseBits } from "./modular.ts";
 export { FAST_PRIME_BITS, findNttPrimes, isPrime, MAX_PRIME_BITS } from "./primes.ts";

@@ -1,6 +1,6 @@
 import type { Batch } from "./kernel/batch.ts";
 import type { Limb } from "./kernel/limb.ts";
-import { Store } from "./kernel/memory.ts";
+import { type Allocator, Store } from "./kernel/memory.ts";
 import type { Recorder } from "./kernel/recorder.ts";
 import { invertMod, mod, product } from "./modular.ts";
 import type { Ring } from "./ring.ts";
@@ -13,10 +13,10 @@ export class IntegerPolynomial {
   readonly #ring: Ring;
   /** Base-2^48 digits, lowest first, each plus 2^48 so that it is not negative. */
   readonly #digits: Limb[] = [];
-  readonly #store: Store;
+  readonly #store: Allocator;
 
   /** `coefficients` may be short, for a polynomial in a power of X. Working memory comes from `store`. */
-  constructor(ring: Ring, coefficients: Float64Array | Int8Array, store: Store = new Store()) {
+  constructor(ring: Ring, coefficients: Float64Array | Int8Array, store: Allocator = new Store()) {
     this.#ring = ring;
     this.#store = store;
     let largest = 0;

@@ -9,8 +9,15 @@ export function strideOf(length: number): number {
   return (Math.ceil(length / CACHE_LINE_WORDS) + 1) * CACHE_LINE_WORDS;
 }
 
+/** A source of limbs. */
+export interface Allocator {
+  limb(length: number): Limb;
+  /** A limb that holds `values`: the constants of a kernel, or a polynomial. */
+  of(values: ArrayLike<bigint>): Limb;
+}
+
 /** Hands out zeroed limbs from a few large slabs. The collector frees a slab when none of its limbs is in use. */
-export class Store {
+export class Store implements Allocator {
   #slab: Slab | undefined;
   #used = 0;
   #reserved = 0;
@@ -42,7 +49,6 @@ export class Store {
     return Array.from({ length: count }, () => this.limb(length));
   }
 
-  /** A limb that holds `values`: the constants of a kernel, or a polynomial. */
   of(values: ArrayLike<bigint>): Limb {
     const limb = this.limb(values.length);
     limb.words.set(values);

@@ -35,3 +35,6 @@ export const sha256: typeof node.sha256 = (...parts) => {
 export const keyStream: typeof node.keyStream = (key, counter, out) => {
   out.set(ctr(key, counter).encrypt(new Uint8Array(out.length)));
 };
+
+/** What a tab can count on. */
+export const totalMemory: typeof node.totalMemory = () => 2 ** 32;

@@ -1,6 +1,6 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { createRequire } from "node:module";
-import { availableParallelism } from "node:os";
+import { availableParallelism, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import type { Addon } from "../backends/addon.ts";
 import type { StartWorker } from "../backends/wasm/threads/messages.ts";
@@ -63,4 +63,9 @@ export function sha256(...parts: readonly Uint8Array[]): Uint8Array {
 export function keyStream(key: Uint8Array, counter: Uint8Array, out: Uint8Array): void {
   const cipher = createCipheriv("aes-256-ctr", key, counter);
   for (let at = 0; at < out.length; at += ZEROS.length) out.set(cipher.update(ZEROS.subarray(0, out.length - at)), at);
+}
+
+/** The bytes of memory that this process may use: the machine's, or its container's limit. */
+export function totalMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
 }

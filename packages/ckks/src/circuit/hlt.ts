@@ -1,0 +1,134 @@
+import { FameError, type Limb, type Recorder } from "@fame/math";
+import { rotationElement } from "../galois.ts";
+import type { EvaluationKeys } from "../keys/evaluation-keys.ts";
+import type { SwitchingKey } from "../keys/switching-key.ts";
+import type { LinearTransform } from "../linear-transform.ts";
+import { raisedPrimes } from "../parameters.ts";
+import { scaleProduct } from "../scale.ts";
+import { hornerOrder } from "../transform-plan.ts";
+import { add, multiplyPlainGrid } from "./arithmetic.ts";
+import { switchHoisted, switchRaised } from "./key-switch.ts";
+import { divide, rescale } from "./mod-down.ts";
+import { Decomposition } from "./mod-up.ts";
+import type { Value, Workspace } from "./workspace.ts";
+
+function keyFor(keys: EvaluationKeys, step: number, level: number): SwitchingKey | undefined {
+  return rotationElement(keys.parameters, step) === 1 ? undefined : keys.rotation(step, level);
+}
+
+/** Sums the terms that are present, and releases them. */
+function sum(workspace: Workspace, a: Value | undefined, b: Value | undefined): Value | undefined {
+  if (!a || !b) return a ?? b;
+  const total = add(workspace, a, b);
+  workspace.release(a);
+  workspace.release(b);
+  return total;
+}
+
+function rescaleAndRelease(workspace: Workspace, value: Value, drop: number): Value {
+  const result = rescale(workspace, value, drop);
+  workspace.release(value);
+  return result;
+}
+
+/** The paper's Algorithm 1: a whole Rot, CMult and Add for each diagonal, then one Rescale. */
+export function plainHlt(
+  workspace: Workspace,
+  keys: EvaluationKeys,
+  value: Value,
+  transform: LinearTransform,
+  drop: number,
+): Value {
+  if (transform.plan.giantRotations > 0) {
+    throw new FameError("invalid-input", "The plain HLT has no giant steps. Encode the transform without `split`.");
+  }
+  let total: Value | undefined;
+  for (const [offset, diagonal] of transform.diagonals) {
+    const key = keyFor(keys, offset, value.level);
+    const [rotated] = key ? switchHoisted(workspace, value, [key]) : [workspace.share(value)];
+    total = sum(workspace, total, multiplyPlainGrid(workspace, [1, 1, 1], [rotated], [diagonal])[0]);
+    workspace.release(rotated);
+  }
+  return rescaleAndRelease(workspace, total as Value, drop);
+}
+
+/** Rotates each giant step's sum into place by Horner's rule. Everything stays raised: the second hoisting. */
+function foldGiants(
+  workspace: Workspace,
+  keys: EvaluationKeys,
+  { plan }: LinearTransform,
+  sums: readonly Value[],
+): Value {
+  const at = (giant: number): Value | undefined => sums[plan.giants.indexOf(giant)];
+  let total = at(0);
+  for (const side of [1, -1] as const) {
+    let running: Value | undefined;
+    for (const giant of hornerOrder(plan, side)) {
+      const partial = sum(workspace, running, at(giant)) as Value;
+      const key = keyFor(keys, side * plan.giantStep, partial.level);
+      running = key ? switchRaised(workspace, partial, key) : workspace.share(partial);
+      workspace.release(partial);
+    }
+    total = sum(workspace, total, running);
+  }
+  return total as Value;
+}
+
+/**
+ * MO-HLT, the memory-optimised linear transform, on a value that is not raised. Transforms of one level and scale that
+ * are applied together share the decomposition and the baby steps.
+ *
+ * ModUp is hoisted out of the rotations, and ModDown is merged with the Rescale. The outer loop is over limbs: each
+ * task generates the digits at one prime, and one fused kernel runs Automorph, KeyIP and DiagIP for every rotation.
+ */
+export function moHlt(
+  workspace: Workspace,
+  keys: EvaluationKeys,
+  value: Value,
+  transforms: readonly LinearTransform[],
+  drop: number,
+): Value[] {
+  const { level } = value;
+  const scale = scaleProduct(value.scale, transforms[0].scale);
+  const babies = [...new Set(transforms.flatMap(({ plan }) => plan.babies))];
+  const babyKeys = babies.map((step) => keyFor(keys, step, level));
+  const rows = transforms.flatMap(({ plan, diagonals }) =>
+    plan.giants.map((giant) =>
+      babies.map((baby) => {
+        const offset = giant * plan.giantStep + baby;
+        return plan.giantOf(offset) === giant ? diagonals.get(offset) : undefined;
+      }),
+    ),
+  );
+  const decomposition = new Decomposition(workspace, value.parts[1], level);
+  const fused = (kernels: Recorder, prime: number, digits: Limb[], out: readonly Limb[]): void =>
+    kernels.transform(prime, out, {
+      source: value.parts.map((part) => part[prime]),
+      digits,
+      rotations: babyKeys.map((key) => ({ galois: key?.element ?? 1, key: key?.at(prime, digits.length) })),
+      diagonals: rows.flatMap((row) => row.map((diagonal) => diagonal?.limbs[prime])),
+    });
+
+  // With one sum and no giant step, each limb goes straight on into the ModDown.
+  if (rows.length === 1 && transforms[0].plan.giantRotations === 0) {
+    const open = (kernels: Recorder, prime: number) => (_: number, into: readonly Limb[]) => {
+      fused(kernels, prime, decomposition.at(kernels, prime), into);
+      return into;
+    };
+    const results = divide(workspace, { count: 1, width: 2, level, scale, raised: true, open }, drop);
+    decomposition.release();
+    return results;
+  }
+
+  const primes = raisedPrimes(workspace.parameters, level);
+  const sums = rows.map((): Value => ({ parts: workspace.take(2, primes), level, scale, raised: true }));
+  for (const prime of primes) {
+    const out = sums.flatMap(({ parts }) => parts.map((part) => part[prime]));
+    workspace.task((kernels) => fused(kernels, prime, decomposition.at(kernels, prime), out));
+  }
+  decomposition.release();
+  return transforms.map((transform) => {
+    const own = sums.splice(0, transform.plan.giants.length);
+    return rescaleAndRelease(workspace, foldGiants(workspace, keys, transform, own), drop);
+  });
+}

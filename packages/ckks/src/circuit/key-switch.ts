@@ -1,0 +1,80 @@
+import type { Limb } from "@fame/math";
+import { RELINEARIZATION } from "../galois.ts";
+import type { SwitchingKey } from "../keys/switching-key.ts";
+import { raisedPrimes } from "../parameters.ts";
+import { divide, rescale, type Source } from "./mod-down.ts";
+import { Decomposition } from "./mod-up.ts";
+import type { Value, Workspace } from "./workspace.ts";
+
+/** Key products of `value`, one for each key, as raised values. Its last part is what is decomposed. */
+function keyProducts(value: Value, decomposition: Decomposition, keys: readonly SwitchingKey[]): Source {
+  return {
+    count: keys.length,
+    width: 2,
+    level: value.level,
+    scale: value.scale,
+    raised: true,
+    open(kernels, prime) {
+      const digits = decomposition.at(kernels, prime);
+      const addends = value.parts.slice(0, -1).map((part) => part[prime]);
+      return (index, into) => {
+        const key = keys[index];
+        const galois = key.element === RELINEARIZATION ? 1 : key.element;
+        kernels.keyProduct(prime, into, galois, addends, digits, key.at(prime, digits.length));
+        return into;
+      };
+    },
+  };
+}
+
+/** Stores a source's values whole. */
+export function materialize(workspace: Workspace, source: Source): Value[] {
+  const { count, width, level, scale } = source;
+  const primes = raisedPrimes(workspace.parameters, level);
+  const values = Array.from({ length: count }, () => ({
+    parts: workspace.take(width, primes),
+    level,
+    scale,
+    raised: true,
+  }));
+  for (const prime of primes) {
+    workspace.task((kernels) => {
+      const limbsOf = source.open(kernels, prime);
+      for (const [index, { parts }] of values.entries())
+        limbsOf(
+          index,
+          parts.map((part): Limb => part[prime]),
+        );
+    });
+  }
+  return values;
+}
+
+/** Only the part that is decomposed needs its ModDown first. */
+function withKeyProducts<T>(
+  workspace: Workspace,
+  value: Value,
+  keys: readonly SwitchingKey[],
+  use: (source: Source) => T,
+): T {
+  const last = rescale(workspace, { ...value, parts: value.parts.slice(-1) }, 0);
+  const decomposition = new Decomposition(workspace, last.parts[0], value.level);
+  const result = use(keyProducts(value, decomposition, keys));
+  decomposition.release();
+  workspace.release(last);
+  return result;
+}
+
+/**
+ * Rotates, conjugates or relinearises, as the key says, and leaves the result raised. Sums of such results share one
+ * ModDown. The value may itself be raised.
+ */
+export function switchRaised(workspace: Workspace, value: Value, key: SwitchingKey): Value {
+  return withKeyProducts(workspace, value, [key], (source) => materialize(workspace, source))[0];
+}
+
+/** One result for each key, from one decomposition, each with its ModDown and a Rescale by `drop` primes. */
+export function switchHoisted(workspace: Workspace, value: Value, keys: readonly SwitchingKey[], drop = 0): Value[] {
+  if (keys.length === 0) return [];
+  return withKeyProducts(workspace, value, keys, (source) => divide(workspace, source, drop));
+}

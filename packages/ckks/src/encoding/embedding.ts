@@ -1,0 +1,132 @@
+import { reverseBits } from "@fame/math";
+
+/**
+ * The canonical embedding for n slots: slot j of a polynomial m of degree below 2n is m(z^(5^j)), with z = e^(i pi / 2n).
+ *
+ * Write w[k] = m[k] + i m[k + n] and 5^j = 4t + 1. Then slot j is entry t of the n-point DFT of w[k] z^k.
+ */
+export class Embedding {
+  static readonly #bySize = new Map<number, Embedding>();
+
+  readonly #n: number;
+  /** The t of each slot. */
+  readonly #frequency: Uint32Array;
+  readonly #reversed: Uint32Array;
+  /** Complex numbers as (real, imaginary) pairs: z^k; and e^(-i pi k / h) at h + k, for the stage of half-size h. */
+  readonly #twist: Float64Array;
+  readonly #roots: Float64Array;
+  readonly #work: Float64Array;
+
+  static of(slots: number): Embedding {
+    const embedding = Embedding.#bySize.get(slots) ?? new Embedding(slots);
+    Embedding.#bySize.set(slots, embedding);
+    return embedding;
+  }
+
+  private constructor(n: number) {
+    this.#n = n;
+    this.#frequency = new Uint32Array(n);
+    this.#reversed = new Uint32Array(n);
+    [this.#twist, this.#roots, this.#work] = [0, 1, 2].map(() => new Float64Array(2 * n));
+    for (let k = 0, power = 1; k < n; k++, power = (5 * power) % (4 * n)) {
+      this.#frequency[k] = power >> 2;
+      this.#reversed[k] = reverseBits(k, Math.log2(n));
+      this.#twist[2 * k] = Math.cos((Math.PI * k) / (2 * n));
+      this.#twist[2 * k + 1] = Math.sin((Math.PI * k) / (2 * n));
+      const half = 2 ** (31 - Math.clz32(k || 1));
+      this.#roots[2 * k] = Math.cos((Math.PI * (k - half)) / half);
+      this.#roots[2 * k + 1] = -Math.sin((Math.PI * (k - half)) / half);
+    }
+  }
+
+  /** Writes the 2n rounded coefficients whose slot j is `scale` times entry j + `shift` of the (repeating) values. */
+  toCoefficients(
+    out: Float64Array,
+    real: ArrayLike<number>,
+    imaginary: ArrayLike<number> | undefined,
+    scale: number,
+    shift: number,
+  ): void {
+    const [n, work, twist, reversed, frequency] = [this.#n, this.#work, this.#twist, this.#reversed, this.#frequency];
+    const wrap = Math.min(n, real.length) - 1;
+    for (let j = 0; j < n; j++) {
+      const at = 2 * reversed[frequency[j]];
+      work[at] = real[(j + shift) & wrap];
+      work[at + 1] = imaginary ? imaginary[(j + shift) & wrap] : 0;
+    }
+    this.#transform();
+    const factor = scale / n;
+    for (let k = 0; k < n; k++) {
+      const x = work[2 * k] * factor;
+      const y = work[2 * k + 1] * factor;
+      out[k] = Math.floor(x * twist[2 * k] + y * twist[2 * k + 1] + 0.5);
+      out[k + n] = Math.floor(y * twist[2 * k] - x * twist[2 * k + 1] + 0.5);
+    }
+  }
+
+  /** The slots, over `scale`, of the polynomial whose coefficients are every `gap`-th of those given. */
+  toSlots(coefficients: Float64Array, gap: number, scale: number): { real: Float64Array; imaginary: Float64Array } {
+    const [n, work, twist] = [this.#n, this.#work, this.#twist];
+    // Conjugating before and after turns the transform's sign around.
+    for (let k = 0; k < n; k++) {
+      const x = coefficients[k * gap] / scale;
+      const y = coefficients[(k + n) * gap] / scale;
+      work[2 * this.#reversed[k]] = x * twist[2 * k] - y * twist[2 * k + 1];
+      work[2 * this.#reversed[k] + 1] = -(x * twist[2 * k + 1] + y * twist[2 * k]);
+    }
+    this.#transform();
+    const [real, imaginary] = [new Float64Array(n), new Float64Array(n)];
+    for (let j = 0; j < n; j++) {
+      real[j] = work[2 * this.#frequency[j]];
+      imaginary[j] = -work[2 * this.#frequency[j] + 1];
+    }
+    return { real, imaginary };
+  }
+
+  /** The DFT with negative exponents, from bit-reversed order to natural order, two stages to a pass. */
+  #transform(): void {
+    const [size, w, roots] = [2 * this.#n, this.#work, this.#roots];
+    let h = 2;
+    if (Math.log2(this.#n) % 2 === 1) {
+      for (let a = 0; a < size; a += 4) {
+        for (let i = a; i < a + 2; i++) {
+          const t = w[i + 2];
+          w[i + 2] = w[i] - t;
+          w[i] += t;
+        }
+      }
+      h = 4;
+    }
+    for (; h < size; h *= 4) {
+      for (let k = 0; k < h; k += 2) {
+        const ur = roots[h + k];
+        const ui = roots[h + k + 1];
+        const vr = roots[2 * h + k];
+        const vi = roots[2 * h + k + 1];
+        for (let a = k; a < size; a += 4 * h) {
+          const b = a + h;
+          const c = b + h;
+          const d = c + h;
+          const br = w[b] * ur - w[b + 1] * ui;
+          const bi = w[b] * ui + w[b + 1] * ur;
+          const dr = w[d] * ur - w[d + 1] * ui;
+          const di = w[d] * ui + w[d + 1] * ur;
+          const sr = (w[c] + dr) * vr - (w[c + 1] + di) * vi;
+          const si = (w[c] + dr) * vi + (w[c + 1] + di) * vr;
+          const tr = (w[c] - dr) * vi + (w[c + 1] - di) * vr;
+          const ti = (w[c + 1] - di) * vi - (w[c] - dr) * vr;
+          const ar = w[a];
+          const ai = w[a + 1];
+          w[a] = ar + br + sr;
+          w[a + 1] = ai + bi + si;
+          w[c] = ar + br - sr;
+          w[c + 1] = ai + bi - si;
+          w[b] = ar - br + tr;
+          w[b + 1] = ai - bi + ti;
+          w[d] = ar - br - tr;
+          w[d + 1] = ai - bi - ti;
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import {
+  Batch,
+  FameError,
+  IntegerPolynomial,
+  randomBytes,
+  SEED_BYTES,
+  Store,
+  sampleGaussian,
+  sampleTernary,
+} from "@fame/math";
+import { add, asValue } from "./circuit/arithmetic.ts";
+import { divide } from "./circuit/mod-down.ts";
+import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
+import { PublicKey } from "./keys/key-pair.ts";
+import { raisingFactor, SecretKey, secretOf } from "./keys/secret-key.ts";
+import { expandSeed } from "./keys/seeded.ts";
+import { range } from "./parameters.ts";
+import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./texts.ts";
+
+/** (u * b + e0, u * a + e1) modulo PQ, divided by P. The division leaves only its own rounding as noise. */
+function zeroFromPublicKey(workspace: Workspace, key: PublicKey, { level, scale }: Plaintext): Value {
+  const { parameters } = key;
+  const store = new Store(4, parameters.n);
+  const [mask, ...errors] = [sampleTernary, sampleGaussian, sampleGaussian].map(
+    (sample) => new IntegerPolynomial(parameters.ring, sample(parameters.n), store),
+  );
+  const [zero] = divide(
+    workspace,
+    {
+      count: 1,
+      width: 2,
+      level,
+      scale,
+      raised: true,
+      open: (kernels, prime) => (_, into) => {
+        const u = kernels.scratch(2);
+        mask.reduce(kernels, prime, u);
+        for (const [i, error] of errors.entries())
+          error.reduce(kernels, prime, into[i], raisingFactor(parameters, prime));
+        kernels.products(prime, [2, 1, 1], into, [key.b[prime], key.a[prime]], [u], true);
+        return into;
+      },
+    },
+    0,
+  );
+  return zero;
+}
+
+function zeroFromSecretKey(workspace: Workspace, key: SecretKey, { level, scale }: Plaintext): Value {
+  const store = new Store(2 * (level + 1), key.parameters.n);
+  const a = expandSeed(key.parameters, range(0, level + 1), randomBytes(SEED_BYTES), 0, store);
+  return { parts: [secretOf(key).mask(workspace.batch, store, a, false), a], level, scale };
+}
+
+/** Records the encryption of a plaintext with whole limbs. */
+export function recordEncryption(workspace: Workspace, plaintext: Plaintext, key: PublicKey | SecretKey): Value {
+  const zero =
+    key instanceof PublicKey
+      ? zeroFromPublicKey(workspace, key, plaintext)
+      : zeroFromSecretKey(workspace, key, plaintext);
+  const value = add(workspace, zero, asValue(plaintext));
+  workspace.release(zero);
+  return value;
+}
+
+export function encrypt(plaintext: Plaintext, key: PublicKey | SecretKey): Ciphertext {
+  if (!(key instanceof PublicKey || key instanceof SecretKey)) {
+    throw new FameError("wrong-kind", "encrypt takes a public key or a secret key.");
+  }
+  checkPlaintext(plaintext, key.parameters);
+  return compute(key, plaintext.slots, (workspace) => [recordEncryption(workspace, plaintext, key)])[0];
+}
+
+/** The result holds the noise too. Sharing it with anyone who has the ciphertext can reveal the key. */
+export function decrypt(ciphertext: Ciphertext, key: SecretKey): Plaintext {
+  if (!(key instanceof SecretKey)) throw new FameError("wrong-kind", "decrypt takes a secret key.");
+  checkCiphertext(ciphertext, key, "the secret key");
+  const { parameters, level, scale, slots, parts } = ciphertext;
+  const s = secretOf(key).limbs;
+  const limbs = new Store(level + 1, parameters.n).limbs(level + 1, parameters.n);
+  const batch = new Batch(parameters.ring);
+  limbs.forEach((out, prime) => {
+    batch.task((kernels) => {
+      const term = kernels.scratch(0);
+      parts
+        .map((part) => part[prime])
+        .reduceRight((higher, lower) => {
+          kernels.products(prime, [1, 1, 1], [term], [higher], [s[prime]]);
+          kernels.add(prime, out, term, lower);
+          return out;
+        });
+    });
+  });
+  batch.run();
+  return Object.freeze({ parameters, level, scale, slots, limbs });
+}

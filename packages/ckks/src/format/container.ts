@@ -1,0 +1,97 @@
+import { FameError, sha256 } from "@fame/math";
+
+export const FORMAT_VERSION = 1;
+/** As in PNG, the high bit and the line ends show a transfer that treated the file as text. */
+const MAGIC = Uint8Array.of(0x89, 0x46, 0x41, 0x4d, 0x45, 0x0d, 0x0a, 0x1a);
+const PRELUDE_BYTES = 16;
+const DIGEST_BYTES = 32;
+const MAX_HEADER_BYTES = 2 ** 22;
+
+/**
+ * A parser that does no input itself. It yields how many bytes it wants next, and is resumed with them: fewer only at
+ * the end of the data. They need stay valid only until its next yield.
+ */
+export type Parser<T> = Generator<number, T, Uint8Array>;
+
+export function damaged(detail: string): FameError {
+  return new FameError("damaged-file", `The file is damaged (corrupt): ${detail}. Get a fresh copy of it.`);
+}
+
+function truncated(): FameError {
+  return new FameError(
+    "damaged-file",
+    "The file is truncated: it ends before its contents do. Get a complete copy of it.",
+  );
+}
+
+const equal = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && a.every((byte, i) => byte === b[i]);
+
+const encodeHeader = (header: object): Uint8Array => new TextEncoder().encode(JSON.stringify(header));
+
+export function containerBytes(header: object, blockSizes: readonly number[]): number {
+  return blockSizes.reduce(
+    (sum, size) => sum + size + DIGEST_BYTES,
+    PRELUDE_BYTES + encodeHeader(header).length + DIGEST_BYTES,
+  );
+}
+
+/** The header and each block end in a SHA-256 that also covers the digest before, so blocks cannot change places. */
+export function* writeContainer(header: object, blocks: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const json = encodeHeader(header);
+  const prelude = new Uint8Array(PRELUDE_BYTES);
+  prelude.set(MAGIC);
+  new DataView(prelude.buffer).setUint32(8, FORMAT_VERSION, true);
+  new DataView(prelude.buffer).setUint32(12, json.length, true);
+  let digest = sha256(prelude, json);
+  yield* [prelude, json, digest];
+  for (const block of blocks) {
+    digest = sha256(digest, block);
+    yield* [block, digest];
+  }
+}
+
+export class ContainerReader {
+  #digest: Uint8Array = new Uint8Array(0);
+
+  *header(): Parser<unknown> {
+    const prelude = Uint8Array.from(yield PRELUDE_BYTES);
+    const wrong = MAGIC.filter((byte, i) => i < prelude.length && byte !== prelude[i]).length;
+    if (wrong > 0 && (wrong > 3 || prelude.length < PRELUDE_BYTES)) {
+      throw new FameError(
+        "wrong-kind",
+        "This is not a FAME key or ciphertext file. Check the path, or encrypt the data first.",
+      );
+    }
+    if (wrong > 0) throw damaged("its first bytes are changed, as when a file is copied as text");
+    if (prelude.length < PRELUDE_BYTES) throw truncated();
+    const [version, length] = [8, 12].map((at) => new DataView(prelude.buffer).getUint32(at, true));
+    if (version > FORMAT_VERSION) {
+      throw new FameError(
+        "newer-format",
+        `The file has format version ${version}, which is newer than this FAME reads (${FORMAT_VERSION}). ` +
+          "Upgrade FAME. If it is up to date, the file is damaged.",
+      );
+    }
+    if (version === 0 || length > MAX_HEADER_BYTES) throw damaged("its header is impossible");
+    this.#digest = prelude;
+    const json = yield* this.block(length);
+    try {
+      return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(json));
+    } catch {
+      throw damaged("its header is not JSON");
+    }
+  }
+
+  *block(size: number): Parser<Uint8Array> {
+    const bytes = yield size + DIGEST_BYTES;
+    if (bytes.length < size + DIGEST_BYTES) throw truncated();
+    const payload = bytes.subarray(0, size);
+    this.#digest = sha256(this.#digest, payload);
+    if (!equal(this.#digest, bytes.subarray(size))) throw damaged("a checksum does not match");
+    return payload;
+  }
+
+  *end(): Parser<void> {
+    if ((yield 1).length > 0) throw damaged("there is more data after its end");
+  }
+}

@@ -1,0 +1,182 @@
+import { FameError, type Limb, SEED_BYTES, Store } from "@fame/math";
+import { EvaluationKeys } from "../keys/evaluation-keys.ts";
+import { PublicKey } from "../keys/key-pair.ts";
+import { Secret, SecretKey, secretOf } from "../keys/secret-key.ts";
+import { type KeyEntry, keyLimbCount, SwitchingKey } from "../keys/switching-key.ts";
+import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "../parameters.ts";
+import { toScale } from "../scale.ts";
+import type { Ciphertext, Keyed } from "../texts.ts";
+import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./container.ts";
+import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./header.ts";
+import { packedBytes, packPolynomial, unpackPolynomial } from "./packing.ts";
+
+const MAX_CIPHERTEXTS = 2 ** 20;
+
+/** What a file holds. A ciphertext file holds one or more, all of one level, scale and size. */
+export type Contents = SecretKey | PublicKey | EvaluationKeys | readonly Ciphertext[];
+
+/** Enough about a file's contents to write its header and to know its size. */
+export type Outline =
+  | { readonly kind: "secret-key" | "public-key" }
+  | { readonly kind: "evaluation-key"; readonly keys: readonly KeyEntry[] }
+  | { readonly kind: "ciphertext"; count: number; level: number; parts: number; slots: number; scale: string };
+
+function headerOf({ parameters, fingerprint }: Keyed, outline: Outline, meta: object | undefined): object {
+  const keys = "keys" in outline ? outline.keys.map(({ element, level }) => [element, level]) : undefined;
+  return { ...outline, keys, fingerprint, parameters: describeParameters(parameters), meta };
+}
+
+/** The exact size of a file. */
+export function fileBytes(parameters: Parameters, outline: Outline, meta?: object): number {
+  const raised = (level: number): number => packedBytes(parameters, raisedPrimes(parameters, level));
+  let sizes = outline.kind === "secret-key" ? [parameters.n] : [SEED_BYTES, raised(parameters.maxLevel)];
+  if (outline.kind === "evaluation-key") {
+    sizes = outline.keys.flatMap(({ level }) => [SEED_BYTES, ...digitsAt(parameters, level).map(() => raised(level))]);
+  } else if (outline.kind === "ciphertext") {
+    sizes = new Array(outline.count * outline.parts).fill(packedBytes(parameters, range(0, outline.level + 1)));
+  }
+  return containerBytes(headerOf({ parameters, fingerprint: "0".repeat(32) }, outline, meta), sizes);
+}
+
+export function outlineOf(contents: Contents): Outline {
+  if (contents instanceof SecretKey) return { kind: "secret-key" };
+  if (contents instanceof PublicKey) return { kind: "public-key" };
+  if (contents instanceof EvaluationKeys) return { kind: "evaluation-key", keys: contents.all };
+  if (!Array.isArray(contents[0]?.parts))
+    throw new FameError("wrong-kind", "Only keys and ciphertexts can be serialized.");
+  const { level, parts, slots, scale } = contents[0];
+  return {
+    kind: "ciphertext",
+    count: contents.length,
+    level,
+    parts: parts.length,
+    slots,
+    scale: scale.toExponential(),
+  };
+}
+
+function* blocksOf(contents: Contents): Generator<Uint8Array> {
+  if (contents instanceof SecretKey) {
+    yield Uint8Array.from(secretOf(contents).coefficients, (c) => c + 1);
+  } else if (contents instanceof PublicKey) {
+    yield* [contents.seed.slice(), packPolynomial(contents.parameters, contents.b)];
+  } else if (contents instanceof EvaluationKeys) {
+    for (const key of contents.all) {
+      yield key.seed.slice();
+      for (const limbs of key.b) yield packPolynomial(contents.parameters, limbs);
+    }
+  } else {
+    for (const { parameters, parts } of contents) for (const part of parts) yield packPolynomial(parameters, part);
+  }
+}
+
+/** The file, a piece at a time. `meta` is the caller's own part of the header. */
+export function writeContents(contents: Contents, meta?: object): Generator<Uint8Array> {
+  const outline = outlineOf(contents);
+  return writeContainer(
+    headerOf("fingerprint" in contents ? contents : contents[0], outline, meta),
+    blocksOf(contents),
+  );
+}
+
+/** A file whose header has been read and checked. */
+export interface OpenFile extends Keyed {
+  readonly kind: Kind;
+  readonly header: Fields;
+  /** Reads the rest. */
+  contents(): Parser<Contents>;
+}
+
+export function* openFile(options: SecurityOptions): Parser<OpenFile> {
+  const reader = new ContainerReader();
+  const header = new Fields(yield* reader.header());
+  const kind = header.oneOf("kind", KINDS);
+  const fingerprint = header.text("fingerprint", /^[0-9a-f]{32}$/);
+  const owner = { fingerprint, parameters: readParameters(header.object("parameters"), options) };
+  function* contents(): Parser<Contents> {
+    const result = yield* READERS[kind](reader, owner, header);
+    yield* reader.end();
+    return result;
+  }
+  return { ...owner, kind, header, contents };
+}
+
+function* readPolynomial(
+  reader: ContainerReader,
+  parameters: Parameters,
+  primes: number[],
+  store: Store,
+): Parser<Limb[]> {
+  return unpackPolynomial(parameters, primes, yield* reader.block(packedBytes(parameters, primes)), store);
+}
+
+const READERS: Record<Kind, (reader: ContainerReader, owner: Keyed, header: Fields) => Parser<Contents>> = {
+  *"secret-key"(reader, { parameters, fingerprint }) {
+    const bytes = yield* reader.block(parameters.n);
+    if (bytes.some((byte) => byte > 2)) throw damaged("a coefficient is out of range");
+    return new SecretKey(
+      new Secret(
+        parameters,
+        Int8Array.from(bytes, (byte) => byte - 1),
+      ),
+      fingerprint,
+    );
+  },
+
+  *"public-key"(reader, { parameters, fingerprint }) {
+    const seed = Uint8Array.from(yield* reader.block(SEED_BYTES));
+    const primes = raisedPrimes(parameters, parameters.maxLevel);
+    const b = yield* readPolynomial(reader, parameters, primes, new Store(primes.length, parameters.n));
+    const key = new PublicKey(parameters, seed, b);
+    if (key.fingerprint !== fingerprint) throw damaged("the key does not have the fingerprint that its header gives");
+    return key;
+  },
+
+  *"evaluation-key"(reader, owner, header) {
+    const { parameters } = owner;
+    const entries = header
+      .list<unknown>("keys", Array.isArray)
+      .map((pair) => new Fields(pair))
+      .map((pair) => ({
+        element: pair.get<number>(
+          "0",
+          (g) => g === 0 || (typeof g === "number" && g % 2 === 1 && g < 2 * parameters.n),
+        ),
+        level: pair.integer("1", 0, parameters.maxLevel),
+      }));
+    const store = new Store(
+      entries.reduce((sum, { level }) => sum + keyLimbCount(parameters, level), 0),
+      parameters.n,
+    );
+    const keys: SwitchingKey[] = [];
+    for (const entry of entries) {
+      const seed = Uint8Array.from(yield* reader.block(SEED_BYTES));
+      const b: Limb[][] = [];
+      for (const _ of digitsAt(parameters, entry.level)) {
+        b.push(yield* readPolynomial(reader, parameters, raisedPrimes(parameters, entry.level), store));
+      }
+      keys.push(new SwitchingKey(parameters, entry, seed, b, store));
+    }
+    return new EvaluationKeys(owner, keys);
+  },
+
+  *ciphertext(reader, owner, header) {
+    const { parameters } = owner;
+    const count = header.integer("count", 1, MAX_CIPHERTEXTS);
+    const level = header.integer("level", 0, parameters.maxLevel);
+    const size = header.integer("parts", 2, 3);
+    const slots = header.oneOf(
+      "slots",
+      range(0, parameters.logN).map((log) => 2 ** log),
+    );
+    const scale = toScale(header.text("scale", /^[1-9](\.\d{1,400})?e[+-]\d{1,4}$/));
+    const store = new Store(count * size * (level + 1), parameters.n);
+    const ciphertexts: Ciphertext[] = [];
+    while (ciphertexts.length < count) {
+      const parts: Limb[][] = [];
+      while (parts.length < size) parts.push(yield* readPolynomial(reader, parameters, range(0, level + 1), store));
+      ciphertexts.push(Object.freeze({ ...owner, level, scale, slots, parts }));
+    }
+    return ciphertexts;
+  },
+};

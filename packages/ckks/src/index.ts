@@ -1,0 +1,15 @@
+export { FameError, type FameErrorCode } from "@fame/math";
+export { type ComplexVector, decode, type EncodeOptions, encode, type SlotValues } from "./encoding/encoder.ts";
+export { decrypt, encrypt } from "./encryption.ts";
+export { Evaluator } from "./evaluator.ts";
+export { type EvaluationKeys, generateEvaluationKeys, type KeyRequest } from "./keys/evaluation-keys.ts";
+export { generateKeyPair, type PublicKey } from "./keys/key-pair.ts";
+export type { SecretKey } from "./keys/secret-key.ts";
+export { encodeTransform, type LinearTransform, type TransformOptions } from "./linear-transform.ts";
+export { PAPER_SETS } from "./paper-sets.ts";
+export { createParameters, type ParameterLiteral, type Parameters, type SecurityOptions } from "./parameters.ts";
+export type { Scale } from "./scale.ts";
+export { securityLimit } from "./security.ts";
+export { deserialize, serialize } from "./serialization.ts";
+export type { Ciphertext, Plaintext } from "./texts.ts";
+export type { StepSplit } from "./transform-plan.ts";

@@ -1,0 +1,109 @@
+import { Batch, FameError, Store } from "@fame/math";
+import { conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
+import { checkInteger, type Parameters } from "../parameters.ts";
+import type { Keyed } from "../texts.ts";
+import { SecretKey, secretOf } from "./secret-key.ts";
+import { type KeyEntry, keyLimbCount, recordSwitchingKey, type SwitchingKey } from "./switching-key.ts";
+
+/** Which keys to make. A key works at its own level and below, and is smaller the lower that is. */
+export interface KeyRequest {
+  /** Left rotations, each a step (for the top level) or a step and a level. */
+  readonly rotations?: Iterable<number | { readonly step: number; readonly level: number }>;
+  /** Default: true, for the top level. */
+  readonly relinearization?: boolean | { readonly level: number };
+  /** Default: false. */
+  readonly conjugation?: boolean | { readonly level: number };
+}
+
+/** The distinct keys of a request, in a fixed order. */
+export function keyEntries(parameters: Parameters, request: KeyRequest): KeyEntry[] {
+  const levels = new Map<number, number>();
+  const want = (element: number, wish: boolean | { level: number }): void => {
+    if (wish === false || element === 1) return;
+    const level = wish === true ? parameters.maxLevel : wish.level;
+    checkInteger("A key's level", level, 0, parameters.maxLevel);
+    levels.set(element, Math.max(level, levels.get(element) ?? 0));
+  };
+  want(RELINEARIZATION, request.relinearization ?? true);
+  want(conjugationElement(parameters), request.conjugation ?? false);
+  for (const rotation of request.rotations ?? []) {
+    const step = typeof rotation === "number" ? rotation : rotation.step;
+    checkInteger("A rotation step", step, -parameters.n, parameters.n);
+    want(rotationElement(parameters, step), typeof rotation === "number" || rotation);
+  }
+  return [...levels].map(([element, level]) => ({ element, level })).sort((a, b) => a.element - b.element);
+}
+
+/** What a server needs to multiply, rotate and conjugate. It holds no secret. */
+export class EvaluationKeys {
+  readonly parameters: Parameters;
+  readonly fingerprint: string;
+  readonly #keys: ReadonlyMap<number, SwitchingKey>;
+
+  /** @internal Use generateEvaluationKeys or deserialize. */
+  constructor(owner: Keyed, keys: readonly SwitchingKey[]) {
+    this.parameters = owner.parameters;
+    this.fingerprint = owner.fingerprint;
+    this.#keys = new Map(keys.map((key) => [key.element, key]));
+  }
+
+  /** @internal */
+  get all(): SwitchingKey[] {
+    return [...this.#keys.values()];
+  }
+
+  /** @internal */
+  rotation(step: number, level: number): SwitchingKey {
+    return this.#find(rotationElement(this.parameters, step), level, `a rotation by ${step}`, "rotations");
+  }
+
+  /** @internal */
+  relinearization(level: number): SwitchingKey {
+    return this.#find(RELINEARIZATION, level, "relinearisation", "relinearization");
+  }
+
+  /** @internal */
+  conjugation(level: number): SwitchingKey {
+    return this.#find(conjugationElement(this.parameters), level, "conjugation", "conjugation");
+  }
+
+  #find(element: number, level: number, purpose: string, option: string): SwitchingKey {
+    const key = this.#keys.get(element);
+    if (key && key.level >= level) return key;
+    throw new FameError(
+      "missing-key",
+      `There is no key for ${purpose} at level ${level}${key ? `, only up to level ${key.level}` : ""}. ` +
+        `Ask for it in the "${option}" of generateEvaluationKeys.`,
+    );
+  }
+}
+
+/** Makes the keys one at a time. Run the batch at each yield, which gives the share of keys made. */
+export function* recordEvaluationKeys(
+  batch: Batch,
+  secretKey: SecretKey,
+  entries: readonly KeyEntry[],
+): Generator<number, EvaluationKeys> {
+  const { parameters } = secretKey;
+  const store = new Store(
+    entries.reduce((sum, { level }) => sum + keyLimbCount(parameters, level), 0),
+    parameters.n,
+  );
+  const keys: SwitchingKey[] = [];
+  for (const entry of entries) {
+    keys.push(recordSwitchingKey(batch, secretOf(secretKey), entry, store));
+    yield keys.length / entries.length;
+  }
+  return new EvaluationKeys(secretKey, keys);
+}
+
+export function generateEvaluationKeys(secretKey: SecretKey, request: KeyRequest = {}): EvaluationKeys {
+  if (!(secretKey instanceof SecretKey))
+    throw new FameError("wrong-kind", "Evaluation keys are made from a secret key.");
+  const batch = new Batch(secretKey.parameters.ring);
+  const steps = recordEvaluationKeys(batch, secretKey, keyEntries(secretKey.parameters, request));
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    batch.run();
+  }
+}

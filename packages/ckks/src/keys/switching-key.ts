@@ -1,0 +1,80 @@
+import { type Batch, type KeyLimbs, type Limb, randomBytes, SEED_BYTES, Store } from "@fame/math";
+import { RELINEARIZATION } from "../galois.ts";
+import { digitsAt, type Parameters, raisedPrimes } from "../parameters.ts";
+import type { Secret } from "./secret-key.ts";
+import { expandSeed } from "./seeded.ts";
+
+/** A key by name (a Galois element, or RELINEARIZATION), and the highest level at which it is used. */
+export interface KeyEntry {
+  readonly element: number;
+  readonly level: number;
+}
+
+/** How many limbs the stored half of a key has. */
+export function keyLimbCount(parameters: Parameters, level: number): number {
+  return digitsAt(parameters, level).length * (level + 1 + parameters.p.length);
+}
+
+/**
+ * For each digit, a pair (b, a) in raised form with b + a * s = e + P * s' on the digit's own primes and e on the rest.
+ * s' is s^2 or an automorphism of s. Only b is stored; a comes from the seed when the key is first used.
+ */
+export class SwitchingKey implements KeyEntry {
+  readonly element: number;
+  readonly level: number;
+  readonly seed: Uint8Array;
+  /** b[digit][prime]. */
+  readonly b: readonly (readonly Limb[])[];
+  readonly #expand: (digit: number) => Limb[];
+  #byPrime: KeyLimbs[] | undefined;
+
+  constructor(
+    parameters: Parameters,
+    entry: KeyEntry,
+    seed: Uint8Array,
+    b: readonly (readonly Limb[])[],
+    store: Store,
+  ) {
+    this.element = entry.element;
+    this.level = entry.level;
+    this.seed = seed;
+    this.b = b;
+    this.#expand = (digit) => expandSeed(parameters, raisedPrimes(parameters, entry.level), seed, digit, store);
+  }
+
+  /** Makes the seeded half now, if it is not there yet. */
+  expand(): readonly KeyLimbs[] {
+    if (!this.#byPrime) {
+      const a = this.b.map((_, digit) => this.#expand(digit));
+      this.#byPrime = a[0].map((_, prime) => a.flatMap((limbs, digit) => [this.b[digit][prime], limbs[prime]]));
+    }
+    return this.#byPrime;
+  }
+
+  /** The first `digits` pairs at one prime. A key serves lower levels by leaving the rest out. */
+  at(prime: number, digits: number): KeyLimbs {
+    const limbs = this.expand()[prime];
+    return digits === this.b.length ? limbs : limbs.slice(0, 2 * digits);
+  }
+}
+
+/** Records the making of a key, whose limbs come from `store`. */
+export function recordSwitchingKey(batch: Batch, secret: Secret, entry: KeyEntry, store: Store): SwitchingKey {
+  const { parameters, limbs: s } = secret;
+  const seed = randomBytes(SEED_BYTES);
+  const primes = raisedPrimes(parameters, entry.level);
+  const discarded = new Store(keyLimbCount(parameters, entry.level), parameters.n);
+  const b = digitsAt(parameters, entry.level).map((digit, index) => {
+    const limbs = secret.mask(batch, store, expandSeed(parameters, primes, seed, index, discarded), true);
+    for (const prime of digit) {
+      batch.task((kernels) => {
+        const other = kernels.scratch(0);
+        if (entry.element === RELINEARIZATION) kernels.products(prime, [1, 1, 1], [other], [s[prime]], [s[prime]]);
+        else kernels.automorph(prime, other, s[prime], entry.element);
+        kernels.add(prime, limbs[prime], limbs[prime], other);
+      });
+    }
+    return limbs;
+  });
+  return new SwitchingKey(parameters, entry, seed, b, store);
+}

@@ -1,0 +1,40 @@
+import { ERROR_DEVIATION, product } from "@fame/math";
+import { digitsAt, type Parameters } from "./parameters.ts";
+import { log2 } from "./scale.ts";
+
+/**
+ * The variance that each step adds to the real part of a slot, and equally to its imaginary part, before dividing by
+ * the scale squared. With fewer than N / 2 slots, decoding averages the copies, so the variances shrink with `slots`.
+ */
+export interface NoiseModel {
+  /** Rounding a plaintext's coefficients. Twice the mean, since real values put all of the error in the real part. */
+  readonly encoding: number;
+  /** Rounding both polynomials: any Rescale or ModDown, merged or not. */
+  readonly rounding: number;
+  /** Encoding and encrypting, with either key. */
+  readonly fresh: number;
+  /** A key product at a level, without its ModDown. */
+  keySwitch(level: number): number;
+}
+
+export function noiseModel(parameters: Parameters, slots: number): NoiseModel {
+  const { n, q, p } = parameters;
+  const logP = log2(product(p));
+  const weight = (2 * n) / 3;
+  const encoding = slots / 6;
+  const rounding = (slots * (1 + weight)) / 12;
+  const error = slots * ERROR_DEVIATION ** 2;
+  const keySwitch: number[] = [];
+  return {
+    encoding,
+    rounding,
+    fresh: encoding + Math.max(error, rounding + (error * (1 + 2 * weight)) / 4 ** logP),
+    keySwitch(level) {
+      keySwitch[level] ??= digitsAt(parameters, level).reduce(
+        (sum, digit) => sum + ((error * n * digit.length) / 12) * 4 ** (log2(product(digit.map((i) => q[i]))) - logP),
+        0,
+      );
+      return keySwitch[level];
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { FameError } from "@fame/math";
+import type { Parser } from "./format/container.ts";
+import { openFile, writeContents } from "./format/contents.ts";
+import { joinChunks, parseBytes } from "./format/drivers.ts";
+import type { Kind } from "./format/header.ts";
+import type { EvaluationKeys } from "./keys/evaluation-keys.ts";
+import type { PublicKey } from "./keys/key-pair.ts";
+import type { SecretKey } from "./keys/secret-key.ts";
+import type { SecurityOptions } from "./parameters.ts";
+import type { Ciphertext } from "./texts.ts";
+
+interface ByKind {
+  "secret-key": SecretKey;
+  "public-key": PublicKey;
+  "evaluation-key": EvaluationKeys;
+  ciphertext: Ciphertext;
+}
+
+export function serialize(item: ByKind[Kind]): Uint8Array {
+  if (typeof item?.fingerprint !== "string")
+    throw new FameError("wrong-kind", "Only keys and ciphertexts can be serialized.");
+  return joinChunks(writeContents("parts" in item ? [item] : item));
+}
+
+/** Refuses data that is damaged, of another kind, or below 128-bit security without `allowInsecure`. */
+export function deserialize<K extends Kind>(bytes: Uint8Array, kind: K, options: SecurityOptions = {}): ByKind[K] {
+  function* parse(): Parser<unknown> {
+    const file = yield* openFile(options);
+    if (file.kind !== kind)
+      throw new FameError("wrong-kind", `Expected data of the kind "${kind}", and this is "${file.kind}".`);
+    if (kind === "ciphertext" && file.header.integer("count", 1, Number.MAX_SAFE_INTEGER) > 1) {
+      throw new FameError("wrong-kind", "This is a grid of ciphertexts. Read it with @fame/hemm.");
+    }
+    const contents = yield* file.contents();
+    return Array.isArray(contents) ? contents[0] : contents;
+  }
+  return parseBytes(parse(), bytes) as ByKind[K];
+}

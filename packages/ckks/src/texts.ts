@@ -1,0 +1,59 @@
+import { FameError, type Limb } from "@fame/math";
+import type { Parameters } from "./parameters.ts";
+import type { Scale } from "./scale.ts";
+
+/** One limb for each prime of Q up to some level, in the NTT domain. */
+export type Polynomial = readonly Limb[];
+
+/** An encoded vector. Immutable. */
+export interface Plaintext {
+  readonly parameters: Parameters;
+  readonly level: number;
+  readonly scale: Scale;
+  /** How many values it holds. They repeat to fill the ring's N / 2 slots. */
+  readonly slots: number;
+  /** By the ring's prime index. A diagonal has limbs at the special primes too, and its limbs may be short. */
+  readonly limbs: Polynomial;
+}
+
+/** An encrypted vector: it decrypts as parts[0] + parts[1] * s (+ parts[2] * s^2, before relinearising). Immutable. */
+export interface Ciphertext {
+  readonly parameters: Parameters;
+  /** Of the key that it is encrypted under. */
+  readonly fingerprint: string;
+  readonly level: number;
+  readonly scale: Scale;
+  readonly slots: number;
+  readonly parts: readonly Polynomial[];
+}
+
+/** Anything that belongs to one run of key generation. */
+export interface Keyed {
+  readonly parameters: Parameters;
+  readonly fingerprint: string;
+}
+
+export function checkSameKey(a: Keyed, aName: string, b: Keyed, bName: string): void {
+  if (a.fingerprint === b.fingerprint && a.parameters === b.parameters) return;
+  throw new FameError(
+    "key-mismatch",
+    `Different keygens: ${aName} has the key fingerprint ${a.fingerprint}, and ${bName} has ${b.fingerprint}. ` +
+      "Use keys and ciphertexts that all come from the same keygen.",
+  );
+}
+
+export function checkPlaintext(plaintext: Plaintext, parameters: Parameters): void {
+  if (!Array.isArray(plaintext?.limbs)) {
+    throw new FameError("wrong-kind", "Expected a plaintext. Make one with encode.");
+  }
+  if (plaintext.parameters !== parameters) {
+    throw new FameError("key-mismatch", "The plaintext was encoded for other parameters. Encode it with the key's.");
+  }
+}
+
+export function checkCiphertext(ciphertext: Ciphertext, key: Keyed, keyName: string): void {
+  if (!Array.isArray(ciphertext?.parts)) {
+    throw new FameError("wrong-kind", "Expected a ciphertext. Make one with encrypt.");
+  }
+  checkSameKey(ciphertext, "the ciphertext", key, keyName);
+}
