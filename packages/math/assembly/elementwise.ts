@@ -36,8 +36,8 @@ export function combine(
   const ca = companion(wa);
   const cb = companion(wb);
   for (let i: usize = 0; i < 8 * words; i += LANE_BYTES) {
-    let sum = add(multiply(loadWords(a + i), wa, ca, q, u), start);
-    if (b) sum = add(sum, multiply(loadWords(b + i), wb, cb, q, u));
+    let sum = add(multiply(loadWords(a + i), wa, ca, q), start);
+    if (b) sum = add(sum, multiply(loadWords(b + i), wb, cb, q));
     if (partial) sum = add(sum, loadWords(partial + i));
     store<Lane>(out + i, canonical(sum, q, u));
   }

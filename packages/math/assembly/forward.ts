@@ -22,13 +22,12 @@ import { canonical, LANE_BYTES, loadWords } from "./residues";
 
 function firstStage(out: usize, input: usize, bytes: usize, table: usize): void {
   const q = modulus;
-  const u = reciprocal;
   const half = bytes >> 1;
   const w = loadSplat(table + TWIDDLE_BYTES);
   const c = loadCompanion(table + TWIDDLE_BYTES, w);
   for (let i: usize = 0; i < half; i += LANE_BYTES) {
     const x = loadWords(input + i);
-    const y = multiply(loadWords(input + half + i), w, c, q, u);
+    const y = multiply(loadWords(input + half + i), w, c, q);
     store<Lane>(out + i, add(x, y));
     store<Lane>(out + half + i, sub(x, y));
   }
@@ -57,15 +56,14 @@ function pass(data: usize, groups: usize, step: usize, table: usize): void {
       const at1 = data + step;
       const at2 = at1 + step;
       const at3 = at2 + step;
-      let x0 = load<Lane>(data);
-      if (reducing) x0 = reduce(x0, q, u);
+      const x0 = reducing ? reduce(load<Lane>(data), q, u) : load<Lane>(data);
       const x1 = load<Lane>(at1);
-      const x2 = multiply(load<Lane>(at2), w, c, q, u);
-      const x3 = multiply(load<Lane>(at3), w, c, q, u);
+      const x2 = multiply(load<Lane>(at2), w, c, q);
+      const x3 = multiply(load<Lane>(at3), w, c, q);
       const y0 = add(x0, x2);
       const y2 = sub(x0, x2);
-      const y1 = multiply(add(x1, x3), w0, c0, q, u);
-      const y3 = multiply(sub(x1, x3), w1, c1, q, u);
+      const y1 = multiply(add(x1, x3), w0, c0, q);
+      const y3 = multiply(sub(x1, x3), w1, c1, q);
       store<Lane>(data, add(y0, y1));
       store<Lane>(at1, sub(y0, y1));
       store<Lane>(at2, add(y2, y3));
@@ -86,17 +84,16 @@ function lastPass(data: usize, groups: usize, table: usize): void {
     const inner = table + 2 * group * TWIDDLE_BYTES;
     const w = load<Lane>(outer);
     const c = loadCompanion(outer, w);
-    let x0 = loadStrided(data, 32);
-    if (reducing) x0 = reduce(x0, q, u);
+    const x0 = reducing ? reduce(loadStrided(data, 32), q, u) : loadStrided(data, 32);
     const x1 = loadStrided(data + 8, 32);
-    const x2 = multiply(loadStrided(data + 16, 32), w, c, q, u);
-    const x3 = multiply(loadStrided(data + 24, 32), w, c, q, u);
+    const x2 = multiply(loadStrided(data + 16, 32), w, c, q);
+    const x3 = multiply(loadStrided(data + 24, 32), w, c, q);
     const y0 = add(x0, x2);
     const y2 = sub(x0, x2);
     const w0 = loadStrided(inner, 2 * TWIDDLE_BYTES);
     const w1 = loadStrided(inner + TWIDDLE_BYTES, 2 * TWIDDLE_BYTES);
-    const y1 = multiply(add(x1, x3), w0, loadCompanion(inner, w0), q, u);
-    const y3 = multiply(sub(x1, x3), w1, loadCompanion(inner + TWIDDLE_BYTES, w1), q, u);
+    const y1 = multiply(add(x1, x3), w0, loadCompanion(inner, w0), q);
+    const y3 = multiply(sub(x1, x3), w1, loadCompanion(inner + TWIDDLE_BYTES, w1), q);
     storeStrided(data, 32, add(y0, y1));
     storeStrided(data + 8, 32, sub(y0, y1));
     storeStrided(data + 16, 32, add(y2, y3));

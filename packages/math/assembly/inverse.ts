@@ -42,8 +42,8 @@ function firstPass(out: usize, input: usize, groups: usize, table: usize): void 
     const w1 = loadStrided(inner, -TWIDDLE_BYTES * 2);
     let y0 = add(x0, x1);
     let y2 = add(x2, x3);
-    const y1 = multiply(sub(x1, x0), w0, loadCompanion(inner + TWIDDLE_BYTES, w0), q, u);
-    const y3 = multiply(sub(x3, x2), w1, loadCompanion(inner, w1), q, u);
+    const y1 = multiply(sub(x1, x0), w0, loadCompanion(inner + TWIDDLE_BYTES, w0), q);
+    const y3 = multiply(sub(x3, x2), w1, loadCompanion(inner, w1), q);
     let z0 = add(y0, y2);
     let z1 = add(y1, y3);
     if (reducing) {
@@ -56,8 +56,8 @@ function firstPass(out: usize, input: usize, groups: usize, table: usize): void 
     const c = loadCompanion(outer, w);
     storeStrided(out, 32, z0);
     storeStrided(out + 8, 32, z1);
-    storeStrided(out + 16, 32, multiply(sub(y2, y0), w, c, q, u));
-    storeStrided(out + 24, 32, multiply(sub(y3, y1), w, c, q, u));
+    storeStrided(out + 16, 32, multiply(sub(y2, y0), w, c, q));
+    storeStrided(out + 24, 32, multiply(sub(y3, y1), w, c, q));
     input += 4 * LANE_BYTES;
     out += 4 * LANE_BYTES;
   }
@@ -88,8 +88,8 @@ function pass(data: usize, groups: usize, step: usize, table: usize): void {
       const x3 = load<Lane>(at3);
       let y0 = add(x0, x1);
       let y2 = add(x2, x3);
-      const y1 = multiply(sub(x1, x0), w0, c0, q, u);
-      const y3 = multiply(sub(x3, x2), w1, c1, q, u);
+      const y1 = multiply(sub(x1, x0), w0, c0, q);
+      const y3 = multiply(sub(x3, x2), w1, c1, q);
       if (reducing) {
         y0 = reduce(y0, q, u);
         y2 = reduce(y2, q, u);
@@ -99,8 +99,8 @@ function pass(data: usize, groups: usize, step: usize, table: usize): void {
         store<Lane>(data, reduce(add(y0, y2), q, u));
         store<Lane>(at1, add(y1, y3));
       }
-      store<Lane>(at2, multiply(sub(y2, y0), w, c, q, u));
-      store<Lane>(at3, multiply(sub(y3, y1), w, c, q, u));
+      store<Lane>(at2, multiply(sub(y2, y0), w, c, q));
+      store<Lane>(at3, multiply(sub(y3, y1), w, c, q));
       data += LANE_BYTES;
     } while (data < end);
     data += 3 * step;
@@ -118,8 +118,8 @@ function lastStage(data: usize, bytes: usize, factor: Lane, offset: Lane, table:
   for (const end = data + half; data < end; data += LANE_BYTES) {
     const x = load<Lane>(data);
     const y = load<Lane>(data + half);
-    store<Lane>(data, canonical(add(multiply(add(x, y), factor, cf, q, u), offset), q, u));
-    store<Lane>(data + half, canonical(add(multiply(sub(y, x), w, cw, q, u), offset), q, u));
+    store<Lane>(data, canonical(add(multiply(add(x, y), factor, cf, q), offset), q, u));
+    store<Lane>(data + half, canonical(add(multiply(sub(y, x), w, cw, q), offset), q, u));
   }
 }
 
@@ -128,7 +128,7 @@ function scale(data: usize, bytes: usize, factor: Lane, offset: Lane): void {
   const u = reciprocal;
   const c = companion(factor);
   for (const end = data + bytes; data < end; data += LANE_BYTES) {
-    store<Lane>(data, canonical(add(multiply(load<Lane>(data), factor, c, q, u), offset), q, u));
+    store<Lane>(data, canonical(add(multiply(load<Lane>(data), factor, c, q), offset), q, u));
   }
 }
 

@@ -32,5 +32,5 @@ export function loadFactor(at: usize): Lane {
 
 /** The centred product of centred factors, for work outside the loops. */
 export function times(a: Lane, b: Lane): Lane {
-  return center(reduce(multiply(a, b, companion(b), modulus, reciprocal), modulus, reciprocal));
+  return center(reduce(multiply(a, b, companion(b), modulus), modulus, reciprocal));
 }

@@ -75,13 +75,13 @@ export function center(x: Lane): Lane {
   return reduce(x, modulus, reciprocal);
 }
 
-/** This lane type takes the quotient from the product, and needs no companion. */
 export function companion(w: Lane): Companion {
-  return w;
+  return f64x2.mul(w, reciprocal);
 }
 
+/** Computed, which halves the table. */
 export function loadCompanion(_twiddle: usize, w: Lane): Companion {
-  return w;
+  return companion(w);
 }
 
 export function storeTwiddle(at: usize, w: Lane): void {
@@ -89,9 +89,10 @@ export function storeTwiddle(at: usize, w: Lane): void {
 }
 
 /** At most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| up to 2^53. */
-export function multiply(x: Lane, w: Lane, _companion: Companion, q: Lane, u: Reciprocal): Lane {
+export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane): Lane {
   const rounded = f64x2.mul(x, w);
-  return f64x2.sub(reduce(rounded, q, u), f64x2.relaxed_nmadd(x, w, rounded));
+  const quotient = f64x2.nearest(f64x2.mul(x, ratio));
+  return f64x2.sub(f64x2.relaxed_nmadd(quotient, q, rounded), f64x2.relaxed_nmadd(x, w, rounded));
 }
 
 export function emptyHigh(): High {

@@ -28,7 +28,7 @@ export function storeTwiddle(at: usize, w: Lane): void {
 }
 
 /** At most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| below 2^52. */
-export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane, _u: Reciprocal): Lane {
+export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane): Lane {
   return x * w - nearestInteger(f64(x) * ratio) * q;
 }
 

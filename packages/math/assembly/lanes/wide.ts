@@ -41,7 +41,7 @@ export function setModulus(q: i64): void {
 
 /** The integer nearest to w * 2^64 / q, by exact division. It fits 64 bits because w is centred. */
 export function companion(w: Lane): Companion {
-  return reduce(multiply(w, power64, companion64, modulus, reciprocal), modulus, reciprocal) * negatedInverse;
+  return reduce(multiply(w, power64, companion64, modulus), modulus, reciprocal) * negatedInverse;
 }
 
 export function loadCompanion(twiddle: usize, _w: Lane): Companion {
@@ -54,7 +54,7 @@ export function storeTwiddle(at: usize, w: Lane): void {
 }
 
 /** At most 2.25q in size, for any x. */
-export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane, _u: Reciprocal): Lane {
+export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane): Lane {
   const xHigh = x >> 32;
   const ratioHigh = ratio >> 32;
   const quotient = xHigh * ratioHigh + ((xHigh * (ratio & LOW_32)) >> 32) + (((x & LOW_32) * ratioHigh) >> 32) + 1;
@@ -86,6 +86,6 @@ export function addLow(low: Lane, _before: High, _after: High, x: Lane, y: Lane)
   return low + x * y;
 }
 
-export function fold(high: High, low: Lane, q: Lane, u: Reciprocal): Lane {
-  return multiply(high, power60, companion60, q, u) + multiply(low - (high << 60), 1, companion0, q, u);
+export function fold(high: High, low: Lane, q: Lane, _u: Reciprocal): Lane {
+  return multiply(high, power60, companion60, q) + multiply(low - (high << 60), 1, companion0, q);
 }

@@ -51,7 +51,7 @@ function resultOn(backend, memoryThreads) {
 const expected = resultOn(alone);
 
 test("workers take part and give the same bits: at once, in interleaved slices, and after a cancellation", async () => {
-  let board;
+  let board: Board;
   const backend = backendOf(
     new Team(2, (setup) => {
       board = new Board(setup.board);
