@@ -75,13 +75,13 @@ function checkShape(command: Command, n: number, parts: number): void {
       const length = checkShortOutput(command, n, parts);
       checkLengths(command, 1, 2, length);
       if (opcode === Opcode.forward) checkLengths(command, 2, 3, length, true);
-      else check(command.length(2) >= 2, "too few constants");
+      else checkLengths(command, 2, 3, 2);
       break;
     }
     case Opcode.combine:
       checkCounts(command, 0, Math.max(2, operandCount));
       checkLengths(command, 2, operandCount, checkShortOutput(command, n, parts));
-      check(command.length(1) >= operandCount - 1, "too few constants");
+      checkLengths(command, 1, 2, operandCount - 1);
       break;
     case Opcode.add:
     case Opcode.subtract:
