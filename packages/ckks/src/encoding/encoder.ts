@@ -1,4 +1,13 @@
-import { type Allocator, Batch, composeCentered, FameError, IntegerPolynomial, type Limb, MIN_LOG_N, Store } from "@fame/math";
+import {
+  type Allocator,
+  Batch,
+  composeCentered,
+  FameError,
+  IntegerPolynomial,
+  type Limb,
+  MIN_LOG_N,
+  Store,
+} from "@fame/math";
 import { checkInteger, type Parameters, range, specialPrimes } from "../parameters.ts";
 import { log2, type Scale, type ScaleLike, toScale } from "../scale.ts";
 import { checkPlaintext, type Plaintext } from "../texts.ts";
@@ -95,7 +104,13 @@ export class Encoder {
   readonly #coefficients: Float64Array;
 
   /** Plaintexts live in `store`. `working` memory is written at once, and read when the batch runs. */
-  constructor(parameters: Parameters, batch: Batch, target: Target, store: Allocator, working: Allocator = new Store()) {
+  constructor(
+    parameters: Parameters,
+    batch: Batch,
+    target: Target,
+    store: Allocator,
+    working: Allocator = new Store(),
+  ) {
     this.#working = working;
     this.#parameters = parameters;
     this.#batch = batch;

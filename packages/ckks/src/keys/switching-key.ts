@@ -42,6 +42,10 @@ export class SwitchingKey implements KeyEntry {
     this.#expand = (digit) => expandSeed(parameters, raisedPrimes(parameters, entry.level), seed, digit, store);
   }
 
+  get isExpanded(): boolean {
+    return this.#byPrime !== undefined;
+  }
+
   /** Makes the seeded half now, if it is not there yet. */
   expand(): readonly KeyLimbs[] {
     if (!this.#byPrime) {

@@ -1,0 +1,55 @@
+import type { Matrix, Size } from "../matrix.ts";
+
+/** Where a matrix's entries sit in the slots of its ciphertexts, which are called tiles. */
+export interface Layout {
+  readonly slots: number;
+  tileCount(size: Size): number;
+  /** Calls `visit` for each entry in a tile, with its slot and its row-major index. */
+  forEachEntry(size: Size, tile: number, visit: (slot: number, index: number) => void): void;
+}
+
+export const TILE = 64;
+
+export const tilesAcross = (side: number): number => Math.ceil(side / TILE);
+
+/** How much of a side falls in tile number `index`. */
+export const sideWithin = (side: number, index: number): number => Math.min(TILE, side - index * TILE);
+
+/** A row-major grid of row-major 64 x 64 tiles, the same for left operands, right operands and results. */
+export const tiled: Layout = {
+  slots: TILE * TILE,
+  tileCount: ({ rows, cols }) => tilesAcross(rows) * tilesAcross(cols),
+  forEachEntry({ rows, cols }, tile, visit) {
+    const [down, across] = [Math.floor(tile / tilesAcross(cols)), tile % tilesAcross(cols)];
+    for (let i = 0; i < sideWithin(rows, down); i++) {
+      const start = (down * TILE + i) * cols + across * TILE;
+      for (let j = 0, width = sideWithin(cols, across); j < width; j++) visit(i * TILE + j, start + j);
+    }
+  },
+};
+
+/** One ciphertext, column-major, with no padding between columns. */
+export function tight(slots: number): Layout {
+  return {
+    slots,
+    tileCount: () => 1,
+    forEachEntry({ rows, cols }, _, visit) {
+      for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) visit(i + j * rows, i * cols + j);
+    },
+  };
+}
+
+/** One tile's slots, over `magnitude`. Slots with no entry are zero. */
+export function pack(layout: Layout, matrix: Matrix, tile: number, magnitude = 1): Float64Array {
+  const slots = new Float64Array(layout.slots);
+  layout.forEachEntry(matrix, tile, (slot, index) => {
+    slots[slot] = matrix.data[index] / magnitude;
+  });
+  return slots;
+}
+
+export function unpackInto(matrix: Matrix, layout: Layout, tile: number, slots: Float64Array, magnitude = 1): void {
+  layout.forEachEntry(matrix, tile, (slot, index) => {
+    matrix.data[index] = slots[slot] * magnitude;
+  });
+}

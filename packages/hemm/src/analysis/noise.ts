@@ -1,0 +1,107 @@
+import { noiseModel, range } from "@fame/ckks/engine";
+import { gridsOf, type Program, walk } from "../program/program.ts";
+import { divisorAt, plaintextScale, type Setting } from "./setting.ts";
+
+/** What holds for every slot of a value. The variances are of error that the program itself adds. */
+export interface Estimate {
+  readonly level: number;
+  readonly scale: number;
+  readonly size: number;
+  readonly realVariance: number;
+  readonly imaginaryVariance: number;
+}
+
+interface State extends Estimate {
+  readonly raised?: boolean;
+}
+
+/** The worst of a program's outputs, for exact real inputs of size at most 1. Errors from different steps are independent. */
+export function estimateNoise(program: Program, setting: Setting): Estimate {
+  const noise = noiseModel(setting.parameters, program.slots);
+  const worst = (value: State): number => Math.max(value.realVariance, value.imaginaryVariance);
+  const noisier = (value: State, added: number, raised = false): State => ({
+    ...value,
+    realVariance: value.realVariance + added / value.scale ** 2,
+    imaginaryVariance: value.imaginaryVariance + added / value.scale ** 2,
+    raised,
+  });
+  const switched = (value: State): State =>
+    noisier(value, noise.keySwitch(value.level) + (value.raised ? noise.rounding : 0), true);
+  const rescaled = (value: State): State =>
+    noisier(
+      { ...value, level: value.level - setting.step, scale: value.scale / divisorAt(setting, value.level) },
+      noise.rounding,
+    );
+  const circular = (level: number, scale: number, size: number, variance: number): State => ({
+    level,
+    scale,
+    size,
+    realVariance: variance,
+    imaginaryVariance: variance,
+  });
+
+  const inputs = setting.scales.map((scale) => circular(setting.level, scale, 1, 0));
+  const outputs = walk(program, inputs, (instruction, values) => {
+    const [a, b] = values;
+    switch (instruction.op) {
+      case "transform":
+        return instruction.maps.map((map) => {
+          const maskScale = plaintextScale(setting, a.level, instruction.side);
+          const rotated = noisier(a, noise.keySwitch(a.level) + (instruction.method === "plain" ? noise.rounding : 0));
+          const variance =
+            map.power * worst(rotated) + (map.offsets.length * noise.encoding * a.size ** 2) / maskScale ** 2;
+          const sum = circular(a.level, a.scale * maskScale, a.size * map.gain, variance);
+          return rescaled(noisier(sum, map.plan.giantRotations * (noise.keySwitch(a.level) + noise.rounding)));
+        });
+      case "rotate":
+        return instruction.steps.map(() => noisier(switched(a), noise.rounding));
+      case "shift":
+      case "relinearize":
+        return [switched(a)];
+      case "multiply":
+      case "multiplyPlain": {
+        const [m, inner, n] = instruction.dimensions;
+        const { left, right, into } = gridsOf(instruction, values);
+        const scale = instruction.op === "multiply" ? right[0].scale : plaintextScale(setting, a.level, "constant");
+        const constant = circular(a.level, scale, 1, noise.encoding / scale ** 2);
+        const factors = instruction.op === "multiply" ? right : instruction.factors.map((factor) => factor && constant);
+        return range(0, m * n).map((at) => {
+          let [size, variance] = into ? [into[at].size, worst(into[at])] : [0, 0];
+          for (let k = 0; k < inner; k++) {
+            const x = left[Math.floor(at / n) * inner + k];
+            const y = factors[k * n + (at % n)];
+            if (!y) continue;
+            size += x.size * y.size;
+            variance += x.size ** 2 * worst(y) + y.size ** 2 * worst(x) + 2 * worst(x) * worst(y);
+          }
+          return circular(Math.min(a.level, right[0]?.level ?? a.level), a.scale * scale, size, variance);
+        });
+      }
+      case "multiplyInteger": {
+        const factor = Math.abs(Number(instruction.factor));
+        return [{ ...circular(a.level, a.scale, a.size * factor, worst(a) * factor ** 2), raised: a.raised }];
+      }
+      case "add":
+        return [
+          {
+            ...circular(Math.min(a.level, b.level), a.scale, a.size + b.size, worst(a) + worst(b)),
+            raised: a.raised || b.raised,
+          },
+        ];
+      case "realPart":
+        return [switched({ ...a, scale: 2 * a.scale, imaginaryVariance: 0 })];
+      default:
+        return [instruction.levels ? rescaled(a) : noisier(a, a.raised ? noise.rounding : 0)];
+    }
+  });
+  const most = (field: keyof Estimate): number =>
+    outputs.reduce((largest, output) => Math.max(largest, output[field]), 0);
+  const { level, scale } = outputs[0];
+  return {
+    level,
+    scale,
+    size: most("size"),
+    realVariance: most("realVariance"),
+    imaginaryVariance: most("imaginaryVariance"),
+  };
+}

@@ -1,0 +1,147 @@
+import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
+import { range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
+import { Store } from "@fame/math";
+import { levelsTaken, requirementsOf } from "../analysis/requirements.ts";
+import { plaintextScale, type Setting } from "../analysis/setting.ts";
+import { lifetimesOf } from "../program/lifetimes.ts";
+import type { Instruction, Program, Side, Stage, Strand, ValueId } from "../program/program.ts";
+import { recordInstruction } from "./instructions.ts";
+import type { Pacer } from "./pacer.ts";
+import { BorrowedConstants, encodedMap } from "./plaintexts.ts";
+
+/** A batch holds this many strands for each thread: enough to even out their lengths, few enough to record quickly. */
+const STRANDS_PER_THREAD = 4;
+
+/** A rough share of the time, for progress. */
+export function weightOf(strands: readonly Strand[]): number {
+  let weight = 0;
+  for (const instruction of strands.flat()) {
+    if (instruction.op === "transform")
+      weight += instruction.maps.reduce((sum, map) => sum + 2 + map.offsets.length / 4, 0);
+    else
+      weight +=
+        "dimensions" in instruction ? instruction.dimensions.reduce((a, b) => a * b) / 12 : instruction.outputs.length;
+  }
+  return weight;
+}
+
+/** One run of a program under encryption. */
+class Execution {
+  readonly #program: Program;
+  readonly #setting: Setting;
+  readonly #keys: EvaluationKeys;
+  readonly #pacer: Pacer;
+  readonly #workspace: Workspace;
+  readonly #values: (Value | undefined)[];
+  /** Known ahead of the values, for encoding. */
+  readonly #levels: number[];
+  readonly #results: Map<ValueId, Ciphertext | undefined>;
+  #store: Store | undefined;
+
+  constructor(program: Program, setting: Setting, inputs: readonly Ciphertext[], keys: EvaluationKeys, pacer: Pacer) {
+    this.#program = program;
+    this.#setting = setting;
+    this.#keys = keys;
+    this.#pacer = pacer;
+    this.#workspace = new Workspace(inputs[0]);
+    this.#values = inputs.map((input, i) => ({
+      ...this.#workspace.share(input, setting.level),
+      scale: toScale(setting.scales[i]),
+    }));
+    this.#levels = inputs.map(() => setting.level);
+    this.#results = new Map(program.outputs.map((id) => [id, undefined]));
+  }
+
+  async run(): Promise<Ciphertext[]> {
+    try {
+      await this.#expandKeys();
+      const wave = STRANDS_PER_THREAD * this.#workspace.batch.backend.threads;
+      for (const stage of this.#program.stages) {
+        for (let at = 0; at < stage.length; at += wave) await this.#runWave(stage.slice(at, at + wave));
+        this.#retire(stage);
+      }
+      return this.#program.outputs.map((id) => this.#results.get(id) as Ciphertext);
+    } finally {
+      this.#workspace.close();
+    }
+  }
+
+  /** Finds a missing key before any work, and spreads the expansion of seeds over turns of the event loop. */
+  async #expandKeys(): Promise<void> {
+    for (const [name, depth] of requirementsOf(this.#program).keys) {
+      const level = this.#setting.level - depth * this.#setting.step;
+      const key = typeof name === "number" ? this.#keys.rotation(name, level) : this.#keys[name](level);
+      if (key.isExpanded) continue;
+      key.expand();
+      await this.#pacer.advance();
+    }
+  }
+
+  async #runWave(strands: readonly Strand[]): Promise<void> {
+    const [workspace, pacer, { parameters, step }] = [this.#workspace, this.#pacer, this.#setting];
+    const borrowed = new BorrowedConstants(workspace);
+    const transforms = new Map<Instruction, LinearTransform[]>();
+    const constants = new Map<Instruction, (Plaintext | undefined)[]>();
+    for (const instruction of strands.flat()) {
+      const level = instruction.inputs.reduce((least, id) => Math.min(least, this.#levels[id]), this.#setting.level);
+      for (const id of instruction.outputs) this.#levels[id] = level - step * levelsTaken(instruction);
+      if (instruction.op === "transform") {
+        const encoded: LinearTransform[] = [];
+        for (const map of instruction.maps)
+          encoded.push(await encodedMap(parameters, map, this.#target(level, instruction.side), pacer));
+        transforms.set(instruction, encoded);
+      } else if (instruction.op === "multiplyPlain") {
+        constants.set(instruction, await borrowed.encode(instruction.factors, this.#target(level, "constant"), pacer));
+      }
+    }
+
+    const materials = { keys: this.#keys, step, transforms, constants };
+    const { threads } = workspace.batch.backend;
+    for (const stream of range(0, Math.min(threads, strands.length))) {
+      for (const instruction of strands.filter((_, i) => i % threads === stream).flat()) {
+        const inputs = instruction.inputs.map((id) => this.#values[id] as Value);
+        for (const [i, value] of recordInstruction(workspace, instruction, inputs, materials).entries())
+          this.#set(instruction.outputs[i], value);
+        this.#retire(instruction);
+      }
+      workspace.endStream();
+    }
+    const weight = weightOf(strands);
+    await workspace.batch.runInSlices((share) => pacer.report(share * weight));
+    borrowed.release();
+    workspace.pool.endBatch();
+    await pacer.advance(weight);
+  }
+
+  #target(level: number, role: Side | "constant" | undefined): Target {
+    return { level, scale: toScale(plaintextScale(this.#setting, level, role)), slots: this.#program.slots };
+  }
+
+  #set(id: ValueId, value: Value): void {
+    this.#values[id] = value;
+    if (!this.#results.has(id)) return;
+    this.#store ??= new Store(this.#results.size * 2 * (value.level + 1), this.#setting.parameters.n);
+    this.#results.set(id, this.#workspace.keep(value, this.#program.slots, this.#store));
+  }
+
+  #retire(after: Instruction | Stage): void {
+    for (const id of lifetimesOf(this.#program).get(after) ?? []) {
+      this.#workspace.release(this.#values[id] as Value);
+      this.#values[id] = undefined;
+    }
+  }
+}
+
+/**
+ * Runs a program under encryption. The inputs are read at the setting's level and scales, and are not changed.
+ * `keys` may be absent where the program needs none.
+ */
+export function execute(
+  program: Program,
+  setting: Setting,
+  inputs: readonly Ciphertext[],
+  keys: EvaluationKeys | undefined,
+  pacer: Pacer,
+): Promise<Ciphertext[]> {
+  return new Execution(program, setting, inputs, keys as EvaluationKeys, pacer).run();
+}

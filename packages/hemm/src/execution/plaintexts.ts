@@ -1,0 +1,82 @@
+import type { LinearTransform, Parameters, Plaintext } from "@fame/ckks";
+import { Encoder, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/engine";
+import { type Allocator, Batch, type Limb, Store } from "@fame/math";
+import { LRUCache } from "lru-cache";
+import type { LinearMap } from "../program/linear-map.ts";
+import type { Constant } from "../program/program.ts";
+import type { Pacer } from "./pacer.ts";
+
+/** Encoded masks are kept for the next product, up to this many bytes for all parameters together. */
+export const MASK_CACHE_BYTES = 2 ** 29;
+
+const masks = new LRUCache<string, LinearTransform>({ maxSize: MASK_CACHE_BYTES });
+
+/** A map's diagonals, encoded. */
+export async function encodedMap(
+  parameters: Parameters,
+  map: LinearMap,
+  target: Target,
+  pacer: Pacer,
+): Promise<LinearTransform> {
+  const key = [map.id, target.level, target.scale, parameters.logN, parameters.ring.primes].join(" ");
+  const cached = masks.get(key);
+  if (cached) return cached;
+  const batch = new Batch(parameters.ring);
+  const store = new Store();
+  const steps = recordTransformEncoding(
+    batch,
+    parameters,
+    target,
+    map.offsets,
+    (offset) => map.diagonal(offset),
+    map.split,
+    store,
+  );
+  let step = steps.next();
+  for (; !step.done; step = steps.next()) await pacer.advance();
+  await batch.runInSlices(() => pacer.report(0));
+  masks.set(key, step.value, { size: store.bytes });
+  return step.value;
+}
+
+/** Constants that are used once. Their whole limbs are borrowed from a workspace whose batch is empty. */
+export class BorrowedConstants implements Allocator {
+  readonly #workspace: Workspace;
+  readonly #short = new Store();
+  readonly #borrowed: Limb[] = [];
+
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
+  }
+
+  limb(length: number): Limb {
+    if (length !== this.#workspace.pool.length) return this.#short.limb(length);
+    this.#borrowed.push(this.#workspace.pool.take());
+    return this.#borrowed[this.#borrowed.length - 1];
+  }
+
+  of(values: ArrayLike<bigint>): Limb {
+    return this.#short.of(values);
+  }
+
+  async encode(
+    constants: readonly (Constant | undefined)[],
+    target: Target,
+    pacer: Pacer,
+  ): Promise<(Plaintext | undefined)[]> {
+    const { parameters, batch } = this.#workspace;
+    const encoder = new Encoder(parameters, batch, target, this, this);
+    const plaintexts: (Plaintext | undefined)[] = [];
+    for (const constant of constants) {
+      plaintexts.push(constant && encoder.factor(constant(), 0, false));
+      await pacer.advance();
+    }
+    await batch.runInSlices(() => pacer.report(0));
+    return plaintexts;
+  }
+
+  /** Call once the work that reads them has run. */
+  release(): void {
+    this.#workspace.release({ parts: [this.#borrowed] });
+  }
+}

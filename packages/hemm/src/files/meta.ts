@@ -1,0 +1,68 @@
+import type { Parameters } from "@fame/ckks";
+import { damaged, type Fields } from "@fame/ckks/engine";
+import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
+import { MAX_PRODUCTS } from "../keys/choose.ts";
+import { freshLevel, layoutOf, primeLevel, type Suite, scaleLimit } from "../keys/suite.ts";
+import { MAX_ENTRIES, MAX_SIDE, type Shape } from "../matrix.ts";
+import { type Facts, LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE } from "../tracking/facts.ts";
+
+/** This package's part of a file's header. */
+export function metaOf(suite: Suite, facts?: Facts): object {
+  const { algorithm, shape, products, precision, step } = suite;
+  const matrix = facts && {
+    rows: facts.rows,
+    cols: facts.cols,
+    transposed: facts.transposed,
+    levels: facts.level,
+    magnitude: facts.magnitude,
+    norm: facts.norm,
+    ...facts.errors,
+  };
+  return { algorithm: algorithm.name, shape, products, precision, step, matrix };
+}
+
+export function readSuite(parameters: Parameters, meta: Fields): Suite {
+  const algorithm = ALGORITHMS[meta.oneOf("algorithm", Object.keys(ALGORITHMS) as AlgorithmName[])];
+  const sides = algorithm.needsShape ? meta.object("shape") : undefined;
+  const suite: Suite = {
+    parameters,
+    algorithm,
+    shape: sides && (["0", "1", "2"].map((side) => sides.integer(side, 1, MAX_SIDE)) as unknown as Shape),
+    products: meta.integer("products", 1, MAX_PRODUCTS),
+    precision: meta.integer("precision", 1, 64),
+    step: meta.integer("step", 1, 4),
+  };
+  if (primeLevel(suite, 0) < 0 || layoutOf(suite).slots > parameters.slots)
+    throw damaged("its parameters are too small for its keys");
+  return suite;
+}
+
+/** Also checks that the header's tiles are the ones that such a matrix has. */
+export function readFacts(suite: Suite, header: Fields): Facts {
+  const fields = header.object("meta").object("matrix");
+  const [rows, cols] = ["rows", "cols"].map((side) => fields.integer(side, 1, MAX_SIDE));
+  const [deviation, spread, imaginary] = ["deviation", "spread", "imaginary"].map((name) =>
+    fields.number(name, 0, 2 ** 32),
+  );
+  const facts: Facts = {
+    suite,
+    rows,
+    cols,
+    transposed: fields.oneOf("transposed", [false, true]),
+    level: fields.integer("levels", 0, freshLevel(suite)),
+    magnitude: fields.number("magnitude", SMALLEST_MAGNITUDE, LARGEST_MAGNITUDE),
+    scale: Number(header.get("scale", (scale) => Number(scale) >= 1 && Number(scale) <= scaleLimit(suite))),
+    norm: fields.number("norm", 1, 2 ** 32),
+    errors: { deviation, spread, imaginary },
+  };
+  const layout = layoutOf(suite);
+  if (rows * cols > (suite.shape ? layout.slots : MAX_ENTRIES)) throw damaged("its matrix is impossibly large");
+  const expected = {
+    count: layout.tileCount(facts),
+    level: primeLevel(suite, facts.level),
+    parts: 2,
+    slots: layout.slots,
+  };
+  for (const [name, value] of Object.entries(expected)) header.oneOf(name, [value]);
+  return facts;
+}

@@ -1,0 +1,13 @@
+export { type BackendOptions, FameError, type FameErrorCode, useBackend } from "@fame/math";
+export { type BackendInfo, backendInfo } from "./backend.ts";
+export { type Description, inspect, type KeySummary } from "./describe.ts";
+export type { EncryptedMatrix } from "./encrypted-matrix.ts";
+export { type DecryptedMatrix, decrypt, type EncryptOptions, encrypt } from "./encryption.ts";
+export type { WorkOptions } from "./execution/pacer.ts";
+export { deserialize, deserializeChunks, type ReadOptions, serialize, serializeChunks } from "./files/serialization.ts";
+export type { KeyOptions } from "./keys/choose.ts";
+export { generateKeys, type Keys } from "./keys/generate.ts";
+export type { EvalKey, PublicKey, SecretKey } from "./keys/keys.ts";
+export type { Matrix, MatrixLike, Shape } from "./matrix.ts";
+export { add, multiply, multiplyEntries, multiplyScalar, type Operand, subtract, transpose } from "./operations/api.ts";
+export { type Plan, plan } from "./plan.ts";

@@ -1,0 +1,162 @@
+import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } from "@fame/ckks";
+import { checkInteger, range } from "@fame/ckks/engine";
+import { FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math";
+import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
+import { TAIL } from "../analysis/tail.ts";
+import { checkSize, type Shape } from "../matrix.ts";
+import { freshLevel, type Suite } from "./suite.ts";
+
+export const DEFAULT_PRECISION = 20;
+/** Encoding works in float64, and a long sum needs the other bits. */
+export const MAX_PRECISION = 40;
+export const MAX_PRODUCTS = 32;
+
+/** The rings and the scales are never smaller than these. */
+const SMALLEST_LOG_N = 13;
+const SMALLEST_SCALE_BITS = 28;
+/** One product's error, at its worst shape, is below 2^this times the error of one rounding. */
+const PRODUCT_NOISE_BITS = 3.5;
+/** In a chain, errors of neighbouring entries add up together, and a bound may be far below the worst case. */
+const CHAIN_MARGIN_BITS = 4;
+/** Room above the scale, for sums: as much as this if the ring allows, and at least the second. */
+const HEADROOM_BITS = [8, 4];
+/** P is this much larger than a digit, so that a key switch adds less noise than its rounding does. */
+const SPECIAL_MARGIN_BITS = 3;
+/** Two digits are quickest. More shrink P, and past six the keys are larger than in the next ring. */
+const DIGIT_CHOICES = [2, 3, 4, 5, 6];
+
+export interface KeyOptions {
+  /** How many matrix products may follow one another, each taking the last one's result. Default: 1. */
+  readonly products?: number;
+  /** The error bound of the result is at most 2^-precision times its bound. Default: 20. */
+  readonly precision?: number;
+  /** `tile`, the default, serves every shape. `general` is the paper's Algorithm 2, and needs `shape`. */
+  readonly algorithm?: AlgorithmName;
+  /** [m, l, n], for an m x l matrix times an l x n one. */
+  readonly shape?: Shape;
+  /** One of the paper's sets in place of the secure choice. It decides the precision, and needs `allowInsecure`. */
+  readonly parameters?: keyof typeof PAPER_SETS;
+  readonly allowInsecure?: boolean;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+/** As few primes as hold `bits`, all of one size. */
+function primesFor(bits: number): number[] {
+  const count = Math.ceil(bits / FAST_PRIME_BITS);
+  return new Array<number>(count).fill(Math.ceil(bits / count));
+}
+
+/** How many bits the scale needs beyond the precision. */
+function noiseBits(logN: number, slots: number, products: number): number {
+  const rounding = Math.sqrt((slots * 2 ** logN) / 18);
+  return Math.log2(TAIL * rounding * products) + PRODUCT_NOISE_BITS + (products > 1 ? CHAIN_MARGIN_BITS : 0);
+}
+
+function literalIn(
+  logN: number,
+  levels: number,
+  scaleBits: number,
+): { literal: ParameterLiteral; step: number } | undefined {
+  const level = primesFor(scaleBits);
+  const logScale = sum(level);
+  for (const headroom of HEADROOM_BITS) {
+    const fitsOnePrime = logScale + Math.min(...HEADROOM_BITS) <= FAST_PRIME_BITS;
+    const base = primesFor(fitsOnePrime ? Math.min(FAST_PRIME_BITS, logScale + headroom) : logScale + headroom);
+    const q = [...base, ...range(0, levels).flatMap(() => level)];
+    for (const digits of DIGIT_CHOICES.filter((count) => count <= q.length)) {
+      const edge = (digit: number): number => Math.ceil((digit * q.length) / digits);
+      const p = primesFor(
+        Math.max(...range(0, digits).map((d) => sum(q.slice(edge(d), edge(d + 1))))) + SPECIAL_MARGIN_BITS,
+      );
+      if (sum(q) + sum(p) <= securityLimit(logN))
+        return { literal: { logN, q, p, digits, logScale }, step: level.length };
+    }
+  }
+  return undefined;
+}
+
+export function checkShape(shape: unknown): asserts shape is Shape {
+  if (!Array.isArray(shape) || shape.length !== 3) {
+    throw new FameError("invalid-input", "The shape must be [m, l, n], for an m x l matrix times an l x n one.");
+  }
+  const [m, l, n] = shape;
+  checkSize({ rows: m, cols: l }, "The left operand");
+  checkSize({ rows: l, cols: n }, "The right operand");
+  checkSize({ rows: m, cols: n }, "The result");
+}
+
+function checkNames(options: KeyOptions, others: readonly string[]): void {
+  const known = ["products", "precision", "algorithm", "shape", "parameters", "allowInsecure", ...others];
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown)
+    throw new FameError(
+      "invalid-input",
+      `There is no option ${JSON.stringify(unknown)}. The options are ${known.join(", ")}.`,
+    );
+}
+
+function pick<T>(table: Readonly<Record<string, T>>, name: string, what: string): T {
+  if (Object.hasOwn(table, name)) return table[name];
+  throw new FameError(
+    "invalid-input",
+    `There is no ${what} ${JSON.stringify(name)}. Choose from: ${Object.keys(table).join(", ")}.`,
+  );
+}
+
+function paperSuite(options: KeyOptions, rest: Omit<Suite, "parameters" | "step" | "precision">, slots: number): Suite {
+  const set = pick(PAPER_SETS, options.parameters as string, "parameter set");
+  const logScale = Math.min(...(set.q as number[]));
+  const parameters = createParameters({ ...set, logScale }, options);
+  const base = parameters.q.slice(0, Math.max(0, parameters.q.length - freshLevel(rest)));
+  if (slots > parameters.slots || sum(base.map((q) => Math.log2(Number(q)))) < logScale + Math.min(...HEADROOM_BITS)) {
+    throw new FameError(
+      "too-large",
+      `${options.parameters} has too few slots or levels for this. Ask for a smaller shape or fewer products.`,
+    );
+  }
+  // These sets have no margin between P and a digit, which costs about as many bits.
+  const reached = Math.floor(logScale - noiseBits(set.logN, slots, rest.products)) - SPECIAL_MARGIN_BITS;
+  if ((options.precision ?? 0) > reached) {
+    throw new FameError(
+      "too-large",
+      `${options.parameters} reaches a precision of ${reached} bits here. Ask for no more than that.`,
+    );
+  }
+  return { ...rest, parameters, step: 1, precision: reached };
+}
+
+/** The smallest secure ring that holds the products at the precision. `others` names options that the caller reads. */
+export function chooseSuite(options: KeyOptions, others: readonly string[] = []): Suite {
+  if (typeof options !== "object" || options === null)
+    throw new FameError("invalid-input", "The options must be an object.");
+  checkNames(options, others);
+  const { products = 1, precision = DEFAULT_PRECISION } = options;
+  checkInteger("The number of products (products, --products)", products, 1, MAX_PRODUCTS);
+  if (precision > MAX_PRECISION) {
+    throw new FameError(
+      "too-large",
+      `A precision of ${precision} bits cannot be reached, because values are encoded from float64. ` +
+        `Set precision (--precision) to at most ${MAX_PRECISION}.`,
+    );
+  }
+  checkInteger("The precision (precision, --precision)", precision, 1, MAX_PRECISION);
+  const algorithm = pick(ALGORITHMS, options.algorithm ?? "tile", "algorithm");
+  if (algorithm.needsShape || options.shape !== undefined) checkShape(options.shape);
+  const shape = algorithm.needsShape ? (Object.freeze([...(options.shape as Shape)]) as Shape) : undefined;
+  const { slots } = algorithm.layout(shape);
+  const rest = { algorithm, shape, products };
+  if (options.parameters !== undefined) return paperSuite(options, rest, slots);
+
+  for (const logN of range(Math.max(SMALLEST_LOG_N, Math.log2(2 * slots)), MAX_LOG_N + 1)) {
+    const scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, products)));
+    const found = literalIn(logN, freshLevel(rest), scaleBits);
+    if (found) return { ...rest, precision, parameters: createParameters(found.literal), step: found.step };
+  }
+  throw new FameError(
+    "too-large",
+    2 * slots > 2 ** MAX_LOG_N
+      ? `The shape ${shape?.join("x")} does not fit one ciphertext. Use the tile algorithm, which takes any shape.`
+      : `No secure parameters hold ${products} products at ${precision} bits. Lower products (--products) or precision (--precision).`,
+  );
+}

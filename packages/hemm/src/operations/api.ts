@@ -1,0 +1,154 @@
+import { FameError } from "@fame/math";
+import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
+import { Pacer, type WorkOptions } from "../execution/pacer.ts";
+import { type EvalKey, insideOf } from "../keys/keys.ts";
+import { checkKind, checkSameKeygen, type Item, isItem } from "../kinds.ts";
+import { type Matrix, type MatrixLike, type Size, sizeText, toMatrix, transposed } from "../matrix.ts";
+import { checkMemory } from "../resources.ts";
+import { visibleSize } from "../tracking/facts.ts";
+import { planEntryProduct, planPlainEntryProduct } from "./entry-product.ts";
+import { existing, finished, type Job } from "./job.ts";
+import { alike, planTranspose } from "./orientation.ts";
+import { type Plain, toPlain } from "./plain.ts";
+import { planPlainProduct, planProduct } from "./product.ts";
+import { planScalarProduct } from "./scaling.ts";
+import { encryptedTerm, plainTerm, planBroadcast, planSum } from "./sum.ts";
+
+/** An encrypted matrix or a plaintext one. Of two operands, at least one is encrypted. */
+export type Operand = EncryptedMatrix | MatrixLike;
+
+type Checked = Job | Matrix;
+
+const isJob = (operand: Checked): operand is Job => "facts" in operand;
+const sizeOf = (operand: Checked): Size => (isJob(operand) ? visibleSize(operand.facts) : operand);
+
+/** Checks kinds and fingerprints, and copies plaintext operands. */
+function accept(operands: readonly Operand[], key: EvalKey | undefined, keyRequired: boolean): Checked[] {
+  const names = operands.length === 1 ? ["the operand"] : ["the left operand", "the right operand"];
+  const items: [string, Item][] = [];
+  const lastChance = operands.length - 1;
+  const accepted = operands.map((operand, i) => {
+    if (!isItem(operand) && !(operand instanceof Promise) && (i < lastChance || items.length > 0))
+      return toMatrix(operand);
+    checkKind(
+      operand,
+      isItem(operand) || operand instanceof Promise ? `T${names[i].slice(1)}` : "At least one operand",
+      "ciphertext",
+    );
+    items.push([names[i], operand]);
+    return existing(contentsOf(operand).facts, contentsOf(operand).tiles);
+  });
+  if (keyRequired || key !== undefined) {
+    checkKind(key, "The key for computing", "evaluation-key");
+    items.push(["the evaluation key", key]);
+  }
+  checkSameKeygen(...items);
+  return accepted;
+}
+
+async function perform(job: Job, key: EvalKey | undefined, options: WorkOptions): Promise<EncryptedMatrix> {
+  if (job.needsKeys && !key) {
+    throw new FameError(
+      "missing-key",
+      "This sum must first repeat a row vector or transpose an operand, which needs the evaluation key. Pass it too (--key eval.key).",
+    );
+  }
+  checkMemory(job.bytes, "This operation", "Split the matrices into blocks.");
+  const pacer = new Pacer(options, job.weight);
+  const tiles = await finished(job, { keys: key && insideOf(key).key, pacer });
+  return pacer.finish(new EncryptedMatrix(job.facts, tiles));
+}
+
+/** Brings two operands to one size and one way round: an encrypted one, and the other. A single row is repeated. */
+function matched(operands: readonly Checked[], operation: string): [Job, Job | Plain] {
+  const [a, b] = operands.map(sizeOf);
+  const rows = Math.max(a.rows, b.rows);
+  if (a.cols !== b.cols || (a.rows !== b.rows && Math.min(a.rows, b.rows) > 1)) {
+    throw new FameError(
+      "shape-mismatch",
+      `The shapes do not match: ${operation} of a ${sizeText(a)} matrix and a ${sizeText(b)} one. ` +
+        "They must be the same, or one must be a single row with as many columns.",
+    );
+  }
+  const [first, second] = isJob(operands[0]) ? operands : operands.toReversed();
+  const repeated = (job: Job): Job => (sizeOf(job).rows < rows ? planBroadcast(job, rows) : job);
+  const job = repeated(first as Job);
+  if (isJob(second)) return alike(job, repeated(second), operation);
+  const whole = { rows, cols: a.cols, data: new Float64Array(rows * a.cols) };
+  for (let at = 0; at < whole.data.length; at += second.data.length) whole.data.set(second.data, at);
+  return [job, toPlain(job.facts.transposed ? transposed(whole) : whole, job.facts.suite)];
+}
+
+function sumOf(operands: readonly Checked[], operation: string): Job {
+  const [a, b] = matched(operands, operation);
+  return planSum(encryptedTerm(a), "facts" in b ? encryptedTerm(b) : plainTerm(b, a.facts));
+}
+
+/** The matrix product. It takes two levels, which is one of the keys' `products`; with a plaintext operand, one level. */
+export async function multiply(
+  a: Operand,
+  b: Operand,
+  key: EvalKey,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
+  const [x, y] = accept([a, b], key, true);
+  const [left, right] = [sizeOf(x), sizeOf(y)];
+  if (left.cols !== right.rows) {
+    throw new FameError(
+      "shape-mismatch",
+      `The shapes do not match: a ${sizeText(left)} matrix cannot be multiplied by a ${sizeText(right)} one. ` +
+        "The left one must have as many columns as the right one has rows. Swap or transpose them.",
+    );
+  }
+  const { suite } = insideOf(key);
+  if (!isJob(x)) return perform(planPlainProduct(y as Job, toPlain(x, suite), "left"), key, options);
+  return perform(isJob(y) ? planProduct(x, y) : planPlainProduct(x, toPlain(y, suite), "right"), key, options);
+}
+
+/** The entry-wise product. It takes one level. A single row is applied to every row of the other operand. */
+export async function multiplyEntries(
+  a: Operand,
+  b: Operand,
+  key: EvalKey,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
+  const [x, y] = matched(accept([a, b], key, true), "the entry-wise product");
+  return perform("facts" in y ? planEntryProduct(x, y) : planPlainEntryProduct(x, y), key, options);
+}
+
+/** Every entry times a number. It takes no level and no key. */
+export async function multiplyScalar(
+  a: EncryptedMatrix,
+  factor: number,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
+  const [job] = accept([a], undefined, false);
+  if (!Number.isFinite(factor))
+    throw new FameError("invalid-input", `The factor must be a finite number, not ${String(factor)}.`);
+  return perform(planScalarProduct(job as Job, factor), undefined, options);
+}
+
+/**
+ * The sum. A single row, such as a bias, is added to every row of the other operand. The key is needed only to repeat
+ * an encrypted row, or where just one operand is a transpose that had no level to spare.
+ */
+export async function add(a: Operand, b: Operand, key?: EvalKey, options: WorkOptions = {}): Promise<EncryptedMatrix> {
+  return perform(sumOf(accept([a, b], key, false), "the sum"), key, options);
+}
+
+/** a - b, as `add`. */
+export async function subtract(
+  a: Operand,
+  b: Operand,
+  key?: EvalKey,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
+  const [x, y] = accept([a, b], key, false);
+  const negated = isJob(y) ? planScalarProduct(y, -1) : { ...y, data: y.data.map((entry) => -entry) };
+  return perform(sumOf([x, negated], "the difference"), key, options);
+}
+
+/** The transpose. It takes the keys' spare level if that is still there, and otherwise waits until it is needed. */
+export async function transpose(a: EncryptedMatrix, key: EvalKey, options: WorkOptions = {}): Promise<EncryptedMatrix> {
+  return perform(planTranspose(accept([a], key, true)[0] as Job), key, options);
+}

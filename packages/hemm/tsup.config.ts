@@ -1,0 +1,9 @@
+import { defineConfig } from "tsup";
+import { library } from "../../tools/config/tsup.ts";
+
+export default defineConfig({
+  ...library,
+  entry: ["src/index.ts", "src/node.ts", "src/programs.ts"],
+  platform: "neutral",
+  external: [/^node:/],
+});
