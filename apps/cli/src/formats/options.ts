@@ -43,7 +43,11 @@ export const READ_FLAGS: readonly ReadFlag[] = [
   { flags: "--skip-lines <n>", description: "ignore the first n lines" },
   { flags: "--skip-footer <n>", description: "ignore the last n rows" },
   { flags: "--orient <keys>", description: "what the outer keys of a JSON object name", choices: ["columns", "index"] },
-  { flags: "--vector <shape>", description: "how to read a 1-D array (default: column)", choices: ["column", "row"] },
+  {
+    flags: "--vector <shape>",
+    description: "a 1-D array is a column unless this says row",
+    choices: ["column", "row"],
+  },
 ];
 
 const EXTENSIONS: ReadonlyMap<string, MatrixFormat> = new Map([

@@ -1,0 +1,20 @@
+import { createRequire } from "node:module";
+import { type BackendInfo, backendInfo } from "@fame/hemm";
+
+/** Call before anything else uses the library, which tests only once what WebAssembly can do. */
+export function startBackend(note: (text: string) => void): BackendInfo {
+  const asked = process.env.FAME_BACKEND;
+  if (process.versions.node.startsWith("20.") && !asked?.startsWith("native")) {
+    // This doubles the wasm back end's speed. Later versions have it always, and do not know the flag.
+    const v8: typeof import("node:v8") = createRequire(import.meta.url)("node:v8");
+    v8.setFlagsFromString("--experimental-wasm-relaxed-simd");
+  }
+  const backend = backendInfo();
+  if (backend.name === "wasm" && !asked) {
+    note(
+      "The native addon is missing, so this runs on the slower wasm back end. " +
+        "Install a C++ compiler and build again, or set FAME_BACKEND=wasm to hide this note.",
+    );
+  }
+  return backend;
+}

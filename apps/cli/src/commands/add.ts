@@ -1,0 +1,18 @@
+import { add } from "@fame/hemm";
+import type { Command } from "commander";
+import { ALIKE, defineBinary } from "../operands.ts";
+import { addExamples } from "../options.ts";
+
+export function define(command: Command): void {
+  command.description(
+    "Add two matrices of one shape, or add a single row, such as a bias, to every row of the other. " +
+      "This takes no level, unless their scales must first be aligned.",
+  );
+  defineBinary(command, { activity: "Adding", shapes: ALIKE, key: "optional", apply: add });
+  addExamples(
+    command,
+    "fame add A.ct B.ct -o C.ct",
+    "fame add Y.ct bias.ct --key keys/eval.key -o Z.ct",
+    "fame add Y.ct bias.csv --plain-right -o Z.ct",
+  );
+}

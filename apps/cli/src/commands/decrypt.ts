@@ -1,0 +1,71 @@
+import { decrypt } from "@fame/hemm";
+import { type Command, Option } from "commander";
+import { type Outcome, type Run, setAction } from "../action.ts";
+import { Refusal } from "../errors.ts";
+import { about, checkOneKeygen, readItem } from "../files/input.ts";
+import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
+import { formatOfPath, MATRIX_FORMATS, type MatrixFormat } from "../formats/options.ts";
+import { rounder, roundingUnit } from "../formats/round.ts";
+import { formatMatrix } from "../formats/write.ts";
+import { addExamples } from "../options.ts";
+import { progress } from "../terminal/progress.ts";
+import { boundText, numberText, sizeText } from "../terminal/text.ts";
+
+interface Options {
+  readonly key: string;
+  readonly out?: string;
+  readonly format?: MatrixFormat;
+}
+
+async function work(run: Run<Options>): Promise<Outcome> {
+  const [path] = run.args;
+  const { key: keyPath, out = "-", format = formatOfPath(out) ?? "csv" } = run.options;
+  const inReport = run.json && isStandardOutput(out);
+  if (inReport && run.options.format && format !== "json") {
+    throw new Refusal("usage", `--json takes standard output, so --format ${format} needs -o with the name of a file.`);
+  }
+  checkFiles(run, [path, keyPath], out, format === "npy");
+  const key = await readItem(keyPath, "secret-key");
+  const encrypted = await readItem(path, "ciphertext");
+  checkOneKeygen([path, encrypted], [keyPath, key]);
+  const matrix = await decrypt(encrypted, key, { onProgress: progress("Decrypting") }).catch((error: unknown) => {
+    throw about([path], error);
+  });
+
+  const { rows, cols, data, errorBound } = matrix;
+  const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
+  if (!inReport) await writeOutput(out, formatMatrix(matrix, { format, errorBound }));
+  if (data.every((value) => round(value) === 0)) {
+    run.warn(
+      `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry rounds to 0. ` +
+        "Unless the result really is zero, make keys with a higher --precision, and keep any --bound tight.",
+    );
+  }
+  const row = (_: unknown, i: number): number[] => Array.from(data.subarray(i * cols, (i + 1) * cols), round);
+  const result = inReport ? { data: Array.from({ length: rows }, row) } : { out, format };
+  const done = isStandardOutput(out) ? "Decrypted" : `Wrote ${out}:`;
+  return {
+    fields: { rows, cols, errorBound, roundedTo: unit, ...result },
+    summary: `${done} ${sizeText(matrix)}, error bound ${boundText(errorBound)}, rounded to ${numberText(unit)}`,
+  };
+}
+
+export function define(command: Command): void {
+  command
+    .description(
+      "Decrypt a matrix. Only the digits above the error bound are written, and that bound goes to standard error.",
+    )
+    .argument("<matrix>", "a ciphertext; - is standard input")
+    .requiredOption("-k, --key <file>", "secret.key")
+    .option("-o, --out <file>", "where to write the matrix (default: standard output)")
+    .addOption(
+      new Option("--format <name>", "the format, if not that of -o's extension or else CSV").choices(MATRIX_FORMATS),
+    );
+  addExamples(
+    command,
+    "fame decrypt C.ct --key keys/secret.key",
+    "fame decrypt C.ct --key keys/secret.key -o C.npy",
+    "fame decrypt C.ct --key keys/secret.key --json | jq .data",
+  );
+  setAction(command, work);
+}

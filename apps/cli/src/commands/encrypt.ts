@@ -1,0 +1,43 @@
+import { encrypt } from "@fame/hemm";
+import type { Command } from "commander";
+import { setAction } from "../action.ts";
+import { about, readItem, readPlaintext } from "../files/input.ts";
+import { checkFiles, writeCiphertext } from "../files/output.ts";
+import type { ReadOptions } from "../formats/options.ts";
+import { addExamples, addOutputFlag, addReadFlags, positiveNumber } from "../options.ts";
+import { progress } from "../terminal/progress.ts";
+
+interface Options extends ReadOptions {
+  readonly key: string;
+  readonly out: string;
+  readonly bound?: number;
+}
+
+export function define(command: Command): void {
+  command
+    .description(
+      "Encrypt a matrix. Its shape and a power-of-two bound on its entries stay public. Headers and labels are left out.",
+    )
+    .argument("<matrix>", "a CSV, TSV, text, JSON, .npy or Matrix Market file; - is standard input")
+    .requiredOption("-k, --key <file>", "public.key (secret.key works too)");
+  addOutputFlag(command);
+  command.option("--bound <B>", "publish this limit on the entries' size, not one taken from the data", positiveNumber);
+  addReadFlags(command, "Reading the matrix (worked out from the file where left out):");
+  addExamples(
+    command,
+    "fame encrypt A.csv --key keys/public.key -o A.ct",
+    "fame encrypt people.csv --columns age,height --bound 250 -k public.key -o X.ct",
+    "echo '[[1, 2], [3, 4]]' | fame encrypt - --key keys/public.key -o A.ct",
+  );
+  setAction<Options>(command, async (run) => {
+    const [[path], options] = [run.args, run.options];
+    checkFiles(run, [path, options.key], options.out, true);
+    const key = await readItem(options.key, ["public-key", "secret-key"]);
+    const matrix = await readPlaintext(path, run);
+    const onProgress = progress("Encrypting");
+    const result = await encrypt(matrix, key, { bound: options.bound, onProgress }).catch((error: unknown) => {
+      throw about([path], error);
+    });
+    return writeCiphertext(options.out, result);
+  });
+}

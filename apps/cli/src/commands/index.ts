@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+
+export interface CommandEntry {
+  /** The command's line in `fame --help`. */
+  readonly summary: string;
+  /** Only the command that runs is loaded. `define` gives it its arguments, help and action. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  plan: { summary: "show what keys and a product would cost, before making any", load: () => import("./plan.ts") },
+  keygen: { summary: "make a secret, a public and an evaluation key", load: () => import("./keygen.ts") },
+  encrypt: { summary: "encrypt a matrix file", load: () => import("./encrypt.ts") },
+  multiply: { summary: "multiply two matrices", load: () => import("./multiply.ts") },
+  transpose: { summary: "transpose a matrix", load: () => import("./transpose.ts") },
+  add: { summary: "add two matrices, or a row to every row", load: () => import("./add.ts") },
+  subtract: { summary: "subtract a matrix, or a row from every row", load: () => import("./subtract.ts") },
+  scale: { summary: "multiply a matrix by a number", load: () => import("./scale.ts") },
+  "multiply-entries": { summary: "multiply two matrices entry by entry", load: () => import("./multiply-entries.ts") },
+  decrypt: { summary: "decrypt a matrix", load: () => import("./decrypt.ts") },
+  inspect: { summary: "show what a key or ciphertext file reveals", load: () => import("./inspect.ts") },
+};

@@ -1,0 +1,46 @@
+import { type Description, inspect } from "@fame/hemm";
+import type { Command } from "commander";
+import { setAction } from "../action.ts";
+import { inputName, readItem } from "../files/input.ts";
+import { count } from "../formats/errors.ts";
+import { addExamples } from "../options.ts";
+import { boundText, bytesText, keyRows, numberText, type Row, sizeText, table } from "../terminal/text.ts";
+
+const KINDS: Readonly<Record<Description["kind"], string>> = {
+  "secret-key": "secret key",
+  "public-key": "public key",
+  "evaluation-key": "evaluation key",
+  ciphertext: "ciphertext (an encrypted matrix)",
+};
+
+function matrixRows({ matrix }: Description): Row[] {
+  if (!matrix) return [];
+  return [
+    ["Shape", `${sizeText(matrix)}, in ${count(matrix.tiles, "tile")}`],
+    ["Bound", `${numberText(matrix.bound)} on each entry, ${boundText(matrix.normBound)} on the spectral norm`],
+    ["Error bound", boundText(matrix.errorBound)],
+    ["Budget left", `${count(matrix.productsLeft, "product")} (${count(matrix.levelsLeft, "level")})`],
+  ];
+}
+
+export function define(command: Command): void {
+  command
+    .description("Check a key or ciphertext file, and show what anyone who holds it can see. No key is needed.")
+    .argument("<file>", "a key or a ciphertext; - is standard input");
+  addExamples(command, "fame inspect C.ct", "fame inspect keys/eval.key --json");
+  setAction(command, async ({ args: [path] }) => {
+    const description = inspect(await readItem(path));
+    const { kind, bytes, formatVersion, fingerprint } = description;
+    const { matrix, ...common } = description;
+    return {
+      fields: { file: path, ...common, ...matrix },
+      text: table([
+        ["File", `${inputName(path)} (${bytesText(bytes)}, format ${formatVersion}, checksums correct)`],
+        ["Kind", KINDS[kind]],
+        ["Fingerprint", fingerprint],
+        ...matrixRows(description),
+        ...keyRows(description),
+      ]),
+    };
+  });
+}

@@ -1,0 +1,17 @@
+import { multiplyEntries } from "@fame/hemm";
+import type { Command } from "commander";
+import { ALIKE, defineBinary } from "../operands.ts";
+import { addExamples } from "../options.ts";
+
+export function define(command: Command): void {
+  command.description(
+    "Multiply two matrices of one shape entry by entry. A single row is repeated to match the other. " +
+      "This takes one level.",
+  );
+  defineBinary(command, { activity: "Multiplying entries", shapes: ALIKE, key: "required", apply: multiplyEntries });
+  addExamples(
+    command,
+    "fame multiply-entries H.ct H.ct --key keys/eval.key -o squares.ct",
+    "fame multiply-entries X.ct mask.csv --plain-right -k keys/eval.key -o Y.ct",
+  );
+}

@@ -1,0 +1,17 @@
+import { multiply } from "@fame/hemm";
+import type { Command } from "commander";
+import { CHAINED, defineBinary } from "../operands.ts";
+import { addExamples } from "../options.ts";
+
+export function define(command: Command): void {
+  command.description(
+    "Multiply an m x l matrix by an l x n one. This takes two levels, which is one of the products that the keys " +
+      "allow. With a plaintext operand it takes one level, and less time.",
+  );
+  defineBinary(command, { activity: "Multiplying", shapes: CHAINED, key: "required", apply: multiply });
+  addExamples(
+    command,
+    "fame multiply A.ct B.ct --key keys/eval.key -o C.ct",
+    "fame multiply X.ct W.csv --plain-right --key keys/eval.key -o Y.ct",
+  );
+}

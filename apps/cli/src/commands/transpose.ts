@@ -1,0 +1,31 @@
+import { transpose } from "@fame/hemm";
+import type { Command } from "commander";
+import { setAction } from "../action.ts";
+import { about, checkOneKeygen, readItem } from "../files/input.ts";
+import { checkFiles, writeCiphertext } from "../files/output.ts";
+import { addExamples, addOutputFlag } from "../options.ts";
+import { progress } from "../terminal/progress.ts";
+
+export function define(command: Command): void {
+  command
+    .description("Transpose a matrix. This takes the keys' spare level, so the default keys allow X'X.")
+    .argument("<matrix>", "a ciphertext; - is standard input")
+    .requiredOption("-k, --key <file>", "eval.key");
+  addOutputFlag(command);
+  addExamples(
+    command,
+    "fame transpose X.ct --key keys/eval.key -o Xt.ct",
+    "fame multiply Xt.ct X.ct --key keys/eval.key -o gram.ct",
+  );
+  setAction<{ key: string; out: string }>(command, async (run) => {
+    const [[path], options] = [run.args, run.options];
+    checkFiles(run, [path, options.key], options.out, true);
+    const matrix = await readItem(path, "ciphertext");
+    const key = await readItem(options.key, "evaluation-key");
+    checkOneKeygen([path, matrix], [options.key, key]);
+    const result = await transpose(matrix, key, { onProgress: progress("Transposing") }).catch((error: unknown) => {
+      throw about([path], error);
+    });
+    return writeCiphertext(options.out, result);
+  });
+}

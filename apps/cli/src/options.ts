@@ -1,0 +1,56 @@
+import type { Shape } from "@fame/hemm";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { READ_FLAGS } from "./formats/options.ts";
+
+export interface KeyFlags {
+  readonly products?: number;
+  readonly precision?: number;
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Give a whole number, 1 or more.");
+}
+
+export function realNumber(text: string): number {
+  const [, digits] = /^[-+]?(\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i.exec(text) ?? [];
+  const value = Number(text);
+  const underflow = value === 0 && Number(digits) !== 0;
+  if (digits && Number.isFinite(value) && !underflow) return value;
+  throw new InvalidArgumentError("Give a number that float64 can hold, such as 0.5 or 1e-3.");
+}
+
+export function positiveNumber(text: string): number {
+  if (realNumber(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0.");
+}
+
+export function productShape(text: string): Shape {
+  const sides = text.split(/[x×,-]/i);
+  if (sides.length !== 3) throw new InvalidArgumentError("Give three sides, such as 300x200x100.");
+  const [m, l, n] = sides.map(wholeNumber);
+  return [m, l, n];
+}
+
+export function addKeyFlags(command: Command): void {
+  command
+    .option("--products <K>", "how many matrix products may follow one another (default: 1)", wholeNumber)
+    .option("--precision <BITS>", "bits of a result that are right, counted from its bound (default: 20)", wholeNumber);
+}
+
+export function addOutputFlag(command: Command): void {
+  command.requiredOption("-o, --out <file>", "where to write the ciphertext; - is standard output");
+}
+
+/** The flags that say how to read a plaintext matrix. */
+export function addReadFlags(command: Command, heading: string): Option[] {
+  return READ_FLAGS.map(({ flags, description, choices }) => {
+    const option = new Option(flags, description).helpGroup(heading);
+    command.addOption(choices ? option.choices(choices) : option);
+    return option;
+  });
+}
+
+export function addExamples(command: Command, ...lines: string[]): void {
+  command.addHelpText("after", `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`);
+}

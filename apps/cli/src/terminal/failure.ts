@@ -1,0 +1,42 @@
+import { CommanderError } from "commander";
+import { COMMANDS } from "../commands/index.ts";
+import { printJson, say } from "./messages.ts";
+
+interface Failure {
+  readonly code: string;
+  readonly message: string;
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** Errors are told apart by name, so that reporting one loads neither the library nor the parsers. */
+function failureOf(error: unknown): Failure {
+  if (error instanceof CommanderError) {
+    if (error.code === "commander.help") return { code: "usage", message: "Name one of the commands." };
+    const message = error.message.replace(/^error: /, "").replace(/\n\((Did you mean [^\n]*)\)$/, ". $1");
+    return {
+      code: "usage",
+      message: `${message[0].toUpperCase()}${message.slice(1)}${/[.?]$/.test(message) ? "" : "."}`,
+    };
+  }
+  const { name, code, message = String(error), file, line, column } = Object(error) as Error & Failure;
+  if (name === "Refusal" || name === "FameError") return { code, message };
+  if (name === "MatrixFileError") return { code: "invalid-input", message, file, line, column };
+  if (name === "RangeError" && /allocat|memory/i.test(message)) {
+    return { code: "too-large", message: "Memory ran out. Free some, or split the matrices into blocks." };
+  }
+  return { code: "internal", message: `${message}. This is a bug in fame; FAME_DEBUG=1 shows where it is.` };
+}
+
+/** Says what went wrong, and returns the exit code. */
+export async function reportFailure(error: unknown, args: readonly string[]): Promise<number> {
+  const failure = failureOf(error);
+  const command = args.find((arg) => Object.hasOwn(COMMANDS, arg));
+  const usage = failure.code === "usage";
+  say(`error: ${failure.message}${usage ? ` See "fame ${command ? `${command} ` : ""}--help".` : ""}`);
+  if (process.env.FAME_DEBUG) console.error(error);
+  // Standard output may be the very thing that failed.
+  if (args.includes("--json")) await printJson({ ok: false, command, error: failure }).catch(() => {});
+  return usage ? 2 : 1;
+}

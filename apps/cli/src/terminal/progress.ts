@@ -1,0 +1,49 @@
+import { printable } from "../formats/errors.ts";
+
+/** A command that ends sooner than this shows no progress. */
+const QUIET_MILLISECONDS = 1000;
+const FRAME_MILLISECONDS = 100;
+const BAR_WIDTH = 24;
+const ERASE_LINE = "\r\x1b[K";
+
+let nextFrame = QUIET_MILLISECONDS;
+let shown = false;
+
+function timeLeft(milliseconds: number, fraction: number): string {
+  if (milliseconds < QUIET_MILLISECONDS || fraction < 0.02) return "";
+  const seconds = Math.ceil((milliseconds * (1 - fraction)) / fraction / 1000);
+  return seconds < 120 ? `, ${seconds} s left` : `, ${Math.round(seconds / 60)} min left`;
+}
+
+/** Starts a stage of the work, and returns what to call with the share that is done. It draws only on a terminal. */
+export function progress(label: string): (fraction: number) => void {
+  if (!process.stderr.isTTY || process.env.TERM === "dumb") return () => {};
+  const start = performance.now();
+  return (fraction) => {
+    const now = performance.now();
+    if (now < nextFrame) return;
+    nextFrame = now + FRAME_MILLISECONDS;
+    const bar = "#".repeat(Math.floor(BAR_WIDTH * fraction)).padEnd(BAR_WIDTH, "-");
+    const percent = String(Math.floor(100 * fraction)).padStart(3);
+    const line = `[${bar}] ${percent}% ${printable(label)}${timeLeft(now - start, fraction)}`;
+    // A line that wrapped could not be erased.
+    process.stderr.write(`${ERASE_LINE}${line.slice(0, (process.stderr.columns || 80) - 1)}`);
+    shown = true;
+  };
+}
+
+export function clearProgress(): void {
+  if (shown) process.stderr.write(ERASE_LINE);
+  shown = false;
+}
+
+/** The chunks as they are, with progress towards `total` bytes. */
+export function* counted(chunks: Iterable<Uint8Array>, total: number, label: string): Generator<Uint8Array> {
+  const report = progress(label);
+  let done = 0;
+  for (const chunk of chunks) {
+    done += chunk.length;
+    report(done / total);
+    yield chunk;
+  }
+}
