@@ -1,0 +1,124 @@
+import { join } from "node:path";
+import { builtEntry, inRepository } from "../paths.ts";
+import type { Argv, RunOptions } from "../subprocess.ts";
+import { type Tool, VERSIONS } from "./installation.ts";
+
+export const LARGE_SIZE = 1024;
+export const USUAL_SIZES = [64, 128, 256];
+
+export interface Repeats {
+  readonly warmUps: number;
+  readonly runs: number;
+}
+
+export interface Contender {
+  readonly id: string;
+  /** The names besides its id that choose it. */
+  readonly groups: readonly string[];
+  readonly label: string;
+  readonly needs: readonly Tool[];
+  /** The sizes it runs, and how often. */
+  readonly repeats: Readonly<Record<number, Repeats>>;
+  /** How to start it, given where the tools are installed. SIZE WARM_UPS RUNS follow the arguments. */
+  readonly launch: (tools: string) => RunOptions & { readonly argv: Argv };
+}
+
+const PEER_REPEATS = { 64: { warmUps: 2, runs: 9 }, 128: { warmUps: 1, runs: 3 } };
+const FAME_REPEATS = { 64: { warmUps: 50, runs: 51 }, 128: { warmUps: 15, runs: 21 }, 256: { warmUps: 4, runs: 9 } };
+const LARGE_REPEATS = { ...FAME_REPEATS, [LARGE_SIZE]: { warmUps: 1, runs: 3 } };
+
+const node24 = (tools: string): string => join(tools, "node24/node_modules/node/bin/node");
+
+function peer(id: Tool, name: string, launch: Contender["launch"], alsoNeeds: Tool[] = []): Contender {
+  const label = `${name} ${VERSIONS[id].split(".").slice(0, 3).join(".")}`;
+  return { id, groups: ["peers"], label, needs: [id, ...alsoNeeds], repeats: PEER_REPEATS, launch };
+}
+
+function pythonPeer(id: Tool, name: string): Contender {
+  return peer(id, name, (tools) => ({
+    argv: [join(tools, id, "bin/python"), "-B", inRepository(`tools/peers/python/${id}_driver.py`)],
+    env: { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
+  }));
+}
+
+function library(group: string, backend: string, threads: number, repeats: Contender["repeats"]): Contender {
+  // Node 20 has no fused multiply-add in WebAssembly without a flag.
+  const onNode24 = backend === "wasm";
+  return {
+    id: `${group}-${threads}`,
+    groups: ["fame", group],
+    label: "FAME",
+    needs: onNode24 ? ["node24"] : [],
+    repeats,
+    launch: (tools) => ({
+      argv: [onNode24 ? node24(tools) : process.execPath, builtEntry("library-worker")],
+      env: { FAME_BACKEND: backend, FAME_THREADS: String(threads) },
+    }),
+  };
+}
+
+function wholeProcess(id: string, backend?: string, threads?: string): Contender {
+  return {
+    id,
+    groups: ["fame", "cli"],
+    label: "`fame multiply`",
+    needs: [],
+    repeats: { 64: { warmUps: 2, runs: 15 } },
+    launch: () => ({
+      argv: [process.execPath, builtEntry("command-worker")],
+      env: { FAME_BACKEND: backend, FAME_THREADS: threads },
+    }),
+  };
+}
+
+export const PEERS: readonly Contender[] = [
+  peer(
+    "node-seal",
+    "node-seal",
+    (tools) => ({
+      argv: [node24(tools), inRepository("tools/peers/node-seal/driver.mjs")],
+      cwd: join(tools, "node-seal"),
+    }),
+    ["node24"],
+  ),
+  pythonPeer("pyfhel", "Pyfhel"),
+  pythonPeer("openfhe", "OpenFHE"),
+  peer("lattigo", "Lattigo", (tools) => ({ argv: [join(tools, "lattigo/driver")] })),
+];
+
+export const CONTENDERS: readonly Contender[] = [
+  ...PEERS,
+  library("native", "native", 1, LARGE_REPEATS),
+  library("native", "native", 2, LARGE_REPEATS),
+  library("avx2", "native:avx2", 1, LARGE_REPEATS),
+  library("avx2", "native:avx2", 2, FAME_REPEATS),
+  library("wasm", "wasm", 1, FAME_REPEATS),
+  library("wasm", "wasm", 2, FAME_REPEATS),
+  wholeProcess("cli-1", undefined, "1"),
+  wholeProcess("cli-default"),
+  wholeProcess("cli-avx2", "native:avx2"),
+];
+
+export const CONTENDER_NAMES: readonly string[] = [
+  ...new Set([...CONTENDERS.flatMap(({ groups }) => groups), ...CONTENDERS.map(({ id }) => id)]),
+];
+
+export interface Trial extends Repeats {
+  readonly contender: Contender;
+  readonly size: number;
+}
+
+/** The trials in running order: size by size, so that the times in a ratio are taken close together. */
+export function trialsFor(names: readonly string[], sizes: readonly number[], stated: Partial<Repeats> = {}): Trial[] {
+  const chosen = CONTENDERS.filter(({ id, groups }) => names.some((name) => name === id || groups.includes(name)));
+  return [...new Set(sizes)]
+    .sort((a, b) => a - b)
+    .flatMap((size) =>
+      chosen
+        .filter(({ repeats }) => size in repeats)
+        .map((contender) => {
+          const usual = contender.repeats[size];
+          return { contender, size, warmUps: stated.warmUps ?? usual.warmUps, runs: stated.runs ?? usual.runs };
+        }),
+    );
+}

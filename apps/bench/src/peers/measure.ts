@@ -1,0 +1,59 @@
+import { cubed } from "../format.ts";
+import { summarise } from "../statistics.ts";
+import { run } from "../subprocess.ts";
+import type { Trial } from "./contenders.ts";
+import { install, type Tool, VERSIONS } from "./installation.ts";
+import type { DriverReport, Result } from "./results.ts";
+
+/** Far above any contender's noise, and far below the error of a wrong product, which is of order 1. */
+const TOLERANCE = 1e-3;
+
+/** Throws unless the product was right. A NaN error arrives as null, since JSON has no NaN. */
+export function checkProduct({
+  maxError,
+  errorBound = TOLERANCE,
+}: Pick<DriverReport, "maxError" | "errorBound">): void {
+  if (!Number.isFinite(maxError) || maxError > errorBound)
+    throw new Error(`The product is wrong: its largest error is ${maxError}, and at most ${errorBound} is allowed.`);
+}
+
+async function measure({ contender, size, warmUps, runs }: Trial, tools: string): Promise<DriverReport> {
+  const { argv, ...options } = contender.launch(tools);
+  const output = (await run([...argv, ...[size, warmUps, runs].map(String)], options)).trim();
+  const report: DriverReport = JSON.parse(output.slice(output.lastIndexOf("\n") + 1));
+  checkProduct(report);
+  return report;
+}
+
+/** Installs all that the trials need into `tools`, then runs them one at a time. No failure stops the others. */
+export async function runTrials(
+  trials: readonly Trial[],
+  tools: string,
+  progress: (message: string) => void,
+): Promise<Result[]> {
+  const problems = new Map<Tool, string>();
+  for (const tool of new Set(trials.flatMap(({ contender }) => contender.needs))) {
+    progress(`Preparing ${tool} ${VERSIONS[tool]}`);
+    await install(tool, tools).catch(({ message }: Error) => problems.set(tool, `Cannot install ${tool}: ${message}`));
+  }
+
+  const resultOf = async (trial: Trial): Promise<Result> => {
+    const { contender, size, warmUps } = trial;
+    const cell = { contender: contender.id, label: contender.label, size };
+    const reason = contender.needs.map((tool) => problems.get(tool)).find(Boolean);
+    if (reason) return { ...cell, status: "unavailable", reason };
+    try {
+      const report = await measure(trial, tools);
+      return { ...cell, status: "measured", warmUps, timeMs: summarise(report.productMs), ...report };
+    } catch (error) {
+      return { ...cell, status: "failed", reason: (error as Error).message };
+    }
+  };
+
+  const results: Result[] = [];
+  for (const trial of trials) {
+    progress(`[${results.length + 1}/${trials.length}] ${trial.contender.id} at ${cubed(trial.size)}`);
+    results.push(await resultOf(trial));
+  }
+  return results;
+}

@@ -1,0 +1,69 @@
+import { type Column, cubed, figure, markdownTable } from "../format.ts";
+import { isMeasured, type Measured, type Result } from "./results.ts";
+import type { Verdict } from "./targets.ts";
+
+function numbers(title: string, value: (row: Measured) => number | undefined): Column<Measured> {
+  const cell = (row: Measured): string => {
+    const number = value(row);
+    return number === undefined ? "-" : figure(number);
+  };
+  return { title, numeric: true, cell };
+}
+
+const IDENTITY: Column<Measured>[] = [
+  { title: "Size", cell: ({ size }) => cubed(size) },
+  { title: "Contender", cell: ({ label, backend }) => (backend ? `${label} ${backend}` : label) },
+  numbers("Threads", ({ threads }) => threads),
+];
+
+const PRODUCT: Column<Measured>[] = [
+  ...IDENTITY,
+  numbers("Median ms", ({ timeMs }) => timeMs.median),
+  { title: "Min-max ms", numeric: true, cell: ({ timeMs }) => `${figure(timeMs.min)}-${figure(timeMs.max)}` },
+  numbers("Runs", ({ timeMs }) => timeMs.count),
+  numbers("Peak RSS MB", ({ peakRssBytes }) => peakRssBytes / 1e6),
+  { title: "Largest error", numeric: true, cell: ({ maxError }) => maxError.toExponential(1) },
+];
+
+const SET_UP: Column<Measured>[] = [
+  ...IDENTITY,
+  { title: "Runtime", cell: ({ runtime }) => runtime },
+  { title: "N", cell: ({ ringDegree }) => `2^${Math.log2(ringDegree)}` },
+  numbers("log PQ", ({ logPQ }) => logPQ),
+  numbers("Keys MB", ({ keyBytes }) => keyBytes / 1e6),
+  numbers("Keygen ms", ({ setupMs }) => setupMs.keygen),
+  numbers("Key load ms", ({ setupMs }) => setupMs.keyLoad),
+  numbers("Masks ms", ({ setupMs }) => setupMs.masks),
+  numbers("First product, extra ms", ({ setupMs }) => setupMs.firstProductSurplus),
+];
+
+function amount(value: number, unit: Verdict["unit"]): string {
+  return { x: `${figure(value)}x`, GB: `${figure(value)} GB`, "": value.toExponential(1) }[unit];
+}
+
+const TARGETS: Column<Verdict>[] = [
+  { title: "Work", cell: ({ work }) => work },
+  { title: "Quantity", cell: ({ quantity }) => quantity },
+  { title: "Target", numeric: true, cell: ({ relation, limit, unit }) => `${relation} ${amount(limit, unit)}` },
+  { title: "Measured", numeric: true, cell: ({ value, unit }) => (value === undefined ? "-" : amount(value, unit)) },
+  { title: "Outcome", cell: ({ outcome }) => outcome },
+];
+
+/** The run as Markdown sections. A section with nothing in it is left out. */
+export function renderTables(results: readonly Result[], verdicts: readonly Verdict[]): string {
+  const measured = results.filter(isMeasured);
+  const missing = results.flatMap((result) =>
+    isMeasured(result) ? [] : `- ${result.contender} at ${cubed(result.size)}, ${result.status}: ${result.reason}`,
+  );
+  const judged = verdicts.filter(({ outcome }) => outcome !== "not run");
+  const unjudged = verdicts.length - judged.length;
+  const sections: string[] = [];
+  if (measured.length > 0) {
+    sections.push("### Products (measured)", markdownTable(PRODUCT, measured));
+    sections.push("### Parameters and set-up (measured)", markdownTable(SET_UP, measured));
+  }
+  if (missing.length > 0) sections.push("### Not measured", missing.join("\n"));
+  if (judged.length > 0) sections.push("### Targets (measured)", markdownTable(TARGETS, judged));
+  if (unjudged > 0) sections.push(`Targets that need a figure this run lacks: ${unjudged} of ${verdicts.length}.`);
+  return sections.join("\n\n");
+}

@@ -1,0 +1,38 @@
+import { backendInfo, decrypt, deserialize, encrypt, generateKeys, inspect, multiply, serialize } from "@fame/hemm";
+import { largestError, randomMatrix } from "../../reference.ts";
+import { summarise, timed } from "../../statistics.ts";
+import { serve } from "./protocol.ts";
+
+await serve(async ({ size, warmUps, runs }) => {
+  const { name, lanes, threads } = backendInfo();
+  const [{ secretKey, publicKey, evalKey }, keygen] = await timed(() => generateKeys());
+  const [a, b] = [randomMatrix(size, size), randomMatrix(size, size)];
+  const [left, right] = [await encrypt(a, publicKey), await encrypt(b, publicKey)];
+
+  let [product, elapsed] = await timed(() => multiply(left, right, evalKey));
+  const times = [elapsed];
+  while (times.length < warmUps + runs) {
+    [product, elapsed] = await timed(() => multiply(left, right, evalKey));
+    times.push(elapsed);
+  }
+  const productMs = times.slice(warmUps);
+  // Read before the keys are loaded a second time, as in the peers' drivers.
+  const peakRssBytes = process.resourceUsage().maxRSS * 1024;
+
+  const decrypted = await decrypt(product, secretKey);
+  const stored = serialize(evalKey);
+  const [, keyLoad] = await timed(async () => deserialize(stored));
+  const { ringDegree, logPQ } = inspect(evalKey);
+  return {
+    backend: `${name}:${lanes}`,
+    threads,
+    ringDegree,
+    logPQ,
+    keyBytes: stored.length,
+    peakRssBytes,
+    maxError: largestError(a, b, decrypted),
+    errorBound: decrypted.errorBound,
+    setupMs: { keygen, keyLoad, firstProductSurplus: times[0] - summarise(productMs).median },
+    productMs,
+  };
+});

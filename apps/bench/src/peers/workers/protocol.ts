@@ -1,0 +1,16 @@
+import type { Repeats } from "../contenders.ts";
+import type { DriverReport } from "../results.ts";
+
+export type Request = Repeats & { readonly size: number };
+
+/** Makes this process a contender: it reads SIZE WARM_UPS RUNS, and prints a report or why there is none. */
+export async function serve(measure: (request: Request) => Promise<Omit<DriverReport, "runtime">>): Promise<void> {
+  const [size, warmUps, runs] = process.argv.slice(2).map(Number);
+  try {
+    const report = await measure({ size, warmUps, runs });
+    console.log(JSON.stringify({ runtime: `Node ${process.versions.node}`, ...report }));
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,48 @@
+import { readFile } from "node:fs/promises";
+import { availableParallelism, cpus, machine, release, totalmem, type } from "node:os";
+import { figure } from "./format.ts";
+import { inRepository } from "./paths.ts";
+import { run } from "./subprocess.ts";
+
+const VECTOR_EXTENSIONS = ["avx2", "fma", "avx512f", "avx512ifma"];
+
+/** Where, when and how a run's figures were made. */
+export interface Provenance {
+  readonly command: string;
+  readonly date: string;
+  /** Ends in -dirty where the work tree had changes. */
+  readonly commit: string;
+  readonly node: string;
+  readonly hardware: {
+    readonly cpu: string;
+    readonly cores: number;
+    /** Known on Linux only. */
+    readonly extensions: readonly string[];
+    readonly memoryBytes: number;
+    readonly system: string;
+  };
+}
+
+export async function provenanceOf(command: string): Promise<Provenance> {
+  const flags = (await readFile("/proc/cpuinfo", "utf8").catch(() => "")).split(/\s+/);
+  const commit = await run(["git", "describe", "--always", "--dirty"], { cwd: inRepository() }).catch(() => "unknown");
+  return {
+    command,
+    date: new Date().toISOString(),
+    commit: commit.trim(),
+    node: process.versions.node,
+    hardware: {
+      cpu: cpus()[0]?.model ?? "unknown",
+      cores: availableParallelism(),
+      extensions: VECTOR_EXTENSIONS.filter((name) => flags.includes(name)),
+      memoryBytes: totalmem(),
+      system: `${type()} ${release()} ${machine()}`,
+    },
+  };
+}
+
+export function describeProvenance({ command, date, commit, hardware }: Provenance): string {
+  const { cpu, cores, extensions, memoryBytes, system } = hardware;
+  const parts = [cpu, `${cores} cores`, ...extensions, `${figure(memoryBytes / 2 ** 30)} GiB`, system];
+  return `Hardware: ${parts.join(", ")}.\nCommand: \`${command}\`, at commit ${commit} on ${date.slice(0, 10)}.`;
+}

@@ -1,0 +1,34 @@
+export interface Summary {
+  readonly count: number;
+  readonly min: number;
+  readonly lowerQuartile: number;
+  readonly median: number;
+  readonly upperQuartile: number;
+  readonly max: number;
+}
+
+/** Quantiles interpolate linearly between the two nearest samples. */
+export function summarise(samples: readonly number[]): Summary {
+  if (samples.length === 0) throw new RangeError("A summary needs at least one sample.");
+  const sorted = samples.toSorted((a, b) => a - b);
+  const quantile = (share: number): number => {
+    const position = share * (sorted.length - 1);
+    const below = sorted[Math.floor(position)];
+    return below + (position % 1) * (sorted[Math.ceil(position)] - below);
+  };
+  return {
+    count: sorted.length,
+    min: quantile(0),
+    lowerQuartile: quantile(0.25),
+    median: quantile(0.5),
+    upperQuartile: quantile(0.75),
+    max: quantile(1),
+  };
+}
+
+/** Runs the work, and returns its result and its wall-clock time in milliseconds. */
+export async function timed<T>(work: () => Promise<T>): Promise<[result: T, milliseconds: number]> {
+  const start = performance.now();
+  const result = await work();
+  return [result, performance.now() - start];
+}

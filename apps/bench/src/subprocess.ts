@@ -1,0 +1,31 @@
+import { execFile } from "node:child_process";
+
+const REASON_LINES = 3;
+const REASON_CHARACTERS = 400;
+
+export type Argv = readonly [program: string, ...args: string[]];
+
+export interface RunOptions {
+  readonly cwd?: string;
+  /** Laid over this process's environment. An undefined value unsets the variable. */
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+/** The lines of a program's standard error most likely to say why it failed, as one line. */
+function reasonIn(stderr: string): string {
+  const lines = stderr.split("\n").flatMap((line) => line.trim() || []);
+  const errors = lines.filter((line) => /error\b/i.test(line));
+  const chosen = (errors.length > 0 ? errors : lines).slice(-REASON_LINES);
+  return chosen.map((line) => line.slice(0, REASON_CHARACTERS)).join(" ");
+}
+
+/** Runs a program to its end, with no shell, and returns its standard output. */
+export function run([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Promise<string> {
+  return new Promise((resolve, reject) => {
+    execFile(program, args, { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
+      if (!error) resolve(stdout);
+      else if (error.code === "ENOENT") reject(new Error(`${program} was not found.`));
+      else reject(new Error(reasonIn(stderr) || `${program} ended with ${error.signal ?? `status ${error.code}`}.`));
+    });
+  });
+}

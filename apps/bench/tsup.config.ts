@@ -1,0 +1,15 @@
+import { defineConfig } from "tsup";
+import { library } from "../../tools/config/tsup.ts";
+
+// The output is flat, so that src/paths.ts finds the same folders from its source and from any built file.
+export default defineConfig({
+  ...library,
+  dts: false,
+  clean: true,
+  entry: {
+    main: "src/main.ts",
+    "library-worker": "src/peers/workers/library.ts",
+    "command-worker": "src/peers/workers/command.ts",
+    "peak-rss-hook": "src/peers/workers/peak-rss-hook.ts",
+  },
+});
