@@ -1,0 +1,80 @@
+import { spawn } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll, expect } from "vitest";
+
+const BIN = fileURLToPath(new URL("../../bin/fame.js", import.meta.url));
+
+/**
+ * A temporary folder in which the built command runs. Its options are `input`, `env`, `node` (Node's flags), `preload`
+ * (a module's source, to inject a fault) and `shell` (a script in which "$@" is the command).
+ */
+export function sandbox() {
+  const folder = mkdtempSync(join(tmpdir(), "fame-test-"));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  const path = (name) => join(folder, name);
+
+  function run(line, { input = "", env = {}, node = [], preload, shell } = {}) {
+    const imports = preload ? ["--import", `data:text/javascript,${encodeURIComponent(preload)}`] : [];
+    const words = [process.execPath, ...node, ...imports, BIN, ...line.split(" ").filter(Boolean)];
+    const [file, ...args] = shell ? ["bash", "-c", shell, "bash", ...words] : words;
+    const child = spawn(file, args, { cwd: folder, env: { ...process.env, ...env } });
+    const [out, err] = [[], []];
+    child.stdout.on("data", (chunk) => out.push(chunk));
+    child.stderr.on("data", (chunk) => err.push(chunk));
+    child.stdin.on("error", () => {}).end(input);
+    return new Promise((resolve) => {
+      child.on("close", (code, signal) => {
+        const bytes = Buffer.concat(out);
+        resolve({ code, signal, bytes, stdout: String(bytes), stderr: String(Buffer.concat(err)) });
+      });
+    });
+  }
+
+  async function ok(line, options) {
+    const result = await run(line, options);
+    expect(result.code, result.stderr).toBe(0);
+    return result;
+  }
+
+  return {
+    path,
+    run,
+    ok,
+    json: async (line, options) => JSON.parse((await ok(`${line} --json`, options)).stdout),
+    /** Expects one line of error that matches, and no output. */
+    async refused(line, pattern, { code = 1, ...options } = {}) {
+      const result = await run(line, options);
+      expect(result.stderr).toMatch(/^error: .*\n$/);
+      expect(result.stderr).toMatch(pattern);
+      expect([result.code, result.stdout]).toEqual([code, ""]);
+    },
+    /** Writes NAME.csv and encrypts it as NAME.ct. */
+    encrypt(name, rows, keys = "keys") {
+      writeFileSync(path(`${name}.csv`), toCsv(rows));
+      return ok(`encrypt ${name}.csv --no-header --key ${keys}/public.key -o ${name}.ct`);
+    },
+    decrypted: async (name, keys = "keys") => (await ok(`decrypt ${name} --key ${keys}/secret.key`)).stdout,
+    read: (name) => readFileSync(path(name)),
+    write(name, contents) {
+      mkdirSync(dirname(path(name)), { recursive: true });
+      writeFileSync(path(name), contents);
+    },
+    exists: (name) => existsSync(path(name)),
+    list: (name) => readdirSync(path(name)).sort(),
+  };
+}
+
+export const toCsv = (rows) => rows.map((row) => `${row.join(",")}\n`).join("");
+
+export const filled = (rows, cols, entry) =>
+  Array.from({ length: rows }, (_, i) => Array.from({ length: cols }, (_, j) => entry(i, j)));
+
+export const product = (a, b) => filled(a.length, b[0].length, (i, j) => a[i].reduce((s, x, k) => s + x * b[k][j], 0));
+
+export const SQUARE = [
+  [1, 2],
+  [3, 4],
+];
