@@ -1,0 +1,35 @@
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+
+async function run(script) {
+  const cwd = fileURLToPath(new URL(".", import.meta.url));
+  return (await promisify(execFile)(process.execPath, ["--import", "tsx", script], { cwd })).stdout;
+}
+
+function expectErrorWithinBound(output, largestBound) {
+  const [error, bound] = /float64: (\S+) \(bound (\S+)\)/.exec(output).slice(1).map(Number);
+  expect(error).toBeLessThanOrEqual(bound);
+  expect(bound).toBeLessThan(largestBound);
+}
+
+test("three parties compute a product, each with its own key", async () => {
+  const output = await run("01-three-parties/main.ts");
+  expect(output).toContain("order 1: 28.00  31.50\n  order 2: 50.00  56.00\n");
+  expect(output).toContain("The contributor saw: orders.ct, public.key\n");
+  expect(output).toContain("The server saw: costs.ct, eval.key, orders.ct, prices.ct\n");
+});
+
+test("a covariance comes from one encryption", async () => {
+  const output = await run("02-covariance.ts");
+  expect(output).toMatch(/temperature +44\.97 +-45\.12/);
+  expectErrorWithinBound(output, 1e-3);
+});
+
+test("the encrypted network agrees with the plaintext one on 99% of 256 digits", async () => {
+  const output = await run("03-mnist/main.ts");
+  expect(Number(/plaintext network: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThanOrEqual(0.99);
+  expect(Number(/Correct: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThan(0.9);
+  expectErrorWithinBound(output, 0.1);
+});
