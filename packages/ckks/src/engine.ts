@@ -18,6 +18,7 @@ export {
 } from "./format/contents.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields, Kind } from "./format/header.ts";
+export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { type KeyEntry, keyLimbCount } from "./keys/switching-key.ts";
 export { recordTransformEncoding } from "./linear-transform.ts";

@@ -5,8 +5,16 @@ export { type Layout, pack, tight, tiled, unpackInto } from "./algorithms/layout
 export { tileProduct } from "./algorithms/tile/product.ts";
 export { estimateMemory } from "./analysis/memory.ts";
 export { estimateNoise } from "./analysis/noise.ts";
-export { type Requirements, requirementsOf } from "./analysis/requirements.ts";
-export type { Setting } from "./analysis/setting.ts";
+export { levelsTaken, type Requirements, requirementsOf } from "./analysis/requirements.ts";
+export { plaintextScale, type Setting } from "./analysis/setting.ts";
+export { execute } from "./execution/executor.ts";
+export { recordInstruction } from "./execution/instructions.ts";
+export { Pacer } from "./execution/pacer.ts";
+export { BorrowedConstants, encodedMap } from "./execution/plaintexts.ts";
+export { chooseSuite } from "./keys/choose.ts";
+export { primeLevel, productLevel } from "./keys/suite.ts";
+export type { Delegation } from "./operations/api.ts";
+export type { Executor } from "./operations/job.ts";
 export { interpret } from "./program/interpreter.ts";
 export type { LinearMap } from "./program/linear-map.ts";
 export { type Instruction, instructionsOf, type Program } from "./program/program.ts";

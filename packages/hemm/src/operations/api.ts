@@ -7,7 +7,7 @@ import { type Matrix, type MatrixLike, type Size, sizeText, toMatrix, transposed
 import { checkMemory } from "../resources.ts";
 import { visibleSize } from "../tracking/facts.ts";
 import { planEntryProduct, planPlainEntryProduct } from "./entry-product.ts";
-import { existing, finished, type Job } from "./job.ts";
+import { type Executor, existing, finished, type Job } from "./job.ts";
 import { alike, planTranspose } from "./orientation.ts";
 import { type Plain, toPlain } from "./plain.ts";
 import { planPlainProduct, planProduct } from "./product.ts";
@@ -16,6 +16,11 @@ import { encryptedTerm, plainTerm, planBroadcast, planSum } from "./sum.ts";
 
 /** An encrypted matrix or a plaintext one. Of two operands, at least one is encrypted. */
 export type Operand = EncryptedMatrix | MatrixLike;
+
+/** Options that hand an operation's programs to another machine, such as the simulated accelerator. */
+export interface Delegation extends WorkOptions {
+  readonly executor?: Executor;
+}
 
 type Checked = Job | Matrix;
 
@@ -46,16 +51,17 @@ function accept(operands: readonly Operand[], key: EvalKey | undefined, keyRequi
   return accepted;
 }
 
-async function perform(job: Job, key: EvalKey | undefined, options: WorkOptions): Promise<EncryptedMatrix> {
+async function perform(job: Job, key: EvalKey | undefined, options: Delegation): Promise<EncryptedMatrix> {
   if (job.needsKeys && !key) {
     throw new FameError(
       "missing-key",
       "This sum must first repeat a row vector or transpose an operand, which needs the evaluation key. Pass it too (--key eval.key).",
     );
   }
-  checkMemory(job.bytes, "This operation", "Split the matrices into blocks.");
+  const keys = key && insideOf(key).key;
+  checkMemory(memoryFor(job, keys ? expandedBytes(keys.parameters, keys.all) : 0), "This operation", "Split the matrices into blocks.");
   const pacer = new Pacer(options, job.weight);
-  const tiles = await finished(job, { keys: key && insideOf(key).key, pacer });
+  const tiles = await finished(job, { keys: key && insideOf(key).key, pacer, executor: options.executor });
   return pacer.finish(new EncryptedMatrix(job.facts, tiles));
 }
 

@@ -7,14 +7,19 @@ import { requirementsOf } from "../analysis/requirements.ts";
 import type { Setting } from "../analysis/setting.ts";
 import { execute, weightOf } from "../execution/executor.ts";
 import type { Pacer } from "../execution/pacer.ts";
-import { MASK_CACHE_BYTES } from "../execution/plaintexts.ts";
+import { maskCacheBytes } from "../execution/plaintexts.ts";
 import { layoutOf, primeLevel, type Suite } from "../keys/suite.ts";
 import type { Program } from "../program/program.ts";
 import { checked, type Facts } from "../tracking/facts.ts";
 
+/** Whatever runs programs under encryption. */
+export type Executor = typeof execute;
+
 export interface Context {
   readonly keys: EvaluationKeys | undefined;
   readonly pacer: Pacer;
+  /** Default: the CPU's. */
+  readonly executor?: Executor;
 }
 
 /**
@@ -25,8 +30,9 @@ export interface Job {
   readonly facts: Facts;
   /** For progress. */
   readonly weight: number;
-  /** The most memory that running it takes, its operands and result included and the keys not. */
+  /** The most memory that running it takes, with its operands and result, and without keys and masks. */
   readonly bytes: number;
+  readonly maskBytes: number;
   readonly needsKeys: boolean;
   run(context: Context): Promise<readonly Ciphertext[]>;
 }
@@ -36,8 +42,13 @@ export function tileBytes(facts: Facts): number {
   return 16 * suite.parameters.n * (primeLevel(suite, level) + 1) * layoutOf(suite).tileCount(facts);
 }
 
+/** All the memory that a job takes, given what its keys take. */
+export function memoryFor(job: Job, keyBytes: number): number {
+  return job.bytes + keyBytes + Math.min(job.maskBytes, maskCacheBytes(keyBytes));
+}
+
 export function existing(facts: Facts, tiles: readonly Ciphertext[]): Job {
-  return { facts, weight: 0, bytes: tileBytes(facts), needsKeys: false, run: async () => tiles };
+  return { facts, weight: 0, bytes: tileBytes(facts), maskBytes: 0, needsKeys: false, run: async () => tiles };
 }
 
 /** The same tiles, read another way. */
@@ -73,16 +84,17 @@ export class Step {
     const [program, operands, setting] = [this.#program, this.#operands, this.#setting];
     const facts = checked({ ...operands[0].facts, level: this.level, ...changes });
     const { values, masks } = estimateMemory(program, setting);
-    const total = (field: "weight" | "bytes"): number => operands.reduce((sum, operand) => sum + operand[field], 0);
+    const total = (field: "weight" | "bytes" | "maskBytes"): number => operands.reduce((sum, operand) => sum + operand[field], 0);
     return {
       facts,
       weight: total("weight") + weightOf(program.stages.flat()),
-      bytes: total("bytes") + values + Math.min(masks, 2 * MASK_CACHE_BYTES) + tileBytes(facts),
+      bytes: total("bytes") + values + tileBytes(facts),
+      maskBytes: total("maskBytes") + masks,
       needsKeys: requirementsOf(program).keys.size > 0 || operands.some((operand) => operand.needsKeys),
       async run(context) {
         const inputs: (readonly Ciphertext[])[] = [];
         for (const operand of operands) inputs.push(await operand.run(context));
-        return execute(program, setting, inputs.flat(), context.keys, context.pacer);
+        return (context.executor ?? execute)(program, setting, inputs.flat(), context.keys, context.pacer);
       },
     };
   }
