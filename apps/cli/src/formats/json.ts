@@ -154,18 +154,20 @@ function fromWrapper(source: Source, object: JsonObject, key: string, data: Json
   if (members.size > 1) source.note(`read the matrix under ${quote(key)}`);
   const shape = members.get("shape");
   const columns = members.get("columns");
-  const [rows, cols] =
+  const sides =
     isArray(shape) && shape.items.length === 2 ? shape.items : [members.get("rows"), members.get("cols") ?? columns];
+  const [rows, cols] = sides.map((side) => (/^\d+$/.test(textOf(side)) ? Number(textOf(side)) : side));
+  const flat = !isArray(data.items[0]) && !isObject(data.items[0]);
   const declared = typeof rows === "number" && typeof cols === "number";
   const mismatch = (): Error =>
     fail(`${quote(key)} does not hold the ${rows} x ${cols} entries that the object declares`, data);
-  if (declared && !isArray(data.items[0]) && !isObject(data.items[0])) {
+  if (declared && flat) {
     if (!Number.isInteger(rows) || !Number.isInteger(cols) || rows < 0 || rows * cols !== data.items.length)
       throw mismatch();
     checkShape(source, rows, cols);
     return { rows, width: cols, cell: (row, column) => data.items[row * cols + column] };
   }
-  if (!declared && members.size > 1 && typeof data.items[0] === "number" && !members.has("index")) {
+  if (!declared && members.size > 1 && flat && data.items.length > 0 && !members.has("index")) {
     throw fail(`${quote(key)} is flat, and needs "rows" and "cols" beside it`, data);
   }
   const grid = fromArray(source, data, fail);
