@@ -15,8 +15,8 @@ const root = mkdtempSync(join(tmpdir(), "fame-parties-"));
 
 function run(party: Party, ...args: string[]): void {
   const script = fileURLToPath(new URL(`${party}.ts`, import.meta.url));
-  // execArgv holds the loader that lets Node run TypeScript.
-  execFileSync(process.execPath, [...process.execArgv, script, ...args], { cwd: join(root, party), stdio: "inherit" });
+  const loader = ["--import", import.meta.resolve("tsx")];
+  execFileSync(process.execPath, [...loader, script, ...args], { cwd: join(root, party), stdio: "inherit" });
 }
 
 function send(file: string, from: Party, to: Party): void {
