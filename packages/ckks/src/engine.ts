@@ -20,7 +20,7 @@ export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields, Kind } from "./format/header.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
-export { type KeyEntry, keyLimbCount } from "./keys/switching-key.ts";
+export { expandedBytes, type KeyEntry, keyLimbCount } from "./keys/switching-key.ts";
 export { recordTransformEncoding } from "./linear-transform.ts";
 export { type NoiseModel, noiseModel } from "./noise.ts";
 export { checkInteger, digitsAt, modulusAt, range } from "./parameters.ts";

@@ -144,7 +144,7 @@ export class Evaluator {
       this.#checkRoom(scaleProduct(a.scale, transform.scale), transform.level);
       return method === "plain"
         ? [plainHlt(workspace, this.#keys, input, transform, 1)]
-        : moHlt(workspace, this.#keys, input, [transform], 1);
+        : moHlt(workspace, this.#keys, [input], [transform], 1)[0];
     })[0];
   }
 

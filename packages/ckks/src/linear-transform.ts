@@ -1,4 +1,4 @@
-import { Batch, FameError, Store } from "@fame/math";
+import { Batch, FameError, Recycler, Store } from "@fame/math";
 import {
   type ComplexVector,
   checkedValues,
@@ -28,7 +28,7 @@ export interface LinearTransform extends Target {
   readonly diagonals: ReadonlyMap<number, Plaintext>;
 }
 
-/** Encodes one diagonal at each step. The transform is ready once the batch has run after the last. */
+/** Encodes one diagonal at each step. Run the batch at each yield. */
 export function* recordTransformEncoding(
   batch: Batch,
   parameters: Parameters,
@@ -39,11 +39,13 @@ export function* recordTransformEncoding(
   store: Store = new Store(),
 ): Generator<void, LinearTransform> {
   const plan = planTransform(offsets, split);
-  const encoder = new Encoder(parameters, batch, target, store);
+  const working = new Recycler();
+  const encoder = new Encoder(parameters, batch, target, store, working);
   const diagonals = new Map<number, Plaintext>();
   for (const offset of offsets) {
     diagonals.set(offset, encoder.factor(diagonalAt(offset), -plan.giantOf(offset) * plan.giantStep, true));
     yield;
+    working.rewind();
   }
   return Object.freeze({ parameters, ...target, rotations: plan.rotations, plan, diagonals });
 }

@@ -48,7 +48,9 @@ export interface Parameters {
 const interned = new Map<string, WeakRef<Parameters>>();
 
 export function range(from: number, to: number): number[] {
-  return Array.from({ length: to - from }, (_, i) => from + i);
+  const values: number[] = [];
+  for (let i = from; i < to; i++) values.push(i);
+  return values;
 }
 
 export function checkInteger(name: string, value: unknown, min: number, max: number): asserts value is number {

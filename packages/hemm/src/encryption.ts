@@ -34,7 +34,7 @@ export async function encrypt(
   const { suite, key: inner } = insideOf(key);
   const { parameters, shape } = suite;
   const [matrix, layout] = [toMatrix(input), layoutOf(suite)];
-  if (shape && matrix.data.length > layout.slots) {
+  if (shape && !layout.holds(matrix)) {
     throw new FameError(
       "shape-mismatch",
       `These keys are for the shape ${shape.join("x")}, and a ${sizeText(matrix)} matrix does not fit. Make keys for its shape.`,

@@ -1,13 +1,13 @@
-import { fileBytes, type Outline, toScale } from "@fame/ckks/engine";
+import { expandedBytes, fileBytes, type Outline, toScale } from "@fame/ckks/engine";
 import { totalMemory } from "@fame/math";
 import { TILE } from "./algorithms/layout.ts";
 import { type KeySummary, summaryOf } from "./describe.ts";
 import { metaOf } from "./files/meta.ts";
 import { chooseSuite, type KeyOptions } from "./keys/choose.ts";
-import { expandedBytes, inventoryOf } from "./keys/inventory.ts";
+import { inventoryOf } from "./keys/inventory.ts";
 import { layoutOf, primeLevel } from "./keys/suite.ts";
 import type { Shape } from "./matrix.ts";
-import { existing, type Job } from "./operations/job.ts";
+import { existing, type Job, memoryFor } from "./operations/job.ts";
 import { planProduct } from "./operations/product.ts";
 import { RUNTIME_BYTES } from "./resources.ts";
 import { errorBoundOf, type Facts, freshFacts, powerOfTwoAbove } from "./tracking/facts.ts";
@@ -59,7 +59,7 @@ export function plan(options: KeyOptions = {}): Plan {
   }
   const keys = inventoryOf(suite);
   const keyBytes = (outline: Outline): number => fileBytes(suite.parameters, outline, metaOf(suite));
-  const peakMemoryBytes = Math.round(RUNTIME_BYTES + expandedBytes(suite, keys) + first.bytes);
+  const peakMemoryBytes = Math.round(RUNTIME_BYTES + memoryFor(first, expandedBytes(suite.parameters, keys)));
   return {
     ...summaryOf(suite),
     shape,

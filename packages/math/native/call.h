@@ -18,6 +18,9 @@ constexpr size_t kGrain = 64;
 constexpr size_t kChunk = 256;
 constexpr size_t kChunkStride = kChunk + 8;
 
+// How many limbs of its right operand the tensor kernel packs at once.
+constexpr size_t kPanelLimbs = 1024;
+
 // A multiplier and its precomputed quotient, as bit patterns in the lane's own form.
 struct Factor {
   u64 value;
@@ -52,7 +55,7 @@ struct Call {
   size_t operandCount;
   Twiddles twiddles;
   const Permutation* permutations;
-  u64* temporary;  // for transform: 2 * rotations * kChunkStride words
+  u64* temporary;  // transform: 2 * rotations * kChunkStride words; tensor: 2 * kPanelLimbs * kGrain
 };
 
 enum Opcode : u32 {

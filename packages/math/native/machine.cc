@@ -81,6 +81,7 @@ void Machine::execute(u32 opcode, Prime& prime, size_t argCount, Call& call) {
     for (size_t i = 4; i < argCount; i++) permutationList.push_back(permutation(call.args[i]));
     call.temporary = temporary.reserve(2 * permutationList.size() * kChunkStride);
   }
+  if (opcode == kTensor) call.temporary = temporary.reserve(2 * kPanelLimbs * kGrain);
   call.permutations = permutationList.data();
   if (call.to > call.operands[0].length) call.to = call.operands[0].length;
   kernels_.run[opcode](call);

@@ -2,7 +2,7 @@ import { type Dimensions, FameError, type Limb, mod } from "@fame/math";
 import { raisedPrimes, range } from "../parameters.ts";
 import { log2, type Scale, sameScale, scaleProduct } from "../scale.ts";
 import type { Plaintext } from "../texts.ts";
-import type { Value, Workspace } from "./workspace.ts";
+import { limbsAt, type Value, type Workspace } from "./workspace.ts";
 
 /** Word products: enough to be worth a task of their own, and as many as take a few milliseconds. */
 const SMALL_TASK = 2 ** 17;
@@ -73,12 +73,6 @@ function grid(
   const parts = Math.max(1, work / LARGE_TASK, Math.min(work / SMALL_TASK, workspace.batch.backend.threads));
   for (const prime of primes) workspace.task(kernel(outputs, prime), 2 ** Math.ceil(Math.log2(parts)));
   return outputs;
-}
-
-function limbsAt(values: readonly Value[], prime: number): Limb[] {
-  const limbs: Limb[] = [];
-  for (const value of values) for (const part of value.parts) limbs.push(part[prime]);
-  return limbs;
 }
 
 /**

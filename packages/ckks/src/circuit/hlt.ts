@@ -3,14 +3,15 @@ import { rotationElement } from "../galois.ts";
 import type { EvaluationKeys } from "../keys/evaluation-keys.ts";
 import type { SwitchingKey } from "../keys/switching-key.ts";
 import type { LinearTransform } from "../linear-transform.ts";
-import { raisedPrimes } from "../parameters.ts";
+import { raisedPrimes, range } from "../parameters.ts";
 import { scaleProduct } from "../scale.ts";
+import type { Plaintext } from "../texts.ts";
 import { hornerOrder } from "../transform-plan.ts";
 import { add, multiplyPlainGrid } from "./arithmetic.ts";
 import { switchHoisted, switchRaised } from "./key-switch.ts";
-import { divide, rescale } from "./mod-down.ts";
+import { divide, rescale, type Source } from "./mod-down.ts";
 import { Decomposition } from "./mod-up.ts";
-import type { Value, Workspace } from "./workspace.ts";
+import { limbsAt, type Value, type Workspace } from "./workspace.ts";
 
 function keyFor(keys: EvaluationKeys, step: number, level: number): SwitchingKey | undefined {
   return rotationElement(keys.parameters, step) === 1 ? undefined : keys.rotation(step, level);
@@ -75,60 +76,77 @@ function foldGiants(
 }
 
 /**
- * MO-HLT, the memory-optimised linear transform, on a value that is not raised. Transforms of one level and scale that
- * are applied together share the decomposition and the baby steps.
+ * MO-HLT, the memory-optimised linear transform. Returns results[value][transform]. The values are not raised, and the
+ * transforms have their level and one scale.
  *
  * ModUp is hoisted out of the rotations, and ModDown is merged with the Rescale. The outer loop is over limbs: each
  * task generates the digits at one prime, and one fused kernel runs Automorph, KeyIP and DiagIP for every rotation.
+ * Transforms that are applied together share the decomposition and the baby steps. Values that are transformed together
+ * follow one another at each prime, so all but the first find that prime's keys and diagonals in cache.
  */
 export function moHlt(
   workspace: Workspace,
   keys: EvaluationKeys,
-  value: Value,
+  values: readonly Value[],
   transforms: readonly LinearTransform[],
   drop: number,
-): Value[] {
-  const { level } = value;
-  const scale = scaleProduct(value.scale, transforms[0].scale);
+): Value[][] {
+  const [{ level }] = values;
   const babies = [...new Set(transforms.flatMap(({ plan }) => plan.babies))];
   const babyKeys = babies.map((step) => keyFor(keys, step, level));
-  const rows = transforms.flatMap(({ plan, diagonals }) =>
-    plan.giants.map((giant) =>
-      babies.map((baby) => {
-        const offset = giant * plan.giantStep + baby;
-        return plan.giantOf(offset) === giant ? diagonals.get(offset) : undefined;
-      }),
-    ),
-  );
-  const decomposition = new Decomposition(workspace, value.parts[1], level);
-  const fused = (kernels: Recorder, prime: number, digits: Limb[], out: readonly Limb[]): void =>
-    kernels.transform(prime, out, {
-      source: value.parts.map((part) => part[prime]),
-      digits,
-      rotations: babyKeys.map((key) => ({ galois: key?.element ?? 1, key: key?.at(prime, digits.length) })),
-      diagonals: rows.flatMap((row) => row.map((diagonal) => diagonal?.limbs[prime])),
-    });
+  const diagonals: (Plaintext | undefined)[] = [];
+  for (const { plan, diagonals: byOffset } of transforms) {
+    for (const giant of plan.giants) {
+      for (const offset of babies.map((baby) => giant * plan.giantStep + baby)) {
+        diagonals.push(plan.giantOf(offset) === giant ? byOffset.get(offset) : undefined);
+      }
+    }
+  }
+  const sumCount = diagonals.length / babies.length;
+  const scales = values.map(({ scale }) => scaleProduct(scale, transforms[0].scale));
+  const decompositions = values.map(({ parts }) => new Decomposition(workspace, parts[1], level));
+  const fusedAt = (prime: number): ((kernels: Recorder, index: number, out: readonly Limb[]) => readonly Limb[]) => {
+    const rotations = babyKeys.map((key) => ({
+      galois: key?.element ?? 1,
+      key: key?.at(prime, decompositions[0].count),
+    }));
+    const limbs = diagonals.map((diagonal) => diagonal?.limbs[prime]);
+    return (kernels, index, out) => {
+      const [source, digits] = [
+        values[index].parts.map((part) => part[prime]),
+        decompositions[index].at(kernels, prime),
+      ];
+      kernels.transform(prime, out, { source, digits, rotations, diagonals: limbs });
+      return out;
+    };
+  };
 
   // With one sum and no giant step, each limb goes straight on into the ModDown.
-  if (rows.length === 1 && transforms[0].plan.giantRotations === 0) {
-    const open = (kernels: Recorder, prime: number) => (_: number, into: readonly Limb[]) => {
-      fused(kernels, prime, decomposition.at(kernels, prime), into);
-      return into;
-    };
-    const results = divide(workspace, { count: 1, width: 2, level, scale, raised: true, open }, drop);
-    decomposition.release();
-    return results;
+  if (sumCount === 1 && transforms[0].plan.giantRotations === 0) {
+    return scales.map((scale, index) => {
+      const open: Source["open"] = (kernels, prime) => (_, into) => fusedAt(prime)(kernels, index, into);
+      const results = divide(workspace, { count: 1, width: 2, level, scale, raised: true, open }, drop);
+      decompositions[index].release();
+      return results;
+    });
   }
 
   const primes = raisedPrimes(workspace.parameters, level);
-  const sums = rows.map((): Value => ({ parts: workspace.take(2, primes), level, scale, raised: true }));
+  const sums = scales.map((scale) =>
+    range(0, sumCount).map((): Value => ({ parts: workspace.take(2, primes), level, scale, raised: true })),
+  );
   for (const prime of primes) {
-    const out = sums.flatMap(({ parts }) => parts.map((part) => part[prime]));
-    workspace.task((kernels) => fused(kernels, prime, decomposition.at(kernels, prime), out));
+    const fused = fusedAt(prime);
+    for (const [index, own] of sums.entries()) workspace.task((kernels) => fused(kernels, index, limbsAt(own, prime)));
   }
-  decomposition.release();
-  return transforms.map((transform) => {
-    const own = sums.splice(0, transform.plan.giants.length);
-    return rescaleAndRelease(workspace, foldGiants(workspace, keys, transform, own), drop);
-  });
+  for (const decomposition of decompositions) decomposition.release();
+  return sums.map((own) =>
+    transforms.map((transform) =>
+      rescaleAndRelease(
+        workspace,
+        foldGiants(workspace, keys, transform, own.splice(0, transform.plan.giants.length)),
+        drop,
+      ),
+    ),
+  );
 }

@@ -26,6 +26,10 @@ export class Decomposition {
     }
   }
 
+  get count(): number {
+    return this.#converters.length;
+  }
+
   /** Every digit at one prime, in the current task's scratch. */
   at(kernels: Recorder, prime: number): Limb[] {
     return this.#converters.map((converter, digit) => {

@@ -1,9 +1,9 @@
 import { type Backend, Batch, type Limb, Pool, type Recorder, Store } from "@fame/math";
-import type { Parameters } from "../parameters.ts";
+import { type Parameters, range } from "../parameters.ts";
 import type { Scale } from "../scale.ts";
 import type { Ciphertext, Keyed } from "../texts.ts";
 
-/** A pool larger than this is left to the collector when its work ends. */
+/** A pool larger than this is kept for the next workspace only until the collector wants it. */
 const KEPT_POOL_BYTES = 2 ** 28;
 
 /**
@@ -19,7 +19,16 @@ export interface Value {
   readonly raised?: boolean;
 }
 
-const keptPools = new WeakMap<Backend, Pool>();
+/** Every part of every value, at one prime. */
+export function limbsAt(values: readonly Value[], prime: number): Limb[] {
+  const limbs: Limb[] = [];
+  for (const value of values) for (const part of value.parts) limbs.push(part[prime]);
+  return limbs;
+}
+
+const keptPools = new WeakMap<Backend, { deref(): Pool | undefined }>();
+
+const strongly = (pool: Pool): { deref(): Pool } => ({ deref: () => pool });
 
 /**
  * Where operations are recorded: a batch, and temporary limbs. Operations return values that the caller holds until
@@ -38,7 +47,7 @@ export class Workspace {
     this.parameters = owner.parameters;
     this.#fingerprint = owner.fingerprint;
     this.batch = new Batch(owner.parameters.ring);
-    const kept = keptPools.get(this.batch.backend);
+    const kept = keptPools.get(this.batch.backend)?.deref();
     keptPools.delete(this.batch.backend);
     this.pool = pool ?? (kept?.length === owner.parameters.n ? kept : new Pool(owner.parameters.n));
   }
@@ -49,7 +58,7 @@ export class Workspace {
 
   /** `count` polynomials with unset limbs at the given primes. */
   take(count: number, primes: readonly number[]): Limb[][] {
-    return Array.from({ length: count }, () => {
+    return range(0, count).map(() => {
       const limbs: Limb[] = [];
       for (const prime of primes) limbs[prime] = this.pool.take();
       return limbs;
@@ -97,8 +106,9 @@ export class Workspace {
 
   /** Offers the temporary limbs to the next workspace. */
   close(): void {
-    this.pool.reset();
-    if (this.pool.peakBytes <= KEPT_POOL_BYTES) keptPools.set(this.batch.backend, this.pool);
+    const { pool } = this;
+    pool.reset();
+    keptPools.set(this.batch.backend, pool.peakBytes <= KEPT_POOL_BYTES ? strongly(pool) : new WeakRef(pool));
   }
 }
 

@@ -1,4 +1,4 @@
-import { Batch, FameError, Store } from "@fame/math";
+import { Batch, FameError, Recycler, Store } from "@fame/math";
 import { conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
 import { checkInteger, type Parameters } from "../parameters.ts";
 import type { Keyed } from "../texts.ts";
@@ -89,10 +89,12 @@ export function* recordEvaluationKeys(
     entries.reduce((sum, { level }) => sum + keyLimbCount(parameters, level), 0),
     parameters.n,
   );
+  const working = new Recycler();
   const keys: SwitchingKey[] = [];
   for (const entry of entries) {
-    keys.push(recordSwitchingKey(batch, secretOf(secretKey), entry, store));
+    keys.push(recordSwitchingKey(batch, secretOf(secretKey), entry, store, working));
     yield keys.length / entries.length;
+    working.rewind();
   }
   return new EvaluationKeys(secretKey, keys);
 }

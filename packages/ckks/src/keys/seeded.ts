@@ -1,4 +1,4 @@
-import { expandUniform, type Limb, type Store } from "@fame/math";
+import { type Allocator, expandUniform, type Limb } from "@fame/math";
 import type { Parameters } from "../parameters.ts";
 
 /** The uniform polynomial number `index` of a seed, in the NTT domain, by prime index. */
@@ -7,7 +7,7 @@ export function expandSeed(
   primes: readonly number[],
   seed: Uint8Array,
   index: number,
-  store: Store,
+  store: Allocator,
 ): Limb[] {
   const limbs: Limb[] = [];
   for (const prime of primes) {

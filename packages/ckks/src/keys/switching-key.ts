@@ -1,4 +1,4 @@
-import { type Batch, type KeyLimbs, type Limb, randomBytes, SEED_BYTES, Store } from "@fame/math";
+import { type Allocator, type Batch, type KeyLimbs, type Limb, randomBytes, SEED_BYTES, type Store } from "@fame/math";
 import { RELINEARIZATION } from "../galois.ts";
 import { digitsAt, type Parameters, raisedPrimes } from "../parameters.ts";
 import type { Secret } from "./secret-key.ts";
@@ -12,7 +12,12 @@ export interface KeyEntry {
 
 /** How many limbs the stored half of a key has. */
 export function keyLimbCount(parameters: Parameters, level: number): number {
-  return digitsAt(parameters, level).length * (level + 1 + parameters.p.length);
+  return parameters.digits.filter(([first]) => first <= level).length * (level + 1 + parameters.p.length);
+}
+
+/** The memory that keys take with their seeded halves expanded. */
+export function expandedBytes(parameters: Parameters, entries: readonly KeyEntry[]): number {
+  return entries.reduce((sum, { level }) => sum + 16 * parameters.n * keyLimbCount(parameters, level), 0);
 }
 
 /**
@@ -63,13 +68,18 @@ export class SwitchingKey implements KeyEntry {
 }
 
 /** Records the making of a key, whose limbs come from `store`. */
-export function recordSwitchingKey(batch: Batch, secret: Secret, entry: KeyEntry, store: Store): SwitchingKey {
+export function recordSwitchingKey(
+  batch: Batch,
+  secret: Secret,
+  entry: KeyEntry,
+  store: Store,
+  working: Allocator,
+): SwitchingKey {
   const { parameters, limbs: s } = secret;
   const seed = randomBytes(SEED_BYTES);
   const primes = raisedPrimes(parameters, entry.level);
-  const discarded = new Store(keyLimbCount(parameters, entry.level), parameters.n);
   const b = digitsAt(parameters, entry.level).map((digit, index) => {
-    const limbs = secret.mask(batch, store, expandSeed(parameters, primes, seed, index, discarded), true);
+    const limbs = secret.mask(batch, store, expandSeed(parameters, primes, seed, index, working), true);
     for (const prime of digit) {
       batch.task((kernels) => {
         const other = kernels.scratch(0);

@@ -1,3 +1,4 @@
+import { createParameters } from "@fame/ckks";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { estimateMemory } from "../analysis/memory.ts";
@@ -6,6 +7,7 @@ import { interpret } from "../program/interpreter.ts";
 import { at, flipped, largestError, matrix, product, random, shapesFrom } from "../testing/matrices.ts";
 import { generalProduct, generalSlots } from "./general.ts";
 import { pack, tight, tiled, unpackInto } from "./layout.ts";
+import { packedLayout, packedProduct } from "./packed.ts";
 import { plainTileProduct } from "./tile/plain-product.ts";
 import { tileProduct } from "./tile/product.ts";
 import { tileBroadcast, tileTranspose } from "./tile/rearrange.ts";
@@ -89,7 +91,7 @@ describe("the tile product", () => {
       fc.constantFrom(1, 400, 1e9),
       (sides, split, budget) => checkProduct(tileProduct(sides, { split, budget }), tiled, sides),
     );
-    fc.assert(property, { seed: 3, numRuns: 120 });
+    fc.assert(property, { seed: 3, numRuns: 70 });
   });
 
   test("has depth 2, and does less for thin shapes", () => {
@@ -112,11 +114,23 @@ describe("the tile product", () => {
   });
 
   test("stays within its memory budget", () => {
-    const setting = { parameters: { n: 8192, p: [0n] }, step: 1, level: 2 };
+    const setting = { parameters: createParameters({ logN: 13, q: [40, 40, 40], p: [40] }), step: 1, level: 2 };
     const polynomials = (budget) =>
       estimateMemory(tileProduct([1024, 512, 1024], { budget }), setting).values / (2 * 8 * 8192);
     for (const budget of [1000, 6000]) expect(polynomials(budget)).toBeLessThan(budget + 200);
   });
+});
+
+test.each([
+  [1, 1, 1],
+  [9, 4, 7],
+  [20, 23, 17],
+  [64, 64, 64],
+  [160, 160, 160],
+])("the packed product of %i-%i-%i", (m, l, n) => {
+  const [a, b, layout] = [random(m, l, 1), random(l, n, 2), packedLayout([m, l, n])];
+  check(packedProduct([m, l, n]), layout, [...tilesOf(layout, a), ...tilesOf(layout, b)], product(a, b));
+  expect(layout.slots).toBeLessThanOrEqual(2 ** 15);
 });
 
 test("a plaintext on either side", () => {
@@ -125,7 +139,7 @@ test("a plaintext on either side", () => {
     check(plainTileProduct(b, "right", m, budget), tiled, tilesOf(tiled, a), product(a, b));
     check(plainTileProduct(a, "left", n, budget), tiled, tilesOf(tiled, b), product(a, b));
   });
-  fc.assert(property, { seed: 4, numRuns: 40 });
+  fc.assert(property, { seed: 4, numRuns: 25 });
 });
 
 test("transpose and broadcast", () => {

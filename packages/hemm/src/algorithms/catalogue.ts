@@ -2,10 +2,11 @@ import type { Shape } from "../matrix.ts";
 import type { Program } from "../program/program.ts";
 import { generalProduct, generalSlots } from "./general.ts";
 import { type Layout, TILE, tight, tiled } from "./layout.ts";
+import { packedLayout, packedProduct } from "./packed.ts";
 import { tileProduct } from "./tile/product.ts";
 import { SPLITS } from "./tile/split.ts";
 
-export type AlgorithmName = "tile" | "general";
+export type AlgorithmName = "tile" | "general" | "packed";
 
 /** A way to multiply. `shape` arguments are the shape given to keygen, which is there if `needsShape`. */
 export interface Algorithm {
@@ -41,5 +42,14 @@ export const ALGORITHMS: Readonly<Record<AlgorithmName, Algorithm>> = {
     layout: (shape) => tight(generalSlots(shape as Shape)),
     product: (shape) => generalProduct(shape),
     samples: (shape) => [generalProduct(shape as Shape)],
+  },
+  packed: {
+    name: "packed",
+    depth: 3,
+    spareLevels: 0,
+    needsShape: true,
+    layout: (shape) => packedLayout(shape as Shape),
+    product: packedProduct,
+    samples: (shape) => [packedProduct(shape as Shape)],
   },
 };

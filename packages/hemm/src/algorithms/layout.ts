@@ -4,6 +4,7 @@ import type { Matrix, Size } from "../matrix.ts";
 export interface Layout {
   readonly slots: number;
   tileCount(size: Size): number;
+  holds(size: Size): boolean;
   /** Calls `visit` for each entry in a tile, with its slot and its row-major index. */
   forEachEntry(size: Size, tile: number, visit: (slot: number, index: number) => void): void;
 }
@@ -19,6 +20,7 @@ export const sideWithin = (side: number, index: number): number => Math.min(TILE
 export const tiled: Layout = {
   slots: TILE * TILE,
   tileCount: ({ rows, cols }) => tilesAcross(rows) * tilesAcross(cols),
+  holds: () => true,
   forEachEntry({ rows, cols }, tile, visit) {
     const [down, across] = [Math.floor(tile / tilesAcross(cols)), tile % tilesAcross(cols)];
     for (let i = 0; i < sideWithin(rows, down); i++) {
@@ -33,6 +35,7 @@ export function tight(slots: number): Layout {
   return {
     slots,
     tileCount: () => 1,
+    holds: ({ rows, cols }) => rows * cols <= slots,
     forEachEntry({ rows, cols }, _, visit) {
       for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) visit(i + j * rows, i * cols + j);
     },

@@ -1,7 +1,8 @@
 import { lifetimesOf } from "../program/lifetimes.ts";
-import { instructionsOf, type Program } from "../program/program.ts";
+import { memoized } from "../program/memo.ts";
+import type { Program } from "../program/program.ts";
 import { levelsTaken } from "./requirements.ts";
-import type { Setting } from "./setting.ts";
+import { type Setting, settingKey } from "./setting.ts";
 
 /** Temporary ciphertexts inside one instruction, such as the giant steps' sums. */
 const WORKING_VALUES = 24;
@@ -14,7 +15,7 @@ export interface MemoryUse {
   readonly masks: number;
 }
 
-export function estimateMemory(program: Program, { parameters, step, level }: Omit<Setting, "scales">): MemoryUse {
+function analyse(program: Program, { parameters, step, level }: Omit<Setting, "scales">): MemoryUse {
   const lifetimes = lifetimesOf(program);
   const limbBytes = 8 * parameters.n;
   const plaintextBytes = (limbs: number): number => limbs * 16 * program.slots;
@@ -26,7 +27,7 @@ export function estimateMemory(program: Program, { parameters, step, level }: Om
     for (const id of ids) live -= sizes[id];
   };
   for (const stage of program.stages) {
-    for (const instruction of instructionsOf({ ...program, stages: [stage] })) {
+    for (const instruction of stage.flat()) {
       const from = instruction.inputs.reduce((least, id) => Math.min(least, levels[id]), level);
       for (const id of instruction.outputs) {
         levels[id] = from - step * levelsTaken(instruction);
@@ -48,3 +49,5 @@ export function estimateMemory(program: Program, { parameters, step, level }: Om
     masks: [...masks.values()].reduce((a, b) => a + b, 0),
   };
 }
+
+export const estimateMemory = memoized(analyse, settingKey);

@@ -1,6 +1,7 @@
 import { noiseModel, range } from "@fame/ckks/engine";
+import { memoized } from "../program/memo.ts";
 import { gridsOf, type Program, walk } from "../program/program.ts";
-import { divisorAt, plaintextScale, type Setting } from "./setting.ts";
+import { divisorAt, plaintextScale, type Setting, settingKey } from "./setting.ts";
 
 /** What holds for every slot of a value. The variances are of error that the program itself adds. */
 export interface Estimate {
@@ -15,12 +16,13 @@ interface State extends Estimate {
   readonly raised?: boolean;
 }
 
-/** The worst of a program's outputs, for exact real inputs of size at most 1. Errors from different steps are independent. */
-export function estimateNoise(program: Program, setting: Setting): Estimate {
+function analyse(program: Program, setting: Setting): Estimate {
   const noise = noiseModel(setting.parameters, program.slots);
   const worst = (value: State): number => Math.max(value.realVariance, value.imaginaryVariance);
   const noisier = (value: State, added: number, raised = false): State => ({
-    ...value,
+    level: value.level,
+    scale: value.scale,
+    size: value.size,
     realVariance: value.realVariance + added / value.scale ** 2,
     imaginaryVariance: value.imaginaryVariance + added / value.scale ** 2,
     raised,
@@ -105,3 +107,6 @@ export function estimateNoise(program: Program, setting: Setting): Estimate {
     imaginaryVariance: most("imaginaryVariance"),
   };
 }
+
+/** The worst of a program's outputs, for exact real inputs of size at most 1. Errors from different steps are independent. */
+export const estimateNoise = memoized(analyse, settingKey);

@@ -1,3 +1,4 @@
+import { memoized } from "../program/memo.ts";
 import { type Instruction, type Program, walk } from "../program/program.ts";
 
 /** What a program needs and does, whatever the parameters. A depth is the number of levels already used. */
@@ -21,11 +22,7 @@ export function levelsTaken(instruction: Instruction): number {
   return instruction.op === "transform" ? 1 : instruction.op === "rescale" ? instruction.levels : 0;
 }
 
-const known = new WeakMap<Program, Requirements>();
-
-export function requirementsOf(program: Program): Requirements {
-  const cached = known.get(program);
-  if (cached) return cached;
+export const requirementsOf = memoized((program: Program): Requirements => {
   const keys = new Map<number | "relinearization" | "conjugation", number>();
   const counts = { rotations: 0, plaintextProducts: 0, products: 0, relinearizations: 0, conjugations: 0 };
   const depths = walk(program, new Array<number>(program.inputs).fill(0), (instruction, inputs) => {
@@ -68,7 +65,5 @@ export function requirementsOf(program: Program): Requirements {
     }
     return instruction.outputs.map(() => depth + levelsTaken(instruction));
   });
-  const requirements = { depth: depths.reduce((a, b) => Math.max(a, b)), keys, counts };
-  known.set(program, requirements);
-  return requirements;
-}
+  return { depth: depths.reduce((a, b) => Math.max(a, b)), keys, counts };
+});

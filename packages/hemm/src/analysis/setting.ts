@@ -24,3 +24,15 @@ export function divisorAt({ parameters, step }: Pick<Setting, "parameters" | "st
 export function plaintextScale(setting: Setting, level: number, role: Side | "constant" | undefined): number {
   return divisorAt(setting, level) * ((role && setting.gains?.[role]) ?? 1);
 }
+
+/** Equal for settings that give equal analyses. */
+export function settingKey({
+  parameters,
+  step,
+  level,
+  scales,
+  gains,
+}: Omit<Setting, "scales"> & Partial<Setting>): string {
+  const { logN, q, p, digits } = parameters;
+  return [logN, q, p, digits.length, step, level, scales, gains?.left, gains?.right, gains?.constant].join(" ");
+}

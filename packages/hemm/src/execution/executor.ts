@@ -1,11 +1,11 @@
 import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
-import { range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
+import { moHlt, range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
 import { Store } from "@fame/math";
 import { levelsTaken, requirementsOf } from "../analysis/requirements.ts";
 import { plaintextScale, type Setting } from "../analysis/setting.ts";
 import { lifetimesOf } from "../program/lifetimes.ts";
 import type { Instruction, Program, Side, Stage, Strand, ValueId } from "../program/program.ts";
-import { recordInstruction } from "./instructions.ts";
+import { type Materials, recordInstruction } from "./instructions.ts";
 import type { Pacer } from "./pacer.ts";
 import { BorrowedConstants, encodedMap } from "./plaintexts.ts";
 
@@ -78,7 +78,7 @@ class Execution {
   }
 
   async #runWave(strands: readonly Strand[]): Promise<void> {
-    const [workspace, pacer, { parameters, step }] = [this.#workspace, this.#pacer, this.#setting];
+    const [workspace, pacer, { step }] = [this.#workspace, this.#pacer, this.#setting];
     const borrowed = new BorrowedConstants(workspace);
     const transforms = new Map<Instruction, LinearTransform[]>();
     const constants = new Map<Instruction, (Plaintext | undefined)[]>();
@@ -88,7 +88,7 @@ class Execution {
       if (instruction.op === "transform") {
         const encoded: LinearTransform[] = [];
         for (const map of instruction.maps)
-          encoded.push(await encodedMap(parameters, map, this.#target(level, instruction.side), pacer));
+          encoded.push(await encodedMap(this.#keys, map, this.#target(level, instruction.side), pacer));
         transforms.set(instruction, encoded);
       } else if (instruction.op === "multiplyPlain") {
         constants.set(instruction, await borrowed.encode(instruction.factors, this.#target(level, "constant"), pacer));
@@ -98,12 +98,10 @@ class Execution {
     const materials = { keys: this.#keys, step, transforms, constants };
     const { threads } = workspace.batch.backend;
     for (const stream of range(0, Math.min(threads, strands.length))) {
-      for (const instruction of strands.filter((_, i) => i % threads === stream).flat()) {
-        const inputs = instruction.inputs.map((id) => this.#values[id] as Value);
-        for (const [i, value] of recordInstruction(workspace, instruction, inputs, materials).entries())
-          this.#set(instruction.outputs[i], value);
-        this.#retire(instruction);
-      }
+      this.#record(
+        strands.filter((_, i) => i % threads === stream),
+        materials,
+      );
       workspace.endStream();
     }
     const weight = weightOf(strands);
@@ -111,6 +109,31 @@ class Execution {
     borrowed.release();
     workspace.pool.endBatch();
     await pacer.advance(weight);
+  }
+
+  /** Strands that open with the same transforms, as the tiles of one operand do, apply them together. */
+  #record(strands: readonly Strand[], materials: Materials): void {
+    const inputsOf = ({ inputs }: Instruction): Value[] => inputs.map((id) => this.#values[id] as Value);
+    const openingOf = ([first]: Strand): readonly LinearTransform[] | undefined =>
+      first.op === "transform" && first.method === "mo-hlt" ? materials.transforms.get(first) : undefined;
+    const ready = new Map<Instruction, readonly Value[]>();
+    for (const strand of strands) {
+      const opening = openingOf(strand);
+      if (opening && !ready.has(strand[0])) {
+        const alike = (other: Strand): boolean =>
+          openingOf(other)?.length === opening.length &&
+          opening.every((transform, i) => transform === openingOf(other)?.[i]);
+        const firsts = strands.filter(alike).map(([first]) => first);
+        const results = moHlt(this.#workspace, this.#keys, firsts.flatMap(inputsOf), opening, materials.step);
+        for (const [i, first] of firsts.entries()) ready.set(first, results[i]);
+      }
+      for (const instruction of strand) {
+        const results =
+          ready.get(instruction) ?? recordInstruction(this.#workspace, instruction, inputsOf(instruction), materials);
+        for (const [i, value] of results.entries()) this.#set(instruction.outputs[i], value);
+        this.#retire(instruction);
+      }
+    }
   }
 
   #target(level: number, role: Side | "constant" | undefined): Target {

@@ -36,7 +36,7 @@ export function recordInstruction(
   switch (instruction.op) {
     case "transform": {
       const transforms = materials.transforms.get(instruction) ?? [];
-      if (instruction.method === "mo-hlt") return moHlt(workspace, keys, a, transforms, step);
+      if (instruction.method === "mo-hlt") return moHlt(workspace, keys, [a], transforms, step)[0];
       return transforms.map((transform) => plainHlt(workspace, keys, a, transform, step));
     }
     case "rotate":

@@ -1,25 +1,33 @@
-import type { LinearTransform, Parameters, Plaintext } from "@fame/ckks";
-import { Encoder, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/engine";
+import type { EvaluationKeys, LinearTransform, Parameters, Plaintext } from "@fame/ckks";
+import { Encoder, expandedBytes, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/engine";
 import { type Allocator, Batch, type Limb, Store } from "@fame/math";
 import { LRUCache } from "lru-cache";
 import type { LinearMap } from "../program/linear-map.ts";
 import type { Constant } from "../program/program.ts";
 import type { Pacer } from "./pacer.ts";
 
-/** Encoded masks are kept for the next product, up to this many bytes for all parameters together. */
-export const MASK_CACHE_BYTES = 2 ** 29;
+/** Encoded masks are kept for the next product. They may take as much memory as the keys do, or this if it is more. */
+const LEAST_CACHE_BYTES = 2 ** 29;
 
-const masks = new LRUCache<string, LinearTransform>({ maxSize: MASK_CACHE_BYTES });
+const caches = new WeakMap<Parameters, LRUCache<string, LinearTransform>>();
+
+export function maskCacheBytes(keyBytes: number): number {
+  return Math.max(LEAST_CACHE_BYTES, keyBytes);
+}
 
 /** A map's diagonals, encoded. */
 export async function encodedMap(
-  parameters: Parameters,
+  keys: EvaluationKeys,
   map: LinearMap,
   target: Target,
   pacer: Pacer,
 ): Promise<LinearTransform> {
-  const key = [map.id, target.level, target.scale, parameters.logN, parameters.ring.primes].join(" ");
-  const cached = masks.get(key);
+  const { parameters } = keys;
+  const masks =
+    caches.get(parameters) ?? new LRUCache({ maxSize: maskCacheBytes(expandedBytes(parameters, keys.all)) });
+  caches.set(parameters, masks);
+  const name = `${map.id} ${target.level} ${target.scale}`;
+  const cached = masks.get(name);
   if (cached) return cached;
   const batch = new Batch(parameters.ring);
   const store = new Store();
@@ -33,9 +41,11 @@ export async function encodedMap(
     store,
   );
   let step = steps.next();
-  for (; !step.done; step = steps.next()) await pacer.advance();
-  await batch.runInSlices(() => pacer.report(0));
-  masks.set(key, step.value, { size: store.bytes });
+  for (; !step.done; step = steps.next()) {
+    batch.run();
+    await pacer.advance();
+  }
+  masks.set(name, step.value, { size: store.bytes });
   return step.value;
 }
 

@@ -56,7 +56,7 @@ export function readFacts(suite: Suite, header: Fields): Facts {
     errors: { deviation, spread, imaginary },
   };
   const layout = layoutOf(suite);
-  if (rows * cols > (suite.shape ? layout.slots : MAX_ENTRIES)) throw damaged("its matrix is impossibly large");
+  if (rows * cols > MAX_ENTRIES || !layout.holds(facts)) throw damaged("its matrix is impossibly large");
   const expected = {
     count: layout.tileCount(facts),
     level: primeLevel(suite, facts.level),

@@ -1,6 +1,6 @@
 import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } from "@fame/ckks";
-import { checkInteger, range } from "@fame/ckks/engine";
-import { FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math";
+import { checkInteger, noiseModel, range } from "@fame/ckks/engine";
+import { bitLength, FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
 import { TAIL } from "../analysis/tail.ts";
 import { checkSize, type Shape } from "../matrix.ts";
@@ -30,12 +30,18 @@ export interface KeyOptions {
   readonly products?: number;
   /** The error bound of the result is at most 2^-precision times its bound. Default: 20. */
   readonly precision?: number;
-  /** `tile`, the default, serves every shape. `general` is the paper's Algorithm 2, and needs `shape`. */
+  /**
+   * `tile`, the default, serves every shape. The others keep a matrix in one ciphertext, and need `shape`:
+   * `general` is the paper's Algorithm 2, and `packed` is the tile method at one large size.
+   */
   readonly algorithm?: AlgorithmName;
   /** [m, l, n], for an m x l matrix times an l x n one. */
   readonly shape?: Shape;
-  /** One of the paper's sets in place of the secure choice. It decides the precision, and needs `allowInsecure`. */
-  readonly parameters?: keyof typeof PAPER_SETS;
+  /**
+   * For experiments, in place of the automatic choice: one of the paper's sets, which need `allowInsecure`, or any CKKS
+   * parameters. They decide the precision, and products run from their top level.
+   */
+  readonly parameters?: keyof typeof PAPER_SETS | ParameterLiteral;
   readonly allowInsecure?: boolean;
 }
 
@@ -104,23 +110,30 @@ function pick<T>(table: Readonly<Record<string, T>>, name: string, what: string)
   );
 }
 
-function paperSuite(options: KeyOptions, rest: Omit<Suite, "parameters" | "step" | "precision">, slots: number): Suite {
-  const set = pick(PAPER_SETS, options.parameters as string, "parameter set");
-  const logScale = Math.min(...(set.q as number[]));
-  const parameters = createParameters({ ...set, logScale }, options);
-  const base = parameters.q.slice(0, Math.max(0, parameters.q.length - freshLevel(rest)));
-  if (slots > parameters.slots || sum(base.map((q) => Math.log2(Number(q)))) < logScale + Math.min(...HEADROOM_BITS)) {
+/** Parameters that the caller chose. The scale is the size of the smallest prime that a product rescales by. */
+function givenSuite(options: KeyOptions, rest: Omit<Suite, "parameters" | "step" | "precision">, slots: number): Suite {
+  const given = options.parameters as string | ParameterLiteral;
+  const literal = typeof given === "string" ? pick(PAPER_SETS, given, "parameter set") : given;
+  const bits = createParameters(literal, options).q.map(bitLength);
+  const base = bits.splice(0, bits.length - freshLevel(rest));
+  const logScale = Math.min(...bits);
+  const parameters = createParameters({ ...literal, logScale }, options);
+  if (slots > parameters.slots || sum(base) < logScale + Math.min(...HEADROOM_BITS)) {
     throw new FameError(
       "too-large",
-      `${options.parameters} has too few slots or levels for this. Ask for a smaller shape or fewer products.`,
+      "These parameters have too few slots or levels. Ask for a smaller shape or fewer products.",
     );
   }
-  // These sets have no margin between P and a digit, which costs about as many bits.
-  const reached = Math.floor(logScale - noiseBits(set.logN, slots, rest.products)) - SPECIAL_MARGIN_BITS;
-  if ((options.precision ?? 0) > reached) {
+  const noise = noiseModel(parameters, slots);
+  const switching = Math.log2(1 + noise.keySwitch(parameters.maxLevel) / noise.rounding) / 2;
+  const reached = Math.min(
+    MAX_PRECISION,
+    Math.floor(logScale - switching - noiseBits(parameters.logN, slots, rest.products)),
+  );
+  if (reached < (options.precision ?? 1)) {
     throw new FameError(
       "too-large",
-      `${options.parameters} reaches a precision of ${reached} bits here. Ask for no more than that.`,
+      `These parameters reach a precision of ${reached} bits. Ask for less, or use larger primes.`,
     );
   }
   return { ...rest, parameters, step: 1, precision: reached };
@@ -146,7 +159,7 @@ export function chooseSuite(options: KeyOptions, others: readonly string[] = [])
   const shape = algorithm.needsShape ? (Object.freeze([...(options.shape as Shape)]) as Shape) : undefined;
   const { slots } = algorithm.layout(shape);
   const rest = { algorithm, shape, products };
-  if (options.parameters !== undefined) return paperSuite(options, rest, slots);
+  if (options.parameters !== undefined) return givenSuite(options, rest, slots);
 
   for (const logN of range(Math.max(SMALLEST_LOG_N, Math.log2(2 * slots)), MAX_LOG_N + 1)) {
     const scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, products)));

@@ -1,10 +1,10 @@
 import { generateKeyPair } from "@fame/ckks";
-import { recordEvaluationKeys } from "@fame/ckks/engine";
+import { expandedBytes, recordEvaluationKeys } from "@fame/ckks/engine";
 import { Batch } from "@fame/math";
 import { Pacer, type WorkOptions } from "../execution/pacer.ts";
 import { checkMemory } from "../resources.ts";
 import { chooseSuite, type KeyOptions } from "./choose.ts";
-import { expandedBytes, inventoryOf } from "./inventory.ts";
+import { inventoryOf } from "./inventory.ts";
 import { EvalKey, PublicKey, SecretKey } from "./keys.ts";
 
 export interface Keys {
@@ -13,13 +13,13 @@ export interface Keys {
   readonly evalKey: EvalKey;
 }
 
-export const SMALLER_KEYS = "Lower products (--products) or precision (--precision).";
+const SMALLER_KEYS = "Lower products (--products) or precision (--precision).";
 
 /** Makes a set of keys, with the smallest 128-bit parameters that give the products and the precision. */
 export async function generateKeys(options: KeyOptions & WorkOptions = {}): Promise<Keys> {
   const suite = chooseSuite(options, ["onProgress", "signal"]);
   const entries = inventoryOf(suite);
-  checkMemory(expandedBytes(suite, entries), `The ${entries.length} evaluation keys`, SMALLER_KEYS);
+  checkMemory(expandedBytes(suite.parameters, entries), `The ${entries.length} evaluation keys`, SMALLER_KEYS);
   const pacer = new Pacer(options, entries.length);
   const { secretKey, publicKey } = generateKeyPair(suite.parameters);
   const batch = new Batch(suite.parameters.ring);

@@ -1,4 +1,4 @@
-import { type KeyEntry, keyEntries, keyLimbCount } from "@fame/ckks/engine";
+import { type KeyEntry, keyEntries } from "@fame/ckks/engine";
 import { entryProduct } from "../algorithms/entrywise.ts";
 import { TILE, tiled } from "../algorithms/layout.ts";
 import { tileBroadcast, tileTranspose } from "../algorithms/tile/rearrange.ts";
@@ -26,9 +26,4 @@ export function inventoryOf(suite: Suite): KeyEntry[] {
     relinearization: named("relinearization"),
     conjugation: named("conjugation"),
   });
-}
-
-/** The memory that the keys take with their seeded halves expanded. */
-export function expandedBytes({ parameters }: Suite, entries: readonly KeyEntry[]): number {
-  return entries.reduce((sum, { level }) => sum + 16 * parameters.n * keyLimbCount(parameters, level), 0);
 }

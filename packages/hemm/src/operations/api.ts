@@ -1,3 +1,4 @@
+import { expandedBytes } from "@fame/ckks/engine";
 import { FameError } from "@fame/math";
 import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
 import { Pacer, type WorkOptions } from "../execution/pacer.ts";
@@ -7,7 +8,7 @@ import { type Matrix, type MatrixLike, type Size, sizeText, toMatrix, transposed
 import { checkMemory } from "../resources.ts";
 import { visibleSize } from "../tracking/facts.ts";
 import { planEntryProduct, planPlainEntryProduct } from "./entry-product.ts";
-import { type Executor, existing, finished, type Job } from "./job.ts";
+import { type Executor, existing, finished, type Job, memoryFor } from "./job.ts";
 import { alike, planTranspose } from "./orientation.ts";
 import { type Plain, toPlain } from "./plain.ts";
 import { planPlainProduct, planProduct } from "./product.ts";
@@ -59,9 +60,13 @@ async function perform(job: Job, key: EvalKey | undefined, options: Delegation):
     );
   }
   const keys = key && insideOf(key).key;
-  checkMemory(memoryFor(job, keys ? expandedBytes(keys.parameters, keys.all) : 0), "This operation", "Split the matrices into blocks.");
+  checkMemory(
+    memoryFor(job, keys ? expandedBytes(keys.parameters, keys.all) : 0),
+    "This operation",
+    "Split the matrices into blocks.",
+  );
   const pacer = new Pacer(options, job.weight);
-  const tiles = await finished(job, { keys: key && insideOf(key).key, pacer, executor: options.executor });
+  const tiles = await finished(job, { keys, pacer, executor: options.executor });
   return pacer.finish(new EncryptedMatrix(job.facts, tiles));
 }
 

@@ -84,7 +84,8 @@ export class Step {
     const [program, operands, setting] = [this.#program, this.#operands, this.#setting];
     const facts = checked({ ...operands[0].facts, level: this.level, ...changes });
     const { values, masks } = estimateMemory(program, setting);
-    const total = (field: "weight" | "bytes" | "maskBytes"): number => operands.reduce((sum, operand) => sum + operand[field], 0);
+    const total = (field: "weight" | "bytes" | "maskBytes"): number =>
+      operands.reduce((sum, operand) => sum + operand[field], 0);
     return {
       facts,
       weight: total("weight") + weightOf(program.stages.flat()),

@@ -40,6 +40,7 @@ export function encoded({ matrix, magnitude, norm }: Plain, like: Facts, level: 
     facts,
     weight: 0,
     bytes: tileBytes(facts),
+    maskBytes: 0,
     needsKeys: false,
     async run({ pacer }) {
       const [batch, store] = [new Batch(parameters.ring), new Store()];

@@ -2,7 +2,7 @@ import { weightedSum } from "../algorithms/entrywise.ts";
 import { TILE, tilesAcross } from "../algorithms/layout.ts";
 import { tileBroadcast } from "../algorithms/tile/rearrange.ts";
 import { layoutOf, scaleLimit } from "../keys/suite.ts";
-import { canonicalScale, checked, checkMagnitude, type Facts, FLOAT_ERROR } from "../tracking/facts.ts";
+import { canonicalScale, checkMagnitude, type Facts, FLOAT_ERROR } from "../tracking/facts.ts";
 import { addedBy, biasOf, scaled, summed } from "../tracking/propagation.ts";
 import { type Job, outOfBudget, reread, Step } from "./job.ts";
 import { requireTiles, restored } from "./orientation.ts";
@@ -31,9 +31,25 @@ export function plainTerm(plain: Plain, like: Facts): Term {
 }
 
 /** The larger term alone, with the other counted as error. */
-function without(kept: Job, dropped: Term, magnitude: number): Job {
-  const errors = summed(kept.facts.errors, biasOf(dropped.magnitude / magnitude, dropped.norm, kept.facts));
-  return { ...kept, facts: checked({ ...kept.facts, errors }) };
+function without(small: Term, large: Term, like: Facts): Job {
+  const ratio = small.magnitude / large.magnitude;
+  const lost = biasOf(ratio, small.norm, like);
+  if (!large.job) {
+    // A plaintext has one part. Zero times the encrypted term gives it a second.
+    const { magnitude } = large;
+    const zero = new Step(
+      weightedSum(layoutOf(like.suite).slots, tileCountOf(like), [0n]),
+      [small.job as Job],
+      like.level,
+    );
+    return planSum(
+      encryptedTerm(zero.giving({ magnitude, scale: canonicalScale(like.suite, magnitude), errors: lost })),
+      large,
+    );
+  }
+  const { magnitude, scale, norm, errors } = large.job.facts;
+  const grown = { magnitude: magnitude * (1 + ratio), scale: scale * (1 + ratio), norm: norm + ratio * small.norm };
+  return reread(large.job, { ...grown, errors: summed(errors, lost) });
 }
 
 /** The sum at a level, or undefined if the terms that are already there cannot share a scale. */
@@ -67,22 +83,11 @@ export function planSum(a: Term, b: Term): Job {
   const like = (a.job as Job).facts;
   const [small, large] = a.magnitude < b.magnitude ? [a, b] : [b, a];
   const ratio = small.magnitude / large.magnitude;
-  if (ratio < INVISIBLE && large.job) return without(large.job, small, large.magnitude);
-  if (ratio < INVISIBLE) {
-    // Zero times the encrypted term gives the result its second part.
-    const zero = new Step(weightedSum(layoutOf(like.suite).slots, tileCountOf(like), [0n]), [a.job as Job], like.level);
-    const magnitude = large.magnitude;
-    const stand = zero.giving({
-      magnitude,
-      scale: canonicalScale(like.suite, magnitude),
-      errors: biasOf(ratio, a.norm, like),
-    });
-    return planSum(encryptedTerm(stand), b);
-  }
+  if (ratio < INVISIBLE) return without(small, large, like);
   const level = Math.min(like.level, b.job?.facts.level ?? like.level);
   const sum = sumAt([a, b], level, like) ?? (level > 0 ? sumAt([a, b], level - 1, like) : undefined);
   if (sum) return sum;
-  if (ratio < 2 ** -(like.suite.precision + 2) && large.job) return without(large.job, small, large.magnitude);
+  if (ratio < 2 ** -(like.suite.precision + 2)) return without(small, large, like);
   throw outOfBudget(
     like.suite,
     "These matrices' scales differ too much to add for free, and no level is left to align them.",

@@ -1,14 +1,11 @@
+import { memoized } from "./memo.ts";
 import type { Instruction, Program, Stage, Strand, ValueId } from "./program.ts";
 
 /** The values that are dead after an instruction, or after a stage if several of its strands read them. */
 export type Lifetimes = ReadonlyMap<Instruction | Stage, readonly ValueId[]>;
 
-const known = new WeakMap<Program, Lifetimes>();
-
 /** An output counts as dead after its last use, since it is copied out when it is made. */
-export function lifetimesOf(program: Program): Lifetimes {
-  const cached = known.get(program);
-  if (cached) return cached;
+export const lifetimesOf = memoized((program: Program): Lifetimes => {
   const last: { stage: Stage; strand: Strand; end: Instruction | Stage }[] = [];
   for (const stage of program.stages) {
     for (const strand of stage) {
@@ -24,6 +21,5 @@ export function lifetimesOf(program: Program): Lifetimes {
   last.forEach(({ end }, id) => {
     if (!lifetimes.get(end)?.push(id)) lifetimes.set(end, [id]);
   });
-  known.set(program, lifetimes);
   return lifetimes;
-}
+});

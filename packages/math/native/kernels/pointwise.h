@@ -51,7 +51,7 @@ struct Pointwise {
     if (count == 1) return combineFew<1>(c);
     if (count == 2) return combineFew<2>(c);
     const typename L::Modulus m(c.q);
-    const typename L::Summation sums(c.q, u64{1} << L::kPrimeBits);
+    const typename L::Summation sums(c.q, u128{c.q} << L::kPrimeBits, count);
     u64* out = c.operands[0].data;
     const u64* constants = c.operands[1].data;
     const Operand* inputs = c.operands + 2;

@@ -18,7 +18,7 @@ struct Products {
   const typename L::Summation sums;
   const size_t n;
 
-  explicit Products(const Call& c) : m(c.q), sums(c.q, c.q), n(c.n) {}
+  Products(const Call& c, size_t terms) : m(c.q), sums(c.q, u128{c.q} * c.q, terms), n(c.n) {}
 
   static FAME_INLINE void fetch(const u64* words) { __builtin_prefetch(words, 0, 2); }
   static FAME_INLINE size_t chunkEnd(size_t from, size_t to) { return from + kChunk < to ? from + kChunk : to; }
@@ -61,7 +61,7 @@ struct Products {
   }
 
   static void products(const Call& c) {
-    const Products self(c);
+    const Products self(c, c.args[1]);
     const size_t rows = c.args[0], inner = c.args[1], columns = c.args[2];
     const Operand *out = c.operands, *x = out + rows * columns, *y = x + rows * inner;
     for (size_t from = c.from; from < c.to; from += kChunk) {
@@ -121,12 +121,12 @@ struct Products {
   static void keyProduct(const Call& c) {
     const Operand* o = c.operands;
     const size_t count = (c.operandCount - 4) / 3;
-    Products(c).switched(o[0].data + c.from, o[1].data + c.from, c.permutations[0], o[2].data, o[3].data, o + 4,
+    Products(c, count).switched(o[0].data + c.from, o[1].data + c.from, c.permutations[0], o[2].data, o[3].data, o + 4,
                          o + 4 + count, count, c.from, c.to, c.args[1]);
   }
 
   static void transform(const Call& c) {
-    const Products self(c);
+    const Products self(c, c.args[0] > c.args[1] ? c.args[0] : c.args[1]);
     const size_t count = c.args[0], babies = c.args[1], giants = c.args[2];
     const Operand *out = c.operands, *source = out + 2 * giants, *digits = source + 2;
     const Operand *keys = digits + count, *diagonals = keys + 2 * count * babies;

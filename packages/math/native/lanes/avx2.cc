@@ -123,16 +123,16 @@ struct Avx2 {
 
   // `high` starts at a power of two so large that its last place stays 2^u, and collects the products rounded to that
   // place. `low` collects what the rounding drops, under 2^(u-1) a product. With 2^c terms of 2^bits each, `high` needs
-  // bits + c <= u + 52, and `low` is exact while u + c <= 52, even at two products a term.
+  // bits + c <= u + 52, and `low` is exact while u + c <= 52.
   struct Summation {
     V bias;
     size_t capacity;
 
-    Summation(u64 q, u64 limit) {
-      const int bits = 128 - __builtin_clzll(q - 1) - __builtin_clzll(limit - 1);
+    Summation(u64, u128 largestTerm, size_t) {
+      const int bits = 128 - __builtin_clzll(static_cast<u64>((largestTerm - 1) >> 64) | 1);
       const int room = (104 - bits) / 2, c = room < 10 ? room : 10;
       capacity = size_t{1} << c;
-      const int u = bits + c > 52 ? bits + c - 52 : 0;
+      const int u = bits + c - 52;
       bias = splatRaw(static_cast<u64>(1023 + 52 + u) << 52);
     }
 

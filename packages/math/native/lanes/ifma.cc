@@ -113,21 +113,32 @@ struct Ifma {
   };
 
   // The sum is high * 2^52 + low. `high`, with the carries out of `low`, must stay below 2^52.
+  // A sum that is below 2^52 times q / 2 takes one Barrett step on its top 52 bits. A larger one is reduced in halves.
   struct Summation {
-    Multiplier wrap;
+    V multiplier, quotient, down, up;
     size_t capacity;
+    bool small;
 
-    Summation(u64 q, u64 limit) : wrap(broadcast(factor(kWord % q, q))) {
-      const u64 most = (kWord - 1) / (static_cast<u64>(u128{q} * limit >> 52) + 4);
+    Summation(u64 q, u128 largestTerm, size_t terms) {
+      const int shift = 63 - __builtin_clzll(q);
+      const u64 highest = static_cast<u64>(largestTerm >> 52) + 4;
+      const u64 most = (kWord - 1) / highest;
       capacity = most < 1024 ? most : 1024;
+      small = u128{highest} * terms >> shift == 0;
+      const Factor f = small ? Factor{0, static_cast<u64>((u128{1} << (52 + shift)) / q)} : factor(kWord % q, q);
+      multiplier = splat(f.value);
+      quotient = splat(f.quotient);
+      down = splat(shift);
+      up = splat(52 - shift);
     }
 
     FAME_INLINE size_t runEnd(size_t k, size_t count) const { return k + capacity < count ? k + capacity : count; }
     FAME_INLINE Sum start(V x) const { return {x, splat(0)}; }
     FAME_INLINE void add(Sum& sum, V a, V b) const { sum = {low(sum.low, a, b), high(sum.high, a, b)}; }
     FAME_INLINE V reduce(const Modulus& m, Sum sum) const {
-      const V r = m.loose(m.shrink(sum.low), plus(sum.high, _mm512_srli_epi64(sum.low, 52)), wrap) & m.mask;
-      return m.below(m.below(r, m.twice), m.q);
+      const V r = small ? low(sum.low, high(splat(0), plus(_mm512_sllv_epi64(sum.high, up), _mm512_srlv_epi64(sum.low, down)), quotient), m.negated)
+                        : m.loose(m.shrink(sum.low), plus(sum.high, _mm512_srli_epi64(sum.low, 52)), {multiplier, quotient});
+      return m.below(m.below(r & m.mask, m.twice), m.q);
     }
   };
 };

@@ -76,11 +76,11 @@ struct Scalar {
     }
   };
 
-  // Unreduced sums of products of a number below q and one below `limit`.
+  // Unreduced sums of a number below q and some products, given the largest product and how many there will be.
   struct Summation {
     Factor wrap;
 
-    Summation(u64 q, u64) : wrap(factor(static_cast<u64>((u128{1} << 64) % q), q)) {}
+    Summation(u64 q, u128, size_t) : wrap(factor(static_cast<u64>((u128{1} << 64) % q), q)) {}
 
     // Where a run of terms that starts at k must stop to be reduced.
     FAME_INLINE size_t runEnd(size_t k, size_t count) const { return k + 64 < count ? k + 64 : count; }

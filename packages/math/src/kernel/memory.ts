@@ -60,6 +60,31 @@ export class Store implements Allocator {
   }
 }
 
+/** Working memory for a loop: after `rewind` it hands out the same limbs again, with their old contents. */
+export class Recycler implements Allocator {
+  readonly #store = new Store();
+  readonly #spare = new Map<number, Limb[]>();
+  #used: Limb[] = [];
+
+  limb(length: number): Limb {
+    const limb = this.#spare.get(length)?.pop() ?? this.#store.limb(length);
+    this.#used.push(limb);
+    return limb;
+  }
+
+  of(values: ArrayLike<bigint>): Limb {
+    const limb = this.limb(values.length);
+    limb.words.set(values);
+    return limb;
+  }
+
+  /** Call once the work that uses the limbs has run. */
+  rewind(): void {
+    for (const limb of this.#used) if (!this.#spare.get(limb.length)?.push(limb)) this.#spare.set(limb.length, [limb]);
+    this.#used = [];
+  }
+}
+
 /** Temporary limbs of one length. A limb that is given back is reused, with its old contents, by its own stream. */
 export class Pool {
   readonly length: number;

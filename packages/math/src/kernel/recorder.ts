@@ -69,6 +69,7 @@ export class Recorder {
   /**
    * out = sum of constants[i] * inputs[i], plus the last constant. The limbs may be short, down to 64 words.
    * An input word may be any number below 2^50 or below the ring's largest prime, which makes this base conversion.
+   * `constants` has exactly one word more than there are inputs.
    */
   combine(prime: number, out: Limb, constants: Limb, inputs: readonly Limb[]): void {
     this.#sink.command(Opcode.combine, prime, [], [out], [constants, ...inputs]);
@@ -135,19 +136,12 @@ export class Recorder {
    */
   transform(prime: number, out: readonly Limb[], work: FusedTransform, accumulate = false): void {
     const { source, digits, rotations, diagonals } = work;
-    const absent = new Array<MaybeLimb>(2 * digits.length).fill(undefined);
-    this.#sink.command(
-      Opcode.transform,
-      prime,
-      [digits.length, rotations.length, out.length / 2, +accumulate, ...rotations.map((r) => r.galois)],
-      out,
-      [
-        source[0],
-        source[1],
-        ...digits,
-        ...rotations.flatMap((r): readonly MaybeLimb[] => r.key ?? absent),
-        ...diagonals,
-      ],
-    );
+    const args = [digits.length, rotations.length, out.length / 2, +accumulate];
+    const operands: MaybeLimb[] = [source[0], source[1], ...digits];
+    for (const { galois, key } of rotations) {
+      args.push(galois);
+      for (let i = 0; i < 2 * digits.length; i++) operands.push(key?.[i]);
+    }
+    this.#sink.command(Opcode.transform, prime, args, out, operands.concat(diagonals));
   }
 }

@@ -10,6 +10,7 @@ export { copyWords } from "./node-copy.ts";
 
 const ZEROS = new Uint8Array(2 ** 15);
 let addon: Addon | null | undefined;
+let memory: number | undefined;
 
 /** The native addon, or undefined where it was not built or does not load. */
 export function loadAddon(): Addon | undefined {
@@ -67,5 +68,6 @@ export function keyStream(key: Uint8Array, counter: Uint8Array, out: Uint8Array)
 
 /** The bytes of memory that this process may use: the machine's, or its container's limit. */
 export function totalMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  memory ??= Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return memory;
 }
