@@ -126,6 +126,12 @@ describe("default keys", () => {
   });
 });
 
+test("the packed algorithm multiplies in one ciphertext", async () => {
+  const keys = await session({ algorithm: "packed", shape: [30, 41, 17] });
+  const [a, b] = [random(30, 41, 1), random(41, 17, 2)];
+  await keys.check(multiply(await keys.seal(a), await keys.seal(b), keys.evalKey), product(a, b));
+});
+
 describe("the paper's general algorithm", () => {
   test.each(SAMPLE)("multiplies %i-%i-%i", async (m, l, n) => {
     const keys = await session({ algorithm: "general", shape: [m, l, n] });

@@ -1,0 +1,63 @@
+import { readFileSync } from "node:fs";
+import { rotationElement } from "@fame/ckks/engine";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { plainTileProduct } from "../algorithms/tile/plain-product.ts";
+import { tileProduct } from "../algorithms/tile/product.ts";
+import { tileBroadcast, tileTranspose } from "../algorithms/tile/rearrange.ts";
+import { SPLITS } from "../algorithms/tile/split.ts";
+import { requirementsOf } from "../analysis/requirements.ts";
+import { decrypt, deserialize, encrypt, multiply } from "../index.ts";
+import { largestError, matrix } from "../testing/matrices.ts";
+
+// These files are never made again: every later release must open them. Their keys protect nothing.
+const bytes = (name) => readFileSync(new URL(`fixtures/v1/${name}`, import.meta.url));
+const open = (name) => deserialize(bytes(name), { allowInsecure: name.startsWith("tiny") });
+
+describe("format version 1", () => {
+  test("a whole set of keys still encrypts, multiplies and decrypts", async () => {
+    const swap = await encrypt(
+      [
+        [0, 1],
+        [1, 0],
+      ],
+      open("tiny-public.key"),
+    );
+    const { data } = await decrypt(
+      await multiply(open("tiny-fresh.ct"), swap, open("tiny-eval.key")),
+      open("tiny-secret.key"),
+    );
+    expect([...data].map((x) => Math.round(1e5 * x) / 1e5)).toEqual([2, 1, 4, 3]);
+  });
+
+  test("a transposed grid of tiles at default parameters still decrypts", async () => {
+    const found = await decrypt(open("default-result.ct"), open("default-secret.key"));
+    expect(
+      largestError(
+        found,
+        matrix(65, 2, (i, j) => (j ? -2 * i : i)),
+      ),
+    ).toBeLessThan(Math.min(1e-3, found.errorBound));
+  });
+
+  test("the default evaluation key has every key that a tile program asks for", () => {
+    const stored = new Map(JSON.parse(bytes("default-eval-header.json").toString()).keys);
+    const named = { relinearization: 0, conjugation: 16383 };
+    const covers = (program, level) => {
+      for (const [key, depth] of requirementsOf(program).keys) {
+        expect(
+          stored.get(named[key] ?? rotationElement({ n: 8192, slots: 4096 }, key)),
+          `${key}`,
+        ).toBeGreaterThanOrEqual(level - depth);
+      }
+    };
+    const side = fc.noBias(fc.integer({ min: 1, max: 100 }));
+    const property = fc.property(side, side, side, fc.constantFrom(...SPLITS), (m, l, n, split) => {
+      covers(tileProduct([m, l, n], { split }), 2);
+      for (const where of ["left", "right"]) covers(plainTileProduct({ rows: l, cols: n }, where, m), 2);
+      covers(tileTranspose({ rows: m, cols: l }), 3);
+    });
+    fc.assert(property, { seed: 1, numRuns: 100 });
+    covers(tileBroadcast(1), 3);
+  });
+});
