@@ -14,7 +14,8 @@ export interface RunOptions {
 /** The lines of a program's standard error most likely to say why it failed, as one line. */
 function reasonIn(stderr: string): string {
   const lines = stderr.split("\n").flatMap((line) => line.trim() || []);
-  const errors = lines.filter((line) => /error\b/i.test(line));
+  // Node quotes the source line that threw, which in generated code is very long.
+  const errors = lines.filter((line) => line.length <= REASON_CHARACTERS && /error\b/i.test(line));
   const chosen = (errors.length > 0 ? errors : lines).slice(-REASON_LINES);
   return chosen.map((line) => line.slice(0, REASON_CHARACTERS)).join(" ");
 }

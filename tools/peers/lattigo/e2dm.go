@@ -10,7 +10,7 @@ const (
 	skewLevel = 3
 	loopLevel = 2
 	// Double hoisting makes baby steps cheap, so there are about 2^logBabyRatio times as many as giant steps.
-	logBabyRatio = 2
+	logBabyRatio = 4
 	noGiantSteps = -1
 )
 

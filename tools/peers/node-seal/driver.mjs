@@ -75,8 +75,13 @@ const keys = timed("keygen", () => {
   };
 });
 
-// WebAssembly objects are freed by hand, once a product is done.
+// WebAssembly objects are freed by hand. A whole product's temporaries would nearly fill the 4 GB heap at d = 128.
 const temporaries = [];
+function freeAllBut(...live) {
+  for (const ciphertext of temporaries.splice(0, Infinity, ...live))
+    if (!live.includes(ciphertext)) ciphertext.delete();
+}
+
 function computed(write) {
   const ciphertext = new seal.Ciphertext();
   write(ciphertext);
@@ -109,6 +114,7 @@ function skew(x, plan) {
 function multiply(a, b) {
   let left = skew(a, sigma);
   let leftAbove = rotate(left, slots - d);
+  freeAllBut(left, leftAbove);
   let right = skew(b, tau);
   evaluator.cipherModSwitchToNextInplace(right);
   const total = tensor(rescaledSum(applyMask(left, ones)), right);
@@ -117,10 +123,11 @@ function multiply(a, b) {
     leftAbove = rotate(leftAbove, 1);
     right = rotate(right, d);
     evaluator.addInplace(total, tensor(rescaledSum(applyMask(left, stay), applyMask(leftAbove, wrapped)), right));
+    freeAllBut(left, leftAbove, right, total);
   }
   evaluator.relinearizeInplace(total, keys.relinearisation);
   evaluator.rescaleToNextInplace(total);
-  for (const ciphertext of temporaries.splice(0)) if (ciphertext !== total) ciphertext.delete();
+  freeAllBut(total);
   return total;
 }
 
@@ -143,7 +150,6 @@ const operands = inputs.map((values) => {
 const productMs = [];
 let product;
 for (let run = -warmUps; run < runs; run++) {
-  product?.delete();
   const start = performance.now();
   product = multiply(...operands);
   if (run >= 0) productMs.push(performance.now() - start);
