@@ -1,0 +1,49 @@
+import { bitLength, FameError, type Ring } from "@fame/math";
+import { type Hardware, WORD_BITS } from "../configuration.ts";
+import { Allocator } from "./allocator.ts";
+import { assign } from "./assignment.ts";
+import type { Role, Trace } from "./trace.ts";
+
+/** A trace, ready to run. */
+export interface Executable {
+  readonly hardware: Hardware;
+  readonly trace: Trace;
+  /** The instructions of each unit, PE by PE. */
+  readonly streams: readonly Uint32Array[];
+  /** By value: the byte address of everything that the host supplies or collects. */
+  readonly addresses: Float64Array;
+  /** Where the instructions go, which is after all data. */
+  readonly entry: number;
+  /** The bytes that each kind of value takes in memory, and the bytes loaded of it. */
+  readonly capacity: Readonly<Record<Role, number>>;
+  readonly loaded: Readonly<Record<Role, number>>;
+}
+
+export function slotCount({ bankLimbs }: Hardware): number {
+  return bankLimbs.reduce((a, b) => a + b);
+}
+
+export function checkFits(ring: Ring, hardware: Hardware): void {
+  if (ring.logN !== hardware.logN) {
+    throw new FameError(
+      "invalid-input",
+      `This hardware is built for N = 2^${hardware.logN}, and the keys have N = 2^${ring.logN}. ` +
+        `Choose another preset, or set logN (--log-n) to ${ring.logN}.`,
+    );
+  }
+  const widest = Math.max(...ring.primes.map(bitLength));
+  if (widest > WORD_BITS) {
+    throw new FameError(
+      "invalid-input",
+      `The ALUs take ${WORD_BITS} bits, and a prime has ${widest}. Use smaller primes.`,
+    );
+  }
+}
+
+export function compile(trace: Trace, hardware: Hardware): Executable {
+  checkFits(trace.ring, hardware);
+  const allocator = new Allocator(trace, assign(trace, hardware), hardware);
+  const streams = allocator.run();
+  const { addresses, end, capacity } = allocator.memory;
+  return { hardware, trace, streams, addresses, entry: end, capacity, loaded: allocator.loaded };
+}

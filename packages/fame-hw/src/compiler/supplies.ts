@@ -1,0 +1,79 @@
+import type { Ciphertext, EvaluationKeys, Parameters, Plaintext } from "@fame/ckks";
+import { conjugationElement, RELINEARIZATION, range, rotationElement, type Target, Workspace } from "@fame/ckks/engine";
+import { BorrowedConstants, encodedMap, type LinearMap, type Pacer, type Program } from "@fame/hemm/programs";
+import { type Limb, MIN_LOG_N, Pool } from "@fame/math";
+import type { Supplies } from "./capture.ts";
+import { Placeholder } from "./lowering.ts";
+
+/** Real ciphertexts and keys, and masks from the CPU's encoder. */
+export function realSupplies(inputs: readonly Ciphertext[], keys: EvaluationKeys | undefined, pacer: Pacer): Supplies {
+  const { parameters } = inputs[0];
+  const borrowed = new BorrowedConstants(new Workspace(inputs[0], new Pool(parameters.n)));
+  return {
+    inputs,
+    keys: keys as EvaluationKeys,
+    transform: (map, target) => encodedMap(keys as EvaluationKeys, map, target, pacer),
+    constants: (factors, target) => borrowed.encode(factors, target, pacer),
+  };
+}
+
+/** The circuits only pass limbs on to the lowering, which knows a placeholder when it gets one. */
+function placeholders(count: number, length: number): Limb[] {
+  return Array.from({ length: count }, () => new Placeholder(length) as unknown as Limb);
+}
+
+function placeholderKeys(parameters: Parameters): EvaluationKeys {
+  const limbs = new Map<number, Limb[][]>();
+  const key = (element: number) => {
+    const byPrime = limbs.get(element) ?? [];
+    limbs.set(element, byPrime);
+    const at = (prime: number, digits: number): Limb[] => {
+      byPrime[prime] ??= placeholders(2 * parameters.digits.length, parameters.n);
+      return byPrime[prime].slice(0, 2 * digits);
+    };
+    return { element, at };
+  };
+  return {
+    parameters,
+    rotation: (step: number) => key(rotationElement(parameters, step)),
+    relinearization: () => key(RELINEARIZATION),
+    conjugation: () => key(conjugationElement(parameters)),
+  } as unknown as EvaluationKeys;
+}
+
+/** The words of a diagonal's limbs: twice its period, as the encoder makes them. */
+function diagonalLength({ entries, slots }: LinearMap, offset: number): number {
+  const triples = entries.get(offset) ?? [];
+  const weights = new Map<number, string>();
+  for (let i = 0; i < triples.length; i += 3)
+    weights.set(triples[i], `${weights.get(triples[i]) ?? ""} ${triples[i + 1]} ${triples[i + 2]}`);
+  let length = 2 * slots;
+  while (length > 2 ** MIN_LOG_N && [...weights].every(([slot, weight]) => weights.get(slot ^ (length / 4)) === weight))
+    length /= 2;
+  return length;
+}
+
+/** Inputs, keys and masks with sizes and no words. As in the encoder's cache, equal masks are one mask. */
+export function shapeSupplies(program: Program, parameters: Parameters): Supplies {
+  const plaintext = (target: Target, length: number): Plaintext => ({
+    ...target,
+    parameters,
+    limbs: placeholders(parameters.ring.primes.length, length),
+  });
+  const known = new Map<string, Map<number, Plaintext>>();
+  return {
+    inputs: range(0, program.inputs).map(() => ({
+      parts: [0, 1].map(() => placeholders(parameters.q.length, parameters.n)),
+    })),
+    keys: placeholderKeys(parameters),
+    async transform(map, target) {
+      const name = `${map.id} ${target.level} ${target.scale}`;
+      const diagonals =
+        known.get(name) ??
+        new Map(map.offsets.map((offset) => [offset, plaintext(target, diagonalLength(map, offset))]));
+      known.set(name, diagonals);
+      return { ...target, parameters, plan: map.plan, rotations: map.plan.rotations, diagonals };
+    },
+    constants: async (factors, target) => factors.map((factor) => factor && plaintext(target, 2 * target.slots)),
+  };
+}

@@ -1,0 +1,60 @@
+import { type Hardware, WORD_BITS } from "../configuration.ts";
+import { mux, names, pipeline, taking, vector } from "../dsl/index.ts";
+import { FIELDS, SLOT_BITS } from "../isa.ts";
+import { aluPair, MODULUS } from "./alu.ts";
+import { times } from "./lists.ts";
+import { permutationNetwork, routeShape } from "./network.ts";
+
+export const rowShape = ({ dp }: Pick<Hardware, "dp">): number[] => vector(dp, WORD_BITS);
+
+/**
+ * Repeats words of a twiddle table or a short mask: lane l gets word `first` + (l >> shift). Each stage that is on
+ * stretches one half of the lanes over all of them.
+ */
+export function spreader(hardware: Pick<Hardware, "dp" | "logDp">) {
+  const { dp, logDp } = hardware;
+  return pipeline("spreader", { words: rowShape(hardware), shift: FIELDS.shift[1], first: logDp }, (inputs) => {
+    let words = inputs.words;
+    for (let stage = 0; stage < logDp; stage++) {
+      const on = inputs.shift.ge(stage + 1).named(`stretches${stage}`);
+      const upper = inputs.first.bit(logDp - 1 - stage);
+      const half = times(dp / 2, (lane) => mux(upper, words[dp / 2 + lane], words[lane]));
+      words = words.map((word, lane) => mux(on, half[lane >> 1], word));
+      if (stage % 2 === 1) words = taking(1, words);
+      names({ [`half${stage}`]: half, [`stage${stage}`]: words });
+    }
+    return { spread: words };
+  });
+}
+
+/** What travels with each row of a pass. */
+export const controlShape = (hardware: Hardware) => ({
+  route: routeShape(hardware),
+  spread: { shift: FIELDS.shift[1], first: hardware.logDp },
+  mode: { forward: 1, inverse: 1, readsB: 1, readsC: 1, scalar: WORD_BITS, addend: WORD_BITS },
+  target: { valid: 1, last: 1, slot: SLOT_BITS, row: hardware.logRows },
+});
+
+/** From three rows of the scratchpad to one: the network, the spreader and dp modular ALUs. */
+export function datapath(hardware: Hardware) {
+  const [network, spread, pair] = [permutationNetwork(hardware), spreader(hardware), aluPair()];
+  const row = rowShape(hardware);
+  const inputs = { a: row, b: row, c: row, control: controlShape(hardware), modulus: MODULUS };
+  return pipeline("datapath", inputs, ({ control, modulus, ...rows }) => {
+    const { forward, inverse, readsB, readsC, scalar, addend } = control.mode;
+    const {
+      permuted: a,
+      factor: b,
+      term: c,
+    } = names({
+      permuted: network({ words: rows.a, route: control.route }, "network").permuted,
+      factor: spread({ words: rows.b, ...control.spread }).spread.map((word) => mux(readsB, word, scalar)),
+      term: rows.c.map((word) => mux(readsC, word, addend)),
+    });
+    const result = times(hardware.dp / 2, (i) => {
+      const two = <T>(lanes: readonly T[]): [T, T] => [lanes[2 * i], lanes[2 * i + 1]];
+      return pair({ a: two(a), b: two(b), c: two(c), forward, inverse, modulus }, `alus${i}`).result;
+    });
+    return { result: result.flat(), target: control.target };
+  });
+}

@@ -1,0 +1,102 @@
+import { BURST_BEATS, BURST_BYTES, type Hardware } from "../configuration.ts";
+import {
+  all,
+  any,
+  bitsFor,
+  constant,
+  fifo,
+  firstOf,
+  module,
+  register,
+  type Signal,
+  Stream,
+  select,
+  stateMachine,
+  streamOf,
+  vector,
+} from "../dsl/index.ts";
+import { ADDRESS_BITS, COUNT_BITS, FIELDS, INSTRUCTION_BITS, Op, PAGE_INSTRUCTIONS, UNITS } from "../isa.ts";
+import { times } from "./lists.ts";
+
+const QUEUE_DEPTH = 2 * PAGE_INSTRUCTIONS;
+
+export const INSTRUCTIONS = streamOf(INSTRUCTION_BITS);
+
+export function field(instruction: Signal, name: keyof typeof FIELDS): Signal {
+  const [low, width] = FIELDS[name];
+  return instruction.slice(low, low + width);
+}
+
+/** How many things have entered and not yet left. */
+export function occupancy(name: string, most: number, enters: Signal, leaves: Signal): Signal {
+  const count = register(name, bitsFor(most + 1), 0);
+  return count.when([enters.and(leaves.not()), count.addWrap(1)], [leaves.and(enters.not()), count.subWrap(1)]);
+}
+
+/** What a unit has completed since `start`. */
+export function completionCount(start: Signal, completes: Signal): Signal {
+  const count = register("completions", COUNT_BITS, 0);
+  return count.when([start, 0], [completes, count.addWrap(1)]);
+}
+
+/** Keeps the queues of a PE's three units filled, a page at a time, until each stream's halt. */
+export function fetcher({ pes }: Hardware) {
+  return module("fetcher", { start: 1, entry: ADDRESS_BITS, beats: INSTRUCTIONS }, ({ start, entry, beats }) => {
+    const state = stateMachine("state", ["idle", "asking", "receiving"]);
+    const chosen = register("chosen", bitsFor(UNITS), 0);
+    const beat = register("beat", bitsFor(PAGE_INSTRUCTIONS), 0);
+    const arrives = beats.take(state.is("receiving")).named("arrives");
+    const pageEnds = arrives.and(beat.eq(PAGE_INSTRUCTIONS - 1)).named("page_ends");
+    const halts = field(beats.data, "op").eq(Op.halt).named("halts");
+    beat.next(beat.addWrap(1), arrives);
+
+    const units = times(UNITS, (unit) => {
+      const [open, page] = [register(`open${unit}`, 1, 0), register(`page${unit}`, ADDRESS_BITS)];
+      const isChosen = chosen.eq(unit);
+      const incoming = new Stream(`incoming${unit}`, all(arrives, isChosen, open), beats.data);
+      const queue = fifo("instruction", incoming, QUEUE_DEPTH);
+      open.when([start, 1], [incoming.valid.and(halts), 0]);
+      page.when(
+        [start, entry.addWrap(unit * BURST_BYTES)],
+        [pageEnds.and(isChosen), page.addWrap(pes * UNITS * BURST_BYTES)],
+      );
+      const queued = occupancy(`queued${unit}`, QUEUE_DEPTH, incoming.valid, queue.fire);
+      return { queue, page, hungry: open.and(queued.lt(QUEUE_DEPTH - PAGE_INSTRUCTIONS + 1)).named(`hungry${unit}`) };
+    });
+
+    const hungriest = firstOf(
+      units.map(({ hungry }, unit) => [hungry, unit]),
+      constant(0, chosen.width),
+    );
+    chosen.next(hungriest, state.is("idle"));
+    const address = select(
+      chosen,
+      units.map(({ page }) => page),
+    );
+    const lastBeat = constant(PAGE_INSTRUCTIONS - 1, bitsFor(BURST_BEATS));
+    const bursts = new Stream("bursts", state.is("asking"), { address, lastBeat });
+    state.transitions(
+      ["idle", any(...units.map(({ hungry }) => hungry)), "asking"],
+      ["asking", bursts.fire, "receiving"],
+      ["receiving", pageEnds, "idle"],
+    );
+    return { bursts, queues: units.map(({ queue }) => queue), idle: state.is("idle") };
+  });
+}
+
+/** Holds each instruction until the counts that it waits for are reached. Waits and halts end here. */
+export function interlock({ pes }: Hardware) {
+  const inputs = { start: 1, queue: INSTRUCTIONS, counts: vector(pes * UNITS, COUNT_BITS) };
+  return module("interlock", inputs, ({ start, queue, counts }) => {
+    const reached = (which: "first" | "second"): Signal =>
+      select(field(queue.data, `${which}Unit`), counts)
+        .ge(field(queue.data, `${which}Count`))
+        .named(`${which}_reached`);
+    const clear = all(queue.valid, reached("first"), reached("second")).named("clear");
+    const op = field(queue.data, "op");
+    const endsHere = op.eq(Op.halt).or(op.eq(Op.wait)).named("ends_here");
+    const released = new Stream("released", clear.and(endsHere.not()), queue.data);
+    queue.ready.drive(clear.and(endsHere.or(released.ready)));
+    return { released, halted: register("stopped", 1, 1).when([start, 0], [clear.and(op.eq(Op.halt)), 1]) };
+  });
+}

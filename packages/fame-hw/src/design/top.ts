@@ -1,0 +1,91 @@
+import type { Hardware } from "../configuration.ts";
+import { BURST_BYTES } from "../configuration.ts";
+import {
+  all,
+  any,
+  constant,
+  fifo,
+  firstOf,
+  module,
+  Stream,
+  stateMachine,
+  streamOf,
+  streamWire,
+  vector,
+  wires,
+} from "../dsl/index.ts";
+import { ADDRESS_BITS, COUNT_BITS, UNITS } from "../isa.ts";
+import { READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
+import { rowShape } from "./datapath.ts";
+import { times } from "./lists.ts";
+import { processingElement } from "./pe.ts";
+
+/** One row a cycle between any two PEs. It has no arbiter: each transfer is compiled to wait for the one before. */
+export function interPeBus(hardware: Hardware) {
+  const { pes, dp } = hardware;
+  return module("inter_pe_bus", { sent: vector(pes, streamOf(rowShape(hardware))) }, ({ sent }) => {
+    const [first, ...others] = sent;
+    const words = times(dp, (lane) =>
+      firstOf(
+        others.map(({ valid, data }) => [valid, data[lane]]),
+        first.data[lane],
+      ),
+    );
+    const entering = new Stream("entering", any(...sent.map(({ valid }) => valid)), words);
+    for (const { ready } of sent) ready.drive(entering.ready);
+    const leaving = fifo("bus", entering, 2);
+    const received = times(pes, (pe) => new Stream(`received${pe}`, leaving.valid, leaving.data));
+    leaving.ready.drive(any(...received.map(({ ready }) => ready)));
+    return { received };
+  });
+}
+
+/** A lone PE's end of the bus: nothing comes, and nothing goes. */
+function noBus(sent: Stream, hardware: Hardware) {
+  sent.ready.drive(0);
+  const words = rowShape(hardware).map((width) => constant(0, width));
+  return { received: [new Stream("nothing", constant(0, 1), words)] };
+}
+
+/**
+ * The accelerator. A pulse on `start` runs the instructions at the byte address `entry`, and `done` is 1 from their end
+ * until the next start. `fault` stays 1 once the memory has answered with an error.
+ */
+export function accelerator(hardware: Hardware) {
+  const { pes, ports, portsPerPe } = hardware;
+  const element = processingElement(hardware);
+  const inputs = {
+    start: 1,
+    entry: ADDRESS_BITS,
+    code: vector(pes, READ_INPUTS),
+    hbm: vector(ports, { ...READ_INPUTS, ...WRITE_INPUTS }),
+  };
+  return module("fame", inputs, ({ entry, code, hbm, ...host }) => {
+    const state = stateMachine("state", ["idle", "running", "finished"]);
+    const start = host.start.and(state.is("running").not()).named("begins");
+    const [counts, driveCounts] = wires("counts", vector(pes * UNITS, COUNT_BITS));
+    const links = times(pes, (pe) => streamWire(`link${pe}`, rowShape(hardware)));
+    const elements = links.map(([received], pe) => {
+      const own = hbm.slice(pe * portsPerPe, (pe + 1) * portsPerPe);
+      const reads = own.map(({ arready, rvalid, rdata, rresp, rlast }) => ({ arready, rvalid, rdata, rresp, rlast }));
+      const writes = own.map(({ awready, wready, bvalid, bresp }) => ({ awready, wready, bvalid, bresp }));
+      const firstPage = entry.addWrap(pe * UNITS * BURST_BYTES);
+      return element({ start, entry: firstPage, counts, received, code: code[pe], reads, writes }, `pe${pe}`);
+    });
+    driveCounts(elements.flatMap(({ completed }) => completed));
+    const sent = elements.map((pe) => pe.sent);
+    const { received } = pes > 1 ? interPeBus(hardware)({ sent }, "bus") : noBus(sent[0], hardware);
+    for (const [pe, [, connect]] of links.entries()) connect(received[pe]);
+    state.transitions(
+      ["idle", start, "running"],
+      ["running", all(...elements.map(({ halted }) => halted)), "finished"],
+      ["finished", start, "running"],
+    );
+    return {
+      done: state.is("finished"),
+      fault: any(...elements.map(({ fault }) => fault)),
+      code: elements.map((pe) => pe.code),
+      hbm: elements.flatMap((pe) => pe.hbm),
+    };
+  });
+}

@@ -1,0 +1,42 @@
+import { FameError } from "@fame/math";
+
+/** The language's own frames: its source files, or the bundle that holds them. */
+const HOME = import.meta.url.endsWith(".ts") ? new URL(".", import.meta.url) : new URL(import.meta.url);
+const HOME_PATHS = [HOME.pathname, decodeURIComponent(HOME.pathname)];
+const FRAMES = 40;
+
+/** A place in the user's code. The stack is formatted only if an error needs it. */
+export class Site {
+  readonly #error: Error;
+
+  constructor() {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = FRAMES;
+    this.#error = new Error();
+    Error.stackTraceLimit = limit;
+  }
+
+  toString(): string {
+    for (const frame of (this.#error.stack ?? "").split("\n").slice(1)) {
+      const place = /(?:\(|at )(?:file:\/\/)?([^()]+:\d+):\d+\)?$/.exec(frame)?.[1];
+      if (!place || place.startsWith("node:")) continue;
+      if (place.includes(".test.") || !HOME_PATHS.some((path) => place.startsWith(path))) return place;
+    }
+    return "an unknown line";
+  }
+}
+
+/** A mistake in a design, reported at the user's line. */
+export function designError(message: string, site: Site = new Site()): FameError {
+  return new FameError("invalid-input", `${site}: ${message}`);
+}
+
+export function checkName(name: string): string {
+  if (/^[A-Za-z][A-Za-z0-9_]*$/.test(name)) return name;
+  throw designError(`${JSON.stringify(name)} cannot be a name. Use a letter, then letters, digits and underscores.`);
+}
+
+export function checkCount(what: string, value: number, least = 1): number {
+  if (Number.isInteger(value) && value >= least) return value;
+  throw designError(`${what} must be a whole number of at least ${least}, not ${value}.`);
+}

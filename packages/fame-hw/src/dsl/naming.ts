@@ -1,0 +1,76 @@
+import { clockName, type Graph, type Instance, type MemoryBlock, type Node, resetName } from "./graph.ts";
+
+/** The words of Verilog and SystemVerilog that a designer might choose as a name. */
+const KEYWORDS = new Set(
+  `alias always and assert assign assume automatic before begin bind bins bit break buf byte case cell chandle checker class
+  clocking config const constraint context continue cover cross deassign default defparam design disable dist do edge else
+  end enum event eventually expect export extends extern final for force foreach forever fork function generate genvar
+  global if iff implements implies import incdir include initial inout input inside instance int integer interconnect
+  interface intersect join large let library local localparam logic longint mailbox matches medium modport module nand
+  negedge new nmos nor not null or output package packed parameter pmos posedge primitive priority process program
+  property protected pure rand real realtime ref reg release repeat restrict return scalared semaphore sequence shortint
+  signed small soft solve specify static string strong struct super table tagged task this throughout time tran tri type
+  typedef union unique unsigned until use var vectored virtual void wait wand weak while wildcard wire with within wor
+  xnor xor`.split(/\s+/),
+);
+
+/** A port or module name that is safe in Verilog. */
+export function safeName(name: string): string {
+  return KEYWORDS.has(name) ? `${name}_` : name;
+}
+
+export type Names = Map<Node | MemoryBlock | Instance, string>;
+
+/**
+ * A distinct name for everything in a module that is not written inline. A signal with no name of its own borrows that
+ * of the nearest reader, so an edit renames only what is near it.
+ */
+export function nameAll(graph: Graph): Names {
+  const clocks = [...graph.domains].flatMap((domain) => [clockName(domain), resetName(domain)]);
+  const ports = [...graph.inputs.keys(), ...graph.outputs.keys()].map(safeName);
+  const taken = new Set([graph.name, "unused", ...clocks, ...ports]);
+  const names: Names = new Map();
+  const claim = (owner: Node | MemoryBlock | Instance, wish: string): void => {
+    let name = safeName(wish);
+    for (let n = 2; taken.has(name); n++) name = `${wish}_v${n}`;
+    taken.add(name);
+    names.set(owner, name);
+  };
+
+  const readers = new Map<Node, number>();
+  const sliced = new Set<Node>();
+  const hints = new Map<Node, string>();
+  for (const node of [...graph.roots, ...graph.nodes.flatMap(({ args }) => args)])
+    readers.set(node, (readers.get(node) ?? 0) + 1);
+  for (const node of graph.nodes) if (node.op === "slice") sliced.add(node.args[0]);
+  const lend = (node: Node, hint: string): void => {
+    if (!hints.has(node)) hints.set(node, node.name ?? hint);
+  };
+  for (const node of graph.nodes) if (node.name) lend(node, node.name);
+  for (const [port, node] of graph.outputs) lend(node, port);
+  for (const { name, inputs } of graph.instances) for (const [port, node] of inputs) lend(node, `${name}_${port}`);
+  for (const node of graph.roots) lend(node, "write");
+  for (const [node, hint] of hints) for (const arg of node.args) lend(arg, hint);
+
+  const wishOf = (node: Node): string => {
+    if (node.name) return node.name;
+    if (node.op === "slice") return `${wishOf(node.args[0])}_${node.amount}`;
+    if (!node.delayed) return `${hints.get(node)}_${node.op === "register" ? "reg" : node.op}`;
+    const { source, cycles } = node.delayed;
+    return `${wishOf(source)}_${cycles < 0 ? `early${-cycles}` : `d${cycles}`}`;
+  };
+  const isInline = (node: Node): boolean =>
+    !node.name &&
+    !sliced.has(node) &&
+    node.op !== "register" &&
+    (node.op === "constant" || node.op === "slice" || readers.get(node) === 1);
+
+  for (const [port, node] of graph.inputs) names.set(node, safeName(port));
+  for (const [port, node] of graph.outputs)
+    if (node.name === port && node.op !== "register" && !names.has(node)) names.set(node, safeName(port));
+  for (const instance of graph.instances) claim(instance, `u_${instance.name}`);
+  for (const memory of graph.memories) claim(memory, memory.name);
+  for (const node of graph.nodes) if (!names.has(node) && node.name) claim(node, node.name);
+  for (const node of graph.nodes) if (!names.has(node) && !isInline(node)) claim(node, wishOf(node));
+  return names;
+}

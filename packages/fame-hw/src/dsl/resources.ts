@@ -1,0 +1,50 @@
+import type { Graph, MemoryStyle, Node } from "./graph.ts";
+import type { Design } from "./module.ts";
+
+/** The unsigned operands that one UltraScale+ DSP slice multiplies. */
+export const DSP_WIDTHS = [26, 17] as const;
+
+/** What a design holds as written, before any tool has optimised it. */
+export interface Resources {
+  /** Every product cut into slices of `DSP_WIDTHS`. */
+  dsps: number;
+  /** Delay lines included, which synthesis may turn into shift-register LUTs. */
+  registerBits: number;
+  /** Of sums, differences and comparisons. */
+  adderBits: number;
+  /** Of two-way choices. A variable shift is one for each bit of its amount. */
+  muxBits: number;
+  memoryBits: Record<MemoryStyle, number>;
+}
+
+/** The width without the zeros that extended it. */
+function significantBits(node: Node): number {
+  if (node.op === "constant") return (node.value ?? 0n).toString(2).length;
+  const [top] = node.args;
+  return node.op === "concat" && top.op === "constant" && top.value === 0n ? node.width - top.width : node.width;
+}
+
+function slicesFor(node: Node): number {
+  const [a, b] = node.args.map(significantBits);
+  const [wide, narrow] = DSP_WIDTHS;
+  return Math.min(Math.ceil(a / wide) * Math.ceil(b / narrow), Math.ceil(b / wide) * Math.ceil(a / narrow));
+}
+
+export function countResources(design: Design): Resources {
+  const memoryBits = { distributed: 0, block: 0, ultra: 0 };
+  const total: Resources = { dsps: 0, registerBits: 0, adderBits: 0, muxBits: 0, memoryBits };
+  const visit = (graph: Graph): void => {
+    for (const node of graph.nodes) {
+      const { op, width, args } = node;
+      if (op === "mul") total.dsps += slicesFor(node);
+      else if (op === "register") total.registerBits += width;
+      else if (op === "add" || op === "sub" || op === "lt") total.adderBits += args[0].width;
+      else if (op === "mux") total.muxBits += width;
+      else if ((op === "shl" || op === "shr") && args[1].op !== "constant") total.muxBits += width * args[1].width;
+    }
+    for (const { style, width, depth } of graph.memories) memoryBits[style] += width * depth;
+    for (const instance of graph.instances) visit(instance.graph);
+  };
+  visit(design.graph);
+  return total;
+}

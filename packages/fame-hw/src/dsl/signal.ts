@@ -1,0 +1,214 @@
+import { checkCount, checkName, designError } from "./errors.ts";
+import { bitsFor, currentGraph, type Node, type Operation } from "./graph.ts";
+
+/** A number stands for a constant of the width that its place needs. */
+export type Operand = Signal | number | bigint;
+
+function make(op: Operation, width: number, args: readonly Signal[], more?: Partial<Node>): Signal {
+  const nodes = args.map(({ node }) => node);
+  return new Signal(currentGraph().add(op, width, nodes, more));
+}
+
+export function constant(value: number | bigint, width: number): Signal {
+  checkCount("A width", width);
+  if ((typeof value !== "bigint" && !Number.isSafeInteger(value)) || BigInt(value) >> BigInt(width) !== 0n) {
+    throw designError(`${String(value)} is not an unsigned integer of ${width} bits. Use a wider signal.`);
+  }
+  return make("constant", width, [], { value: BigInt(value) });
+}
+
+/** The operand as a signal of exactly `width` bits. */
+export function fitted(operand: Operand, width: number, role: string): Signal {
+  if (!(operand instanceof Signal)) return constant(operand, width);
+  if (operand.width === width) return operand;
+  throw designError(`Width mismatch: ${role} needs ${width} bits and has ${operand.width}. Use extend, low or slice.`);
+}
+
+function sized(operand: Operand): Signal {
+  return operand instanceof Signal ? operand : constant(operand, Math.max(1, operand.toString(2).length));
+}
+
+/** An unsigned value of a fixed width. Nothing is ever truncated or widened unless the code says so. */
+export class Signal {
+  /** @internal */
+  readonly node: Node;
+
+  /** @internal */
+  constructor(node: Node) {
+    this.node = node;
+  }
+
+  get width(): number {
+    return this.node.width;
+  }
+
+  /** Its name in Verilog and in waveforms, unless it has one already. */
+  named(name: string): this {
+    if (this.node.op !== "constant" && this.node.op !== "port") this.node.name ??= checkName(name);
+    return this;
+  }
+
+  /** One bit wider than the wider operand. */
+  add(other: Operand): Signal {
+    return this.#grown("add", sized(other));
+  }
+
+  /** One bit wider than the wider operand. The top bit is 1 if the difference is negative. */
+  sub(other: Operand): Signal {
+    return this.#grown("sub", sized(other));
+  }
+
+  /** As wide as both operands together. */
+  mul(other: Signal): Signal {
+    const width = this.width + other.width;
+    return make("mul", width, [this.extend(width), other.extend(width)]);
+  }
+
+  addWrap(other: Operand): Signal {
+    return this.#alike("add", other);
+  }
+
+  subWrap(other: Operand): Signal {
+    return this.#alike("sub", other);
+  }
+
+  and(other: Operand): Signal {
+    return this.#alike("and", other);
+  }
+
+  or(other: Operand): Signal {
+    return this.#alike("or", other);
+  }
+
+  xor(other: Operand): Signal {
+    return this.#alike("xor", other);
+  }
+
+  not(): Signal {
+    return make("not", this.width, [this]);
+  }
+
+  eq(other: Operand): Signal {
+    return this.#alike("eq", other, 1);
+  }
+
+  ne(other: Operand): Signal {
+    return this.eq(other).not();
+  }
+
+  lt(other: Operand): Signal {
+    return this.#alike("lt", other, 1);
+  }
+
+  ge(other: Operand): Signal {
+    return this.lt(other).not();
+  }
+
+  /** Keeps its width. To keep every bit, extend first. */
+  shiftLeft(amount: Operand): Signal {
+    return make("shl", this.width, [this, sized(amount)]);
+  }
+
+  shiftRight(amount: Operand): Signal {
+    return make("shr", this.width, [this, sized(amount)]);
+  }
+
+  /** Bits `from` up to but not including `to`, counted from the lowest. */
+  slice(from: number, to: number = this.width): Signal {
+    if (!Number.isInteger(from) || !Number.isInteger(to) || from < 0 || to <= from || to > this.width) {
+      throw designError(`A signal of ${this.width} bits has no bits ${from} to ${to - 1}.`);
+    }
+    const { op, args, value = 0n, amount = 0, name } = this.node;
+    if (to - from === this.width) return this;
+    if (op === "constant") return constant(BigInt.asUintN(to - from, value >> BigInt(from)), to - from);
+    if (op === "slice" && !name) return new Signal(args[0]).slice(amount + from, amount + to);
+    return make("slice", to - from, [this], { amount: from });
+  }
+
+  low(width: number): Signal {
+    return this.slice(0, width);
+  }
+
+  /** A negative index counts from the top. */
+  bit(index: number): Signal {
+    const at = index < 0 ? this.width + index : index;
+    return this.slice(at, at + 1);
+  }
+
+  /** Pieces of `width` bits, lowest first. */
+  split(width: number): Signal[] {
+    const count = checkCount(`${this.width} bits over pieces of ${width}`, this.width / width);
+    return Array.from({ length: count }, (_, i) => this.slice(i * width, (i + 1) * width));
+  }
+
+  /** With zeros above. */
+  extend(width: number): Signal {
+    if (width < this.width) throw designError(`${this.width} bits cannot be extended to ${width}. Use low to cut.`);
+    if (this.node.op === "constant") return constant(this.node.value ?? 0n, width);
+    return width === this.width ? this : concat(constant(0, width - this.width), this);
+  }
+
+  /** With `count` zeros below: times 2^count. */
+  padLow(count: number): Signal {
+    return count === 0 ? this : concat(this, constant(0, count));
+  }
+
+  reversed(): Signal {
+    return concat(...this.split(1));
+  }
+
+  #alike(op: Operation, other: Operand, width: number = this.width): Signal {
+    return make(op, width, [this, fitted(other, this.width, `the other operand of ${op}`)]);
+  }
+
+  #grown(op: Operation, other: Signal): Signal {
+    const width = Math.max(this.width, other.width) + 1;
+    return make(op, width, [this.extend(width), other.extend(width)]);
+  }
+}
+
+/** Highest part first, as in Verilog. */
+export function concat(...parts: Signal[]): Signal {
+  const width = checkCount(
+    "The width of a concatenation",
+    parts.reduce((sum, part) => sum + part.width, 0),
+  );
+  return parts.length === 1 ? parts[0] : make("concat", width, parts);
+}
+
+/** The inverse of `split`: lowest piece first. */
+export function pack(pieces: readonly Signal[]): Signal {
+  return concat(...pieces.toReversed());
+}
+
+export function mux(condition: Signal, ifTrue: Operand, ifFalse: Operand): Signal {
+  const like = [ifTrue, ifFalse].find((operand) => operand instanceof Signal);
+  if (!like) throw designError("A mux of two numbers has no width. Make one of them a constant.");
+  const values = [ifTrue, ifFalse].map((value) => fitted(value, like.width, "the other value of a mux"));
+  return make("mux", like.width, [fitted(condition, 1, "the condition of a mux"), ...values]);
+}
+
+/** options[index]. An index past the end gives one of the options. */
+export function select(index: Signal, options: readonly Signal[]): Signal {
+  if (checkCount("The number of options", options.length) === 1) return options[0];
+  if (options.length > 2 ** index.width) {
+    throw designError(`An index of ${index.width} bits cannot choose among ${options.length} options.`);
+  }
+  const top = bitsFor(options.length) - 1;
+  return mux(index.bit(top), select(index, options.slice(2 ** top)), select(index, options.slice(0, 2 ** top)));
+}
+
+export type Case = readonly [condition: Signal, value: Operand];
+
+/** The value of the first case whose condition holds. */
+export function firstOf(cases: readonly Case[], otherwise: Signal): Signal {
+  return cases.reduceRight((rest, [condition, value]) => mux(condition, value, rest), otherwise);
+}
+
+export function all(...signals: Signal[]): Signal {
+  return signals.length === 0 ? constant(1, 1) : signals.reduce((a, b) => a.and(b));
+}
+
+export function any(...signals: Signal[]): Signal {
+  return signals.length === 0 ? constant(0, 1) : signals.reduce((a, b) => a.or(b));
+}

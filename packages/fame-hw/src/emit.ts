@@ -1,0 +1,17 @@
+import { configure, type Hardware, type HardwareOptions } from "./configuration.ts";
+import { accelerator } from "./design/top.ts";
+import { countResources, type Resources, toVerilog } from "./dsl/index.ts";
+
+export interface Emitted {
+  readonly hardware: Hardware;
+  /** Verilog by file name, one module in each. The top module is `fame`. */
+  readonly files: ReadonlyMap<string, string>;
+  /** Counted in the design as written. */
+  readonly resources: Resources;
+}
+
+export function emit(options: HardwareOptions = {}): Emitted {
+  const hardware = configure(options);
+  const design = accelerator(hardware);
+  return { hardware, files: toVerilog(design), resources: countResources(design) };
+}

@@ -1,0 +1,82 @@
+import type { Ciphertext } from "@fame/ckks";
+import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fame/hemm";
+import { type Delegation, type Executor, Pacer } from "@fame/hemm/programs";
+import { FameError, Store, totalMemory } from "@fame/math";
+import { capture } from "./compiler/capture.ts";
+import { checkFits, compile, slotCount } from "./compiler/compile.ts";
+import { realSupplies } from "./compiler/supplies.ts";
+import { memoryTiming, refuse } from "./configuration.ts";
+import { type Estimate, hardwareFor, summarize, type Target } from "./estimate.ts";
+import type { Cost } from "./model/cycles.ts";
+import { buildSystem, runSystem } from "./tools/system.ts";
+import type { BuildOptions } from "./tools/verilator.ts";
+
+/** A run that takes this many times the modelled cycles has hung. */
+const PATIENCE = 10;
+
+export interface SimulationOptions extends Target, BuildOptions {
+  /** For the memory's stalls, the clocks' phase and the registers that have no reset. Default: 1. */
+  readonly seed?: number;
+  /** Called as the work goes. `fraction` is 0 while building, and then the share of the modelled cycles that have run. */
+  readonly onProgress?: (phase: "building" | "running", fraction: number) => void;
+}
+
+/** One program on the accelerator, from start to done. */
+export interface Run {
+  readonly simulated: Cost;
+  readonly modelled: Estimate;
+}
+
+/** Runs programs on the emitted Verilog in Verilator, in place of the CPU, and adds each to `runs`. */
+export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Executor {
+  const { seed = 1, signal, onProgress } = options;
+  const memory = memoryTiming(options.memory);
+  if (!Number.isSafeInteger(seed) || seed < 0) refuse(`The seed must be a whole number, 0 or more, not ${seed}.`);
+  return async (program, setting, inputs, keys) => {
+    const { parameters } = setting;
+    const hardware = hardwareFor(parameters.logN, options.hardware);
+    checkFits(parameters.ring, hardware);
+    onProgress?.("building", 0);
+    const simulator = await buildSystem(hardware, options);
+    const supplies = realSupplies(inputs, keys, new Pacer({ signal }, 1));
+    const { trace, outputs } = await capture(program, setting, supplies, slotCount(hardware));
+    const executable = compile(trace, hardware);
+    const modelled = summarize(executable, program, memory);
+    if (2 * modelled.capacity.total > totalMemory()) {
+      const gigabytes = (modelled.capacity.total / 1e9).toFixed(1);
+      throw new FameError("too-large", `The simulated memory needs ${gigabytes} GB, too much here. Use estimate.`);
+    }
+    const onCycles = (cycles: number): void => onProgress?.("running", Math.min(1, cycles / modelled.cycles));
+    const mostCycles = PATIENCE * modelled.cycles;
+    const { cost, outputs: words } = await runSystem(simulator, executable, {
+      memory,
+      seed,
+      mostCycles,
+      onCycles,
+      signal,
+    });
+    runs.push({ simulated: cost, modelled });
+    const store = new Store(trace.outputs.length, parameters.n);
+    return outputs.map(
+      ({ level, scale, parts }): Ciphertext => ({
+        ...{ parameters, fingerprint: inputs[0].fingerprint, level, scale, slots: program.slots },
+        parts: parts.map((part) => part.map((value) => store.of(words.get(value) as BigUint64Array))),
+      }),
+    );
+  };
+}
+
+/**
+ * `multiply`, computed by the emitted Verilog in Verilator. The result is the CPU's, bit for bit.
+ * There is one run, or more if an operand must first be transposed or rescaled.
+ */
+export async function simulate(
+  a: Operand,
+  b: Operand,
+  key: EvalKey,
+  options: SimulationOptions = {},
+): Promise<{ result: EncryptedMatrix; runs: Run[] }> {
+  const runs: Run[] = [];
+  const delegation: Delegation = { executor: verilatorExecutor(options, runs), signal: options.signal };
+  return { result: await multiply(a, b, key, delegation), runs };
+}

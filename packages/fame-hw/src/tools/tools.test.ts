@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { configure, PRESETS } from "../configuration.ts";
+import { aluPair } from "../design/alu.ts";
+import { bank } from "../design/scratchpad.ts";
+import { accelerator } from "../design/top.ts";
+import { countResources } from "../dsl/index.ts";
+import { hasVerilator, hasYosys } from "../testing/tools.ts";
+import { run } from "./process.ts";
+import { lint } from "./verilator.ts";
+import { synthesize } from "./yosys.ts";
+
+test.skipIf(!hasVerilator).for(Object.keys(PRESETS))("%s passes Verilator's lint with every warning on", (preset) =>
+  lint(accelerator(configure({ preset }))),
+);
+
+test.skipIf(!hasYosys)("Yosys maps an ALU to the DSPs that were counted, at most the paper's 21", async () => {
+  const { dsps, brams } = await synthesize(aluPair());
+  expect([dsps, brams]).toEqual([countResources(aluPair()).dsps, 0]);
+  expect(dsps / 2).toBeLessThanOrEqual(21);
+});
+
+test.skipIf(!hasYosys).for([
+  ["block", 512, { brams: 3, urams: 0 }],
+  ["ultra", 4096, { brams: 0, urams: 3 }],
+])("Yosys maps four lanes of a %s bank to three RAMs", async ([style, depth, expected]) => {
+  expect(await synthesize(bank(4, depth, style))).toMatchObject({ ...expected, flipFlops: 0 });
+});
+
+test("a missing tool is named, and a failing one is quoted", async () => {
+  await expect(run("fame-no-such-tool", [])).rejects.toMatchObject({ code: "backend-unavailable" });
+  await expect(run(process.execPath, ["-e", "console.error('why'); process.exit(3)"])).rejects.toThrow(
+    /status 3\): why/,
+  );
+});

@@ -1,0 +1,4 @@
+import { defineConfig } from "tsup";
+import { library } from "../../tools/config/tsup.ts";
+
+export default defineConfig({ ...library, entry: ["src/index.ts", "src/dsl/index.ts"], platform: "node" });
