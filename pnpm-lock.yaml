@@ -62,6 +62,9 @@ importers:
 
   apps/cli:
     dependencies:
+      '@fame/fame-hw':
+        specifier: workspace:*
+        version: link:../../packages/fame-hw
       '@fame/hemm':
         specifier: workspace:*
         version: link:../../packages/hemm

@@ -1,6 +1,6 @@
 import type { EncryptedMatrix, EvalKey, Matrix, WorkOptions } from "@fame/hemm";
 import { type Command, Option } from "commander";
-import { type Run, setAction } from "./action.ts";
+import { type Outcome, type Run, setAction } from "./action.ts";
 import { Refusal } from "./errors.ts";
 import { about, checkOneKeygen, inputName, readItem, readPlaintext } from "./files/input.ts";
 import { checkFiles, writeCiphertext } from "./files/output.ts";
@@ -41,6 +41,8 @@ export interface BinaryOperation {
   readonly key: "required" | "optional";
   /** `key` is undefined only where it is optional. */
   apply(left: Operand, right: Operand, key: EvalKey, options: WorkOptions): Promise<EncryptedMatrix>;
+  /** Adds to what is said once the result is written. */
+  report?(outcome: Outcome): Outcome;
 }
 
 function readOperand(run: Run<Options>, path: string, side: "left" | "right"): Promise<Operand> {
@@ -98,6 +100,7 @@ export function defineBinary(command: Command, operation: BinaryOperation): void
       );
     }
     checkFiles(run, [...run.args, key], out, true);
-    return writeCiphertext(out, await compute(run, operation));
+    const outcome = await writeCiphertext(out, await compute(run, operation));
+    return operation.report?.(outcome) ?? outcome;
   });
 }

@@ -29,7 +29,7 @@ test("Set-C needs no keys to be estimated, and reports keys that outgrow the HBM
 });
 
 test.for([
-  [{ algorithm: "fast" }, /no algorithm "fast". Choose from: tile, general, paper/],
+  [{ algorithm: "fast" }, /no algorithm "fast". Choose from: paper, tile, general/],
   [{ shape: [4, 0, 4] }, /left operand/],
   [{ shap: [4, 4, 4] }, /no option "shap"/],
   [{ parameters: "paper-b", hardware: { preset: "FAME-S" } }, /built for N = 2\^13, and the keys have N = 2\^15/],

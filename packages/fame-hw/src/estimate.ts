@@ -1,5 +1,6 @@
 import type { KeyOptions, Shape } from "@fame/hemm";
 import {
+  ALGORITHMS,
   chooseSuite,
   generalProduct,
   type Program,
@@ -8,7 +9,6 @@ import {
   requirementsOf,
   type Setting,
   tiled,
-  tileProduct,
 } from "@fame/hemm/programs";
 import { FameError } from "@fame/math";
 import { capture } from "./compiler/capture.ts";
@@ -33,8 +33,6 @@ export const HBM_BYTES = 8 * 2 ** 30;
 /** The tiles of both operands and the result. More would outgrow the compiler's limit on steps, only slowly. */
 const MOST_TILES = 1024;
 
-const ALGORITHMS = ["tile", "general", "paper"] as const;
-
 export interface Target {
   /** With no preset and no `logN`, the hardware is built for the ring of the keys. */
   readonly hardware?: HardwareOptions;
@@ -45,10 +43,10 @@ export interface EstimateOptions extends Target, Pick<KeyOptions, "products" | "
   /** Default: 64 x 64 x 64. */
   readonly shape?: Shape;
   /**
-   * `tile`, the default, and `general` are what keys of those algorithms run. `paper` is the paper's Algorithm 2 with
-   * MO-HLT as written, a key for every diagonal; `general` leaves that for baby and giant steps when the keys are many.
+   * One that keys can be made for; default: `tile`. Or `paper`, the paper's Algorithm 2 with MO-HLT as written, a key
+   * for every diagonal. (`general` leaves that for baby and giant steps when the keys would be many.)
    */
-  readonly algorithm?: (typeof ALGORITHMS)[number];
+  readonly algorithm?: KeyOptions["algorithm"] | "paper";
 }
 
 /** Modelled. */
@@ -94,17 +92,20 @@ export async function estimate(options: EstimateOptions = {}): Promise<Estimate>
   const unset = { products: undefined, precision: undefined, parameters: undefined, hardware: {}, memory: {} };
   const given = withDefaults<EstimateOptions>({ shape: [64, 64, 64], algorithm: "tile", ...unset }, options);
   const { algorithm, hardware, memory, ...keys } = given as Required<EstimateOptions>;
-  if (!ALGORITHMS.includes(algorithm))
-    refuse(`There is no algorithm ${JSON.stringify(algorithm)}. Choose from: ${ALGORITHMS.join(", ")}.`);
-  const suite = chooseSuite({ ...keys, algorithm: algorithm === "tile" ? "tile" : "general", allowInsecure: true });
+  const choices = ["paper", ...Object.keys(ALGORITHMS)];
+  if (!choices.includes(algorithm))
+    refuse(`There is no algorithm ${JSON.stringify(algorithm)}. Choose from: ${choices.join(", ")}.`);
+  const suite = chooseSuite({ ...keys, algorithm: algorithm === "paper" ? "general" : algorithm, allowInsecure: true });
   const { parameters, step } = suite;
   checkFits(parameters.ring, hardwareFor(parameters.logN, hardware));
   const [m, l, n] = keys.shape;
   const tilesOf = (rows: number, cols: number): number => tiled.tileCount({ rows, cols });
   if (tilesOf(m, l) + tilesOf(l, n) + tilesOf(m, n) > MOST_TILES)
     throw new FameError("too-large", `${keys.shape.join("x")} has over ${MOST_TILES} tiles. Estimate a block of it.`);
-  const method = algorithm === "paper" ? "mo-hlt" : undefined;
-  const program = algorithm === "tile" ? tileProduct(keys.shape) : generalProduct(keys.shape, method);
+  const program =
+    algorithm === "paper"
+      ? generalProduct(keys.shape, "mo-hlt")
+      : suite.algorithm.product(keys.shape, Number.MAX_SAFE_INTEGER);
   const scales = new Array<number>(program.inputs).fill(2 ** parameters.logScale);
   const setting = { parameters, step, level: primeLevel(suite, productLevel(suite)), scales };
   return estimateProgram(program, setting, { hardware, memory });

@@ -19,4 +19,5 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   "multiply-entries": { summary: "multiply two matrices entry by entry", load: () => import("./multiply-entries.ts") },
   decrypt: { summary: "decrypt a matrix", load: () => import("./decrypt.ts") },
   inspect: { summary: "show what a key or ciphertext file reveals", load: () => import("./inspect.ts") },
+  hw: { summary: "emit, simulate or model the FAME accelerator", load: () => import("./hw/index.ts") },
 };

@@ -1,0 +1,64 @@
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { beforeAll, expect, test } from "vitest";
+import { SQUARE, sandbox } from "../../testing/sandbox.ts";
+
+const { ok, run, json, refused, encrypt, decrypted, read, write, list, exists } = sandbox();
+const hasVerilator = spawnSync("verilator", ["--version"]).status === 0;
+const env = { FAME_HW_CACHE: fileURLToPath(new URL("../../../../../node_modules/.cache/fame-hw", import.meta.url)) };
+const PRODUCT = "A.ct A.ct --key keys/eval.key";
+
+beforeAll(async () => {
+  await ok("keygen --out keys");
+  await encrypt("A", SQUARE);
+});
+
+test("emit writes every module and a list of them, and replaces only its own files", async () => {
+  const line = "hw emit --log-n 8 --dp 8 --bank-limbs 2,2,4,4 --uram-banks 2 -o rtl";
+  await ok(line);
+  const { files, resources } = await json(line);
+  expect(list("rtl")).toEqual([...files, "fame.f"].sort());
+  expect(String(read("rtl/fame.f")).split("\n").slice(1, -1)).toEqual(files);
+  expect(String(read("rtl/bank_ultra_128.v"))).toContain('ram_style = "ultra"');
+  expect(resources.memoryBits.ultra).toBe(2 * 8 * 256 * 54);
+  write("rtl/fame.v", "// Mine.\n");
+  await refused(line, /fame.v was not written by this command/);
+});
+
+test("estimate prints a table, and warns of keys that outgrow the HBM", async () => {
+  expect((await ok("hw estimate --shape 8x8x8")).stdout).toMatch(
+    /Latency +[\d,]+ cycles, .* ms at 350 MHz \(modelled\)/,
+  );
+  const { warnings, hardware } = await json(
+    "hw estimate --shape 16x2x16 --algorithm paper --parameters paper-c --preset FAME-L",
+  );
+  expect([hardware.dp, warnings]).toEqual([256, [expect.stringContaining("8 GiB of HBM")]]);
+});
+
+test.skipIf(!hasVerilator)("simulate writes the very file that multiply does", async () => {
+  const { cycles, runs } = await json(`hw simulate ${PRODUCT} -o hw.ct --dp 8 --pes 1 --memory-mhz 271`, { env });
+  await ok(`multiply ${PRODUCT} -o cpu.ct`);
+  expect(read("hw.ct").equals(read("cpu.ct"))).toBe(true);
+  expect(await decrypted("hw.ct")).toBe("7,10\n15,22\n");
+  expect(Math.abs(runs[0].modelled.cycles / cycles - 1)).toBeLessThan(0.05);
+});
+
+test("simulate says when Verilator is missing, and writes nothing", async () => {
+  await refused(`hw simulate ${PRODUCT} -o none.ct --dp 8`, /verilator was not found. Install it/, {
+    env: { PATH: "/nowhere" },
+  });
+  expect(exists("none.ct")).toBe(false);
+});
+
+test.for([
+  ["hw emit -o bad --dp 24", /dp must be a power of two/, 1],
+  ["hw emit -o bad --preset FAME-X", /FAME-S, FAME-M, FAME-L/, 2],
+  ["hw emit -o A.csv --dp 8", /Cannot write A.csv/, 1],
+  ["hw estimate --algorithm quick", /no algorithm "quick"/, 1],
+  ["hw estimate --stall 2", /stall rate/, 1],
+  [`hw simulate ${PRODUCT} -o C.ct --preset FAME-L`, /built for N = 2\^16, and the keys have N = 2\^13/, 1],
+])("%s", ([line, pattern, code]) => refused(line, pattern, { code }));
+
+test("hw alone lists its commands", async () => {
+  expect(await run("hw")).toMatchObject({ code: 2, stderr: expect.stringMatching(/emit.*simulate.*estimate/s) });
+});

@@ -1,0 +1,15 @@
+export type Cell = string | number;
+
+/** Prints the head of a Markdown table, and returns what prints each row as soon as it is known. */
+export function table(...headings: string[]): (...cells: Cell[]) => void {
+  const print = (...cells: Cell[]): void =>
+    console.log(`| ${cells.map((cell) => cell.toLocaleString("en-US")).join(" | ")} |`);
+  print(...headings);
+  console.log(`${"|---".repeat(headings.length)}|`);
+  return print;
+}
+
+export const digits = (value: number): string =>
+  Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 6 });
+export const gigabytes = (bytes: number): string => digits(bytes / 1e9);
+export const percent = (share: number, places = 0): string => `${(100 * share).toFixed(places)}%`;
