@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstring>
+#include <utility>
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
@@ -107,7 +108,29 @@ napi_value open(napi_env env, const Arguments& args) {
   return external;
 }
 
-napi_value run(napi_env env, const Arguments& args) {
+// The buffer that was left unfinished by the last call, which the helper threads are still running. The references
+// keep its memory and its machine from the collector.
+struct Current {
+  std::unique_ptr<Schedule> schedule;
+  napi_ref machine = nullptr, commands = nullptr;
+};
+
+Current& currentOf(napi_env env) {
+  void* data;
+  check(napi_get_instance_data(env, &data));
+  return *static_cast<Current*>(data);
+}
+
+napi_value pause(napi_env env, const Arguments&) {
+  Current& current = currentOf(env);
+  current.schedule.reset();
+  for (napi_ref* reference : {&current.machine, &current.commands}) {
+    if (*reference) napi_delete_reference(env, std::exchange(*reference, nullptr));
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Schedule> scheduleOf(napi_env env, const Arguments& args) {
   bool tagged;
   void* machine;
   check(napi_check_object_type_tag(env, args[0], &kMachineTag, &tagged));
@@ -131,12 +154,37 @@ napi_value run(napi_env env, const Arguments& args) {
 
   const u32 threads = wholeNumber(env, args[2]);
   require(threads >= 1 && threads <= 256, "the thread count is out of range");
+  const Streams streams{reinterpret_cast<const Task*>(tasks.data), starts.data, progress.data, progress.length};
+  return std::make_unique<Schedule>(*static_cast<Machine*>(machine), std::move(commands), streams, threads);
+}
+
+napi_value run(napi_env env, const Arguments& args) {
   double milliseconds;
   check(napi_get_value_double(env, args[3], &milliseconds));
-  const Streams streams{reinterpret_cast<const Task*>(tasks.data), starts.data, progress.data, progress.length};
-  napi_value complete;
-  check(napi_get_boolean(env, runStreams(*static_cast<Machine*>(machine), commands, streams, threads, milliseconds), &complete));
-  return complete;
+  Current& current = currentOf(env);
+  bool resumed = false;
+  if (current.schedule) {
+    napi_value commands;
+    check(napi_get_reference_value(env, current.commands, &commands));
+    check(napi_strict_equals(env, commands, args[1], &resumed));
+  }
+  bool complete;
+  try {
+    if (!resumed) {
+      pause(env, args);
+      current.schedule = scheduleOf(env, args);
+      check(napi_create_reference(env, args[0], 1, &current.machine));
+      check(napi_create_reference(env, args[1], 1, &current.commands));
+    }
+    complete = current.schedule->help(milliseconds);
+  } catch (...) {
+    pause(env, args);
+    throw;
+  }
+  if (complete) pause(env, args);
+  napi_value result;
+  check(napi_get_boolean(env, complete, &result));
+  return result;
 }
 
 template <napi_value (*Function)(napi_env, const Arguments&)>
@@ -161,6 +209,8 @@ napi_property_descriptor method(const char* name) {
 NAPI_MODULE_INIT() {
   using namespace fame;
   const napi_property_descriptor methods[] = {method<lanes>("lanes"), method<align>("align"), method<fame::open>("open"),
-                                              method<run>("run")};
-  return napi_define_properties(env, exports, 4, methods) == napi_ok ? exports : nullptr;
+                                              method<run>("run"), method<fame::pause>("pause")};
+  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<Current*>(data); };
+  if (napi_set_instance_data(env, new Current, destroy, nullptr) != napi_ok) return nullptr;
+  return napi_define_properties(env, exports, 5, methods) == napi_ok ? exports : nullptr;
 }

@@ -15,10 +15,8 @@ constexpr std::chrono::microseconds kStayAwake{2000};
 
 class Crew {
  public:
-  void run(std::size_t threads, const std::function<void(std::size_t)>& work) {
-    // Another JavaScript thread may have the helpers.
-    const std::unique_lock<std::mutex> owner(owner_, std::try_to_lock);
-    if (!owner) return work(0);
+  bool begin(std::size_t threads, const std::function<void(std::size_t)>& work) {
+    if (taken_.exchange(true)) return false;
     {
       const std::lock_guard<std::mutex> lock(mutex_);
       try {
@@ -31,12 +29,16 @@ class Crew {
       round_++;
     }
     wake_.notify_all();
-    work(0);
+    return true;
+  }
+
+  void end() {
     {
       const std::lock_guard<std::mutex> lock(mutex_);
       work_ = nullptr;
     }
     for (unsigned spins = 0; busy_ > 0;) relax(spins);
+    taken_ = false;
   }
 
  private:
@@ -56,7 +58,8 @@ class Crew {
     }
   }
 
-  std::mutex owner_, mutex_;
+  std::atomic<bool> taken_{false};
+  std::mutex mutex_;
   std::condition_variable wake_;
   const std::function<void(std::size_t)>* work_ = nullptr;
   std::size_t threads_ = 0, started_ = 0;
@@ -64,13 +67,19 @@ class Crew {
   std::atomic<int> busy_{0};
 };
 
+// Never destroyed, because its threads live until the process ends.
+Crew& crew() {
+  static Crew* const instance = new Crew;
+  return *instance;
+}
+
 }  // namespace
 
-void runTogether(std::size_t threads, const std::function<void(std::size_t)>& work) {
-  // Never destroyed, because its threads live until the process ends.
-  static Crew* const crew = new Crew;
-  if (threads > 1) crew->run(threads, work);
-  else work(0);
+Helpers::Helpers(std::size_t threads, std::function<void(std::size_t)> work)
+    : work_(std::move(work)), engaged_(threads > 1 && crew().begin(threads, work_)) {}
+
+Helpers::~Helpers() {
+  if (engaged_) crew().end();
 }
 
 void relax(unsigned& spins) {

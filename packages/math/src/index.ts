@@ -8,6 +8,7 @@ export { type CommandBuffer, Opcode, TASK_WORDS } from "./kernel/commands.ts";
 export type { Limb } from "./kernel/limb.ts";
 export { type Allocator, Pool, Recycler, Store } from "./kernel/memory.ts";
 export { type Dimensions, type FusedTransform, type KeyLimbs, type MaybeLimb, Recorder } from "./kernel/recorder.ts";
+export type { Running } from "./kernel/running.ts";
 export { bitLength, invertMod, mod, powMod, product, reverseBits } from "./modular.ts";
 export { FAST_PRIME_BITS, findNttPrimes, isPrime, MAX_PRIME_BITS } from "./primes.ts";
 export { MAX_LOG_N, MIN_LOG_N, Ring } from "./ring.ts";

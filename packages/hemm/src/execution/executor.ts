@@ -1,6 +1,6 @@
 import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
 import { moHlt, range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
-import { Store } from "@fame/math";
+import { type Running, Store } from "@fame/math";
 import { levelsTaken, requirementsOf } from "../analysis/requirements.ts";
 import { plaintextScale, type Setting } from "../analysis/setting.ts";
 import { lifetimesOf } from "../program/lifetimes.ts";
@@ -37,6 +37,8 @@ class Execution {
   readonly #levels: number[];
   readonly #results: Map<ValueId, Ciphertext | undefined>;
   #store: Store | undefined;
+  /** The batch that the other threads run while this one records the next. */
+  #previous: { readonly running: Running; readonly weight: number } | undefined;
 
   constructor(program: Program, setting: Setting, inputs: readonly Ciphertext[], keys: EvaluationKeys, pacer: Pacer) {
     this.#program = program;
@@ -55,13 +57,19 @@ class Execution {
   async run(): Promise<Ciphertext[]> {
     try {
       await this.#expandKeys();
-      const wave = STRANDS_PER_THREAD * this.#workspace.batch.backend.threads;
+      const { threads } = this.#workspace.batch.backend;
       for (const stage of this.#program.stages) {
-        for (let at = 0; at < stage.length; at += wave) await this.#runWave(stage.slice(at, at + wave));
+        for (let at = 0, size = 0; at < stage.length; at += size) {
+          // The other threads have nothing to do until the first batch is recorded, so that one is short.
+          size = threads * (threads > 1 && !this.#previous ? 1 : STRANDS_PER_THREAD);
+          await this.#runWave(stage.slice(at, at + size));
+        }
         this.#retire(stage);
       }
+      await this.#settle();
       return this.#program.outputs.map((id) => this.#results.get(id) as Ciphertext);
     } finally {
+      this.#previous?.running.abandon();
       this.#workspace.close();
     }
   }
@@ -91,6 +99,8 @@ class Execution {
           encoded.push(await encodedMap(this.#keys, map, this.#target(level, instruction.side), pacer));
         transforms.set(instruction, encoded);
       } else if (instruction.op === "multiplyPlain") {
+        // Encoding writes to pooled limbs at once, and the last batch may still be reading them.
+        await this.#settle();
         constants.set(instruction, await borrowed.encode(instruction.factors, this.#target(level, "constant"), pacer));
       }
     }
@@ -104,11 +114,18 @@ class Execution {
       );
       workspace.endStream();
     }
-    const weight = weightOf(strands);
-    await workspace.batch.runInSlices((share) => pacer.report(share * weight));
     borrowed.release();
     workspace.pool.endBatch();
-    await pacer.advance(weight);
+    await this.#settle();
+    this.#previous = { running: workspace.batch.start(), weight: weightOf(strands) };
+  }
+
+  async #settle(): Promise<void> {
+    if (!this.#previous) return;
+    const { running, weight } = this.#previous;
+    await running.finish((share) => this.#pacer.report(share * weight));
+    this.#previous = undefined;
+    await this.#pacer.advance(weight);
   }
 
   /** Strands that open with the same transforms, as the tiles of one operand do, apply them together. */

@@ -85,7 +85,7 @@ export class BorrowedConstants implements Allocator {
     return plaintexts;
   }
 
-  /** Call once the work that reads them has run. */
+  /** Call once the work that reads them is recorded. */
   release(): void {
     this.#workspace.release({ parts: [this.#borrowed] });
   }

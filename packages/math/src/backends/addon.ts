@@ -8,4 +8,5 @@ export interface Addon {
   align(buffer: ArrayBuffer): number;
   open(lanes: string, logN: number, primes: BigUint64Array, roots: BigUint64Array): object;
   run(machine: object, commands: CommandBuffer, threads: number, milliseconds: number): boolean;
+  pause(): void;
 }

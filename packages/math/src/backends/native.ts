@@ -14,7 +14,10 @@ export function nativeBackend(addon: Addon, lanes: string, threads: number): Bac
     },
     open({ logN, primes, roots }) {
       const machine = addon.open(lanes, logN, BigUint64Array.from(primes), BigUint64Array.from(roots));
-      return { run: (commands, milliseconds) => addon.run(machine, commands, threads, milliseconds) };
+      return {
+        run: (commands, milliseconds) => addon.run(machine, commands, threads, milliseconds),
+        pause: addon.pause,
+      };
     },
   };
 }

@@ -3,11 +3,13 @@ import type { CommandBuffer } from "./commands.ts";
 
 /** A back end's kernels and tables for one ring. */
 export interface Machine {
-  /**
-   * Runs tasks until none is left (true) or the time is up (false). It runs at least one, and every task that it
-   * starts has finished when it returns. A malformed command throws a RangeError.
-   */
+  /** Runs tasks until none is left (true) or the time is up (false). A malformed command throws a RangeError. */
   run(commands: CommandBuffer, milliseconds: number): boolean;
+  /**
+   * Present if other threads go on with unfinished commands after `run` returns. It stops them, as does running other
+   * commands, and the next `run` resumes.
+   */
+  pause?(): void;
 }
 
 /** Where kernels run. Every back end gives the same bits, at any thread count, on memory from any other. */

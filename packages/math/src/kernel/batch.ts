@@ -1,13 +1,11 @@
-import { yieldToEventLoop } from "#platform";
 import { currentBackend } from "../backends/select.ts";
 import type { Ring } from "../ring.ts";
 import type { Backend, Machine } from "./backend.ts";
 import { type CommandBuffer, TASK_WORDS } from "./commands.ts";
 import type { Limb } from "./limb.ts";
 import { type MaybeLimb, Recorder } from "./recorder.ts";
+import { Running } from "./running.ts";
 
-/** The longest that `runInSlices` starts new tasks without letting the event loop turn. */
-const SLICE_MILLISECONDS = 10;
 const SMALLEST_PART = 64;
 
 const machines = new WeakMap<Ring, WeakMap<Backend, Machine>>();
@@ -36,8 +34,11 @@ class Words {
     return this.length - count;
   }
 
-  get view(): Uint32Array {
-    return this.data.subarray(0, this.length);
+  /** Returns the words, and starts again. */
+  take(): Uint32Array {
+    const words = this.data.slice(0, this.length);
+    this.length = 0;
+    return words;
   }
 }
 
@@ -122,28 +123,25 @@ export class Batch {
   }
 
   /** As `run`, letting the event loop turn as it goes. `between` gets the share of tasks done, and may throw to stop. */
-  async runInSlices(between?: (done: number) => void): Promise<void> {
-    const commands = this.#take();
-    const total = commands.tasks.length / TASK_WORDS;
-    if (total === 0) return;
-    const machine = machineFor(this.ring, this.backend);
-    while (!machine.run(commands, SLICE_MILLISECONDS)) {
-      await yieldToEventLoop();
-      between?.(commands.progress.reduce((a, b) => a + b, 0) / total);
-    }
+  runInSlices(between?: (done: number) => void): Promise<void> {
+    return this.start().finish(between);
+  }
+
+  /** Hands what was recorded to the other threads, if the back end can, so that the next batch is recorded meanwhile. */
+  start(): Running {
+    return new Running(machineFor(this.ring, this.backend), this.#take(), this.backend.threads > 1);
   }
 
   #take(): CommandBuffer {
     this.endStream();
     const commands: CommandBuffer = {
-      code: this.#code.view,
-      tasks: this.#tasks.view,
+      code: this.#code.take(),
+      tasks: this.#tasks.take(),
       starts: Uint32Array.from(this.#starts),
       progress: new Uint32Array(this.#starts.length - 1),
       slabs: this.#slabs,
       scratchWords: this.#scratchWords,
     };
-    this.#code.length = this.#tasks.length = 0;
     this.#starts = [0];
     this.#slabs = [];
     this.#id = ++lastId;

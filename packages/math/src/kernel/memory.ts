@@ -130,7 +130,7 @@ export class Pool {
     this.#recent = [];
   }
 
-  /** Call once a batch has run. */
+  /** Call between batches, which run one after another. */
   endBatch(): void {
     this.endStream();
     for (const limb of this.#pending) this.#idle.push(limb);

@@ -76,20 +76,23 @@ function accumulate(builder: Builder, { left, right, sums }: Block<Prepared, Pre
   }
 }
 
-/** Relinearises each sum once, however many inner tiles went into it, and rotates it into place. */
-function finish(builder: Builder, sums: Sums): ValueId {
-  const byP = new Map<number, ValueId>();
-  for (const p of new Set([...sums.keys()].map((name) => name >> 1))) {
+/**
+ * Relinearises each sum once, however many inner tiles went into it, and rotates it into place. A tile that is `alone`
+ * has no others to run beside, so it gives each p a strand.
+ */
+function finish(builder: Builder, sums: Sums, alone: boolean): ValueId {
+  const sumFor = (p: number): ValueId => {
     const byQ = [0, 1].flatMap((q): [number, ValueId][] => {
       const sum = sums.get(2 * p + q);
       return sum === undefined ? [] : [[q, builder.emit({ op: "relinearize" }, sum)]];
     });
-    byP.set(p, builder.shiftedSum(new Map(byQ), OUTER_Q_STEP));
-  }
-  return builder.emit(
-    { op: "rescale", levels: 1 },
-    builder.emit({ op: "realPart" }, builder.shiftedSum(byP, OUTER_P_STEP)),
-  );
+    return builder.shiftedSum(new Map(byQ), OUTER_Q_STEP);
+  };
+  const ps = [...new Set([...sums.keys()].map((name) => name >> 1))];
+  const byP = new Map(ps.map((p) => [p, alone ? builder.strand(() => sumFor(p)) : sumFor(p)]));
+  if (alone) builder.stage();
+  const total = builder.emit({ op: "realPart" }, builder.shiftedSum(byP, OUTER_P_STEP));
+  return builder.emit({ op: "rescale", levels: 1 }, total);
 }
 
 /** The default product, of depth 2, for any shape. The inputs are the left operand's tiles, then the right's. */
@@ -123,7 +126,7 @@ export function tileProduct([m, l, n]: Shape, options: TileOptions = {}): Progra
         );
       },
       accumulate: (block) => accumulate(builder, block),
-      finish: (sums) => finish(builder, sums),
+      finish: (sums) => finish(builder, sums, grid[0] * grid[2] === 1),
     },
     options.budget ?? Number.MAX_SAFE_INTEGER,
   );

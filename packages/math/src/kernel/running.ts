@@ -1,0 +1,38 @@
+import { yieldToEventLoop } from "#platform";
+import type { Machine } from "./backend.ts";
+import { type CommandBuffer, TASK_WORDS } from "./commands.ts";
+
+/** The longest that the calling thread starts new tasks without letting the event loop turn. */
+const SLICE_MILLISECONDS = 10;
+
+/** A batch that has been started. Call `finish` or `abandon` before anything else uses its limbs. */
+export class Running {
+  readonly #machine: Machine;
+  readonly #commands: CommandBuffer;
+  #complete: boolean;
+
+  constructor(machine: Machine, commands: CommandBuffer, hasHelpers: boolean) {
+    this.#machine = machine;
+    this.#commands = commands;
+    this.#complete =
+      commands.tasks.length === 0 || (hasHelpers && machine.pause !== undefined && machine.run(commands, 0));
+  }
+
+  /** Joins in until the batch is done. `between` gets the share of tasks done, and may throw to abandon it. */
+  async finish(between?: (done: number) => void): Promise<void> {
+    const { tasks, progress } = this.#commands;
+    try {
+      while (!this.#complete && !this.#machine.run(this.#commands, SLICE_MILLISECONDS)) {
+        await yieldToEventLoop();
+        between?.((TASK_WORDS * progress.reduce((a, b) => a + b, 0)) / tasks.length);
+      }
+      this.#complete = true;
+    } finally {
+      this.abandon();
+    }
+  }
+
+  abandon(): void {
+    if (!this.#complete) this.#machine.pause?.();
+  }
+}
