@@ -11,6 +11,7 @@ interface Report {
   readonly backend: BackendInfo;
   readonly seconds: number;
   readonly roundedTo: number;
+  readonly errorBound: number;
 }
 
 const FAME = fileURLToPath(new URL("../../apps/cli/bin/fame.js", import.meta.url));
@@ -53,9 +54,8 @@ const raw = await decrypt(
   await load(join(folder, "C.ct"), { kind: "ciphertext" }),
   await load(join(folder, "keys/secret.key"), { kind: "secret-key" }),
 );
-const { backend, roundedTo } = reports[4];
+const { backend, roundedTo, errorBound: csvBound } = reports[4];
 const [rawError, csvError] = [errorOf(raw.data), errorOf(readCsv("C.csv").flat())];
-const csvBound = raw.errorBound + roundedTo / 2;
 const [keygen, encrypt, , multiply, decryption] = reports.map(({ seconds }) => `${seconds.toFixed(2)} s`);
 const short = (x: number): string => x.toExponential(1);
 

@@ -35,18 +35,19 @@ async function work(run: Run<Options>): Promise<Outcome> {
   const { rows, cols, data, errorBound } = matrix;
   const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
   if (!inReport) await writeOutput(out, formatMatrix(matrix, { format, errorBound }));
-  if (data.every((value) => round(value) === 0)) {
+  if (data.every((value) => Math.abs(value) <= errorBound || round(value) === 0)) {
     run.warn(
-      `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry rounds to 0. ` +
+      `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry could be 0. ` +
         "Unless the result really is zero, make keys with a higher --precision, and keep any --bound tight.",
     );
   }
   const row = (_: unknown, i: number): number[] => Array.from(data.subarray(i * cols, (i + 1) * cols), round);
   const result = inReport ? { data: Array.from({ length: rows }, row) } : { out, format };
+  const writtenBound = errorBound + unit / 2;
   const done = isStandardOutput(out) ? "Decrypted" : `Wrote ${out}:`;
   return {
-    fields: { rows, cols, errorBound, roundedTo: unit, ...result },
-    summary: `${done} ${sizeText(matrix)}, error bound ${boundText(errorBound)}, rounded to ${numberText(unit)}`,
+    fields: { rows, cols, errorBound: writtenBound, roundedTo: unit, ...result },
+    summary: `${done} ${sizeText(matrix)}, rounded to ${numberText(unit)}, error bound ${boundText(writtenBound)}`,
   };
 }
 

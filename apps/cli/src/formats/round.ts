@@ -7,16 +7,16 @@ function powerOfTen(exponent: number): number {
 }
 
 /**
- * The smallest power of ten that is at least twice the error bound, or 0 for a bound of 0. A true value that is a
- * multiple of this unit is recovered exactly; any other is off by at most the bound plus half the unit.
+ * The smallest power of ten that is at least half the error bound, or 0 for a bound of 0. The bound is many standard
+ * deviations, so this is the last place that noise seldom reaches. Rounding adds at most half the unit to the error.
  */
 export function roundingUnit(errorBound: number): number {
   if (!(errorBound >= 0 && errorBound <= 5e307)) {
     throw new RangeError(`errorBound must be from 0 to 5e307, but is ${errorBound}`);
   }
   if (errorBound === 0) return 0;
-  let exponent = Math.floor(Math.log10(2 * errorBound)) - 1;
-  while (powerOfTen(exponent) < 2 * errorBound) exponent++;
+  let exponent = Math.floor(Math.log10(errorBound)) - 1;
+  while (powerOfTen(exponent) < errorBound / 2) exponent++;
   return powerOfTen(exponent);
 }
 

@@ -6,8 +6,8 @@ const write = (matrix, format, errorBound) => Buffer.concat([...formatMatrix(mat
 
 test.each([
   [7.0000012, 2e-5, "7"],
-  [0.30004, 2e-5, "0.3"],
-  [-1.23456, 2e-5, "-1.2346"],
+  [0.30004, 1e-4, "0.3"],
+  [-1.234561, 2e-5, "-1.23456"],
   [64000012.3, 61, "64000000"],
   [-1e-9, 2e-5, "0"],
   [-0, 0, "0"],
@@ -21,8 +21,8 @@ test.each([
   expect(write({ rows: 1, cols: 1, data: Float64Array.of(value) }, "csv", bound).toString()).toBe(`${text}\n`);
 });
 
-test("the unit is the least power of ten that is at least twice the bound", () => {
-  expect([2e-5, 5e-5, 5.1e-5, 0.5, 61, 0].map(roundingUnit)).toEqual([1e-4, 1e-4, 1e-3, 1, 1000, 0]);
+test("the unit is the least power of ten that is at least half the bound", () => {
+  expect([2e-5, 2.1e-5, 5e-5, 0.5, 61, 0].map(roundingUnit)).toEqual([1e-5, 1e-4, 1e-4, 1, 100, 0]);
   expect(() => roundingUnit(Number.NaN)).toThrow(RangeError);
 });
 
