@@ -71,7 +71,7 @@ const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(valu
 export function withDefaults<T extends object>(defaults: T, options: Partial<T>): T {
   if (typeof options !== "object" || options === null) refuse("The options must be an object.");
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const unknown = given.find(([name]) => !(name in defaults));
+  const unknown = given.find(([name]) => !Object.hasOwn(defaults, name));
   if (unknown) refuse(`There is no option "${unknown[0]}". The options are ${Object.keys(defaults).join(", ")}.`);
   return { ...defaults, ...Object.fromEntries(given) };
 }

@@ -3,9 +3,17 @@ import { describe, expect, test } from "vitest";
 import { configure, memoryTiming } from "./configuration.ts";
 import { estimate, estimateProgram } from "./estimate.ts";
 import { modelCost } from "./model/cycles.ts";
+import {
+  FAST_MEMORY,
+  productError,
+  randomMatrix,
+  SLOW_MEMORY,
+  SMALL_CASES,
+  smallProduct,
+  wordsOf,
+} from "./reports/cases.ts";
 import { type Run, simulate, verilatorExecutor } from "./simulate.ts";
 import { randomKernels } from "./testing/kernels.ts";
-import { productError, randomMatrix, smallProduct, wordsOf } from "./testing/products.ts";
 import { cache, hasVerilator } from "./testing/tools.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
 
@@ -15,32 +23,25 @@ function expectModelled({ simulated, modelled }: Run) {
 }
 
 describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
-  const SLOW = { megahertz: 211, latency: 90, stall: 0.35 };
-  const FAST = { megahertz: 613, latency: 9, stall: 0.2 };
-
-  test.for([
-    [1, [8, 8, 8], "mo-hlt", {}],
-    [1, [3, 7, 5], "mo-hlt", SLOW],
-    [1, [4, 4, 2], "plain", FAST],
-    [2, [8, 8, 8], "mo-hlt", FAST],
-    [2, [5, 3, 9], "mo-hlt", {}],
-    [2, [4, 7, 5], "bsgs", SLOW],
-  ])("%i PEs multiply %j by %s as the CPU does, in the modelled time", async ([pes, shape, method, memory]) => {
-    const { args, expected, errorOf } = await smallProduct(8, shape, method);
-    const [target, runs] = [{ hardware: { dp: 8, pes }, memory }, []];
-    const [result] = await verilatorExecutor({ ...target, cache, seed: shape[1] }, runs)(...args);
-    expect(wordsOf(result)).toEqual(wordsOf(expected));
-    expect(errorOf(result)).toBeLessThan(1e-4);
-    expectModelled(runs[0]);
-    expect(await estimateProgram(args[0], args[1], target)).toEqual(runs[0].modelled);
-  });
+  test.for(SMALL_CASES)(
+    "%i PEs multiply %j by %s as the CPU does, in the modelled time",
+    async ([pes, shape, method, memory]) => {
+      const { args, expected, errorOf } = await smallProduct(shape, method);
+      const [target, runs] = [{ hardware: { dp: 8, pes }, memory }, []];
+      const [result] = await verilatorExecutor({ ...target, cache, seed: shape[1] }, runs)(...args);
+      expect(wordsOf(result)).toEqual(wordsOf(expected));
+      expect(errorOf(result)).toBeLessThan(1e-4);
+      expectModelled(runs[0]);
+      expect(await estimateProgram(args[0], args[1], target)).toEqual(runs[0].modelled);
+    },
+  );
 
   test("random kernels survive the smallest banks, three PEs and any memory", async () => {
     const hardware = configure({ logN: 7, dp: 4, pes: 3, bankLimbs: [2, 2, 3, 2], uramBanks: 1 });
     const program = await buildSystem(hardware, { cache });
     for (let seed = 0; seed < 24; seed++) {
       const { executable, expected, wordsOf } = randomKernels(hardware, seed, 6);
-      const memory = memoryTiming([{}, SLOW, FAST, { megahertz: 3000, latency: 1, stall: 0 }][seed % 4]);
+      const memory = memoryTiming([{}, SLOW_MEMORY, FAST_MEMORY, { megahertz: 3000, latency: 1, stall: 0 }][seed % 4]);
       const mostCycles = 2 * modelCost(executable.streams, hardware, memory).cycles;
       expect(wordsOf((await runSystem(program, executable, { memory, seed, mostCycles })).outputs)).toEqual(expected);
     }
@@ -59,7 +60,7 @@ describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
   });
 
   test("a run stops when it is aborted", async () => {
-    const { args } = await smallProduct(8, [4, 4, 4]);
+    const { args } = await smallProduct([4, 4, 4]);
     const stop = new AbortController();
     const onProgress = (phase: string) => phase === "running" && stop.abort(new Error("enough"));
     const executor = verilatorExecutor({ hardware: { dp: 8 }, cache, signal: stop.signal, onProgress }, []);
@@ -68,7 +69,7 @@ describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
 });
 
 test("hardware for another ring is refused before any build", async () => {
-  const { args } = await smallProduct(8, [2, 2, 2]);
+  const { args } = await smallProduct([2, 2, 2]);
   await expect(verilatorExecutor({ hardware: { preset: "FAME-M" } }, [])(...args)).rejects.toThrow(
     /built for N = 2\^15, and the keys have N = 2\^8/,
   );

@@ -1,5 +1,7 @@
+import { createParameters, PAPER_SETS } from "@fame/ckks";
 import type { Shape } from "@fame/hemm";
-import { estimate } from "../estimate.ts";
+import { generalProduct, type Instruction, instructionsOf, type Program } from "@fame/hemm/programs";
+import { type Estimate, estimate, estimateProgram } from "../estimate.ts";
 import { digits, gigabytes, percent, table } from "./table.ts";
 
 const SETS = [
@@ -40,4 +42,44 @@ export async function benchmarks(only: readonly string[]): Promise<void> {
       );
     }
   }
+}
+
+/** Gives each ciphertext product its own ModDown and Rescale, where `generalProduct` has one for the whole sum. */
+function rescalingEachProduct(program: Program): Program {
+  let fresh = program.outputs[0];
+  const last = instructionsOf(program).at(-1) as Instruction;
+  const rewrite = (instruction: Instruction): Instruction[] => {
+    if (instruction.op !== "relinearize") return instruction === last ? [] : [instruction];
+    const raised = [++fresh];
+    return [
+      { ...instruction, outputs: raised },
+      { op: "rescale", levels: 1, inputs: raised, outputs: instruction.outputs },
+    ];
+  };
+  const stages = program.stages.map((stage) => stage.map((strand) => strand.flatMap(rewrite)));
+  return { ...program, stages, outputs: last.inputs };
+}
+
+/** 160-160-160 on FAME-L, and how much that depends on two things that the paper leaves open. */
+export async function largest(): Promise<void> {
+  const row = table("160-160-160 on FAME-L", "Cycles", "Latency (s)", "ALUs busy");
+  const show = (name: string, { cycles, seconds, busyCycles }: Estimate): void =>
+    row(name, cycles, digits(seconds), percent(busyCycles / cycles));
+  const parameters = createParameters(PAPER_SETS["paper-c"], { allowInsecure: true });
+  const setting = {
+    parameters,
+    step: 1,
+    level: parameters.maxLevel,
+    scales: [0, 1].map(() => 2 ** parameters.logScale),
+  };
+  const [program, hardware] = [generalProduct([160, 160, 160], "mo-hlt"), { preset: "FAME-L" } as const];
+  show("As compiled", await estimateProgram(program, setting, { hardware }));
+  show(
+    "With a Rescale after each product",
+    await estimateProgram(rescalingEachProduct(program), setting, { hardware }),
+  );
+  show(
+    "With memory that stalls half the time",
+    await estimateProgram(program, setting, { hardware, memory: { stall: 0.5 } }),
+  );
 }

@@ -1,11 +1,13 @@
-import { benchmarks } from "./benchmarks.ts";
-import { fullSize } from "./products.ts";
+import { benchmarks, largest } from "./benchmarks.ts";
+import { fullSize, reducedSize } from "./products.ts";
 import { synthesis } from "./synthesis.ts";
 
 /** The long runs behind the tables in docs/hardware-results.md. Further arguments pick rows. */
 const REPORTS: Readonly<Record<string, (only: readonly string[]) => Promise<void>>> = {
+  "reduced-size": reducedSize,
   "full-size": fullSize,
   benchmarks,
+  largest,
   synthesis,
 };
 

@@ -1,5 +1,7 @@
-import { decrypt, encrypt, generateKeys, type KeyOptions, type Matrix, multiply, serialize } from "@fame/hemm";
-import { simulate } from "../simulate.ts";
+import { decrypt, encrypt, generateKeys, type KeyOptions, multiply, serialize } from "@fame/hemm";
+import { memoryTiming } from "../configuration.ts";
+import { type Run, simulate, verilatorExecutor } from "../simulate.ts";
+import { productError, randomMatrix, SMALL_CASES, smallProduct, wordsOf } from "./cases.ts";
 import { digits, percent, table } from "./table.ts";
 
 const SIDE = 64;
@@ -12,14 +14,39 @@ const RUNS: Readonly<Record<string, KeyOptions>> = {
   "paper-set-a": { ...PAPER, ...SET_A },
 };
 
-function randomMatrix(): Matrix {
-  return { rows: SIDE, cols: SIDE, data: Float64Array.from({ length: SIDE * SIDE }, () => 2 * Math.random() - 1) };
-}
+const missOf = ({ simulated, modelled }: Run): string => percent(modelled.cycles / simulated.cycles - 1, 2);
 
-function largestError(a: Matrix, b: Matrix, c: Matrix): number {
-  const exact = (i: number, j: number): number =>
-    a.data.subarray(i * SIDE, (i + 1) * SIDE).reduce((sum, x, k) => sum + x * b.data[k * SIDE + j], 0);
-  return Math.max(...c.data.map((entry, at) => Math.abs(entry - exact(Math.floor(at / SIDE), at % SIDE))));
+/** The general algorithm at N = 2^8 and dp = 8, on one PE and two, with three kinds of memory. */
+export async function reducedSize(): Promise<void> {
+  const row = table(
+    "PEs",
+    "m-l-n",
+    "HLT",
+    "Memory: MHz, latency, stalls",
+    "Simulated cycles",
+    "Model's error",
+    "Same bits as the CPU",
+    "Largest error",
+  );
+  for (const [pes, shape, method, memory] of SMALL_CASES) {
+    const { args, expected, errorOf } = await smallProduct(shape, method);
+    const runs: Run[] = [];
+    const [result] = await verilatorExecutor({ hardware: { dp: 8, pes }, memory }, runs)(...args);
+    const same = String(wordsOf(result)) === String(wordsOf(expected));
+    const { megahertz, latency, stall } = memoryTiming(memory);
+    const timing = `${megahertz}, ${latency}, ${percent(stall)}`;
+    row(
+      pes,
+      shape.join("-"),
+      method,
+      timing,
+      runs[0].simulated.cycles,
+      missOf(runs[0]),
+      same ? "yes" : "NO",
+      errorOf(result).toExponential(0),
+    );
+    if (!same) process.exitCode = 1;
+  }
 }
 
 /** 64-64-64 on the full FAME-S in Verilator, by both algorithms with both parameter sets, or by those named. */
@@ -35,17 +62,16 @@ export async function fullSize(only: readonly string[]): Promise<void> {
   );
   for (const [name, options] of Object.entries(RUNS).filter(([each]) => only.length === 0 || only.includes(each))) {
     const { secretKey, publicKey, evalKey } = await generateKeys(options);
-    const [a, b] = [randomMatrix(), randomMatrix()];
+    const [a, b] = [randomMatrix(SIDE, SIDE), randomMatrix(SIDE, SIDE)];
     const [x, y] = [await encrypt(a, publicKey), await encrypt(b, publicKey)];
     const start = performance.now();
     const { result, runs } = await simulate(x, y, evalKey, { hardware: { preset: "FAME-S" } });
     const seconds = Math.round((performance.now() - start) / 1000);
     const [{ simulated, modelled }] = runs;
     const same = Buffer.compare(serialize(result), serialize(await multiply(x, y, evalKey))) === 0;
-    const error = largestError(a, b, await decrypt(result, secretKey));
+    const error = productError(a, b, await decrypt(result, secretKey));
     const latency = digits(simulated.cycles / modelled.hardware.megahertz / 1000);
-    const miss = percent(modelled.cycles / simulated.cycles - 1, 2);
-    row(name, simulated.cycles, latency, miss, same ? "yes" : "NO", error.toExponential(0), seconds);
+    row(name, simulated.cycles, latency, missOf(runs[0]), same ? "yes" : "NO", error.toExponential(0), seconds);
     if (!same || error > result.errorBound) process.exitCode = 1;
   }
 }

@@ -58,8 +58,12 @@ export async function writeFiles(directory: string, files: ReadonlyMap<string, s
 
 /** Runs `work` in a new directory, and removes that afterwards, or at exit. */
 export async function inScratch<T>(work: (directory: string) => Promise<T>, parent: string = tmpdir()): Promise<T> {
-  await mkdir(parent, { recursive: true });
-  const directory = await mkdtemp(join(parent, "fame-hw-"));
+  const directory = await mkdir(parent, { recursive: true })
+    .then(() => mkdtemp(join(parent, "fame-hw-")))
+    .catch(({ code }: NodeJS.ErrnoException) => {
+      const setting = parent === tmpdir() ? "TMPDIR" : "FAME_HW_CACHE";
+      throw new FameError("invalid-input", `Cannot write in ${parent} (${code}). Set ${setting} to another folder.`);
+    });
   const remove = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
   process.on("exit", remove);
   try {

@@ -5,7 +5,7 @@ import { bank } from "../design/scratchpad.ts";
 import { accelerator } from "../design/top.ts";
 import { countResources } from "../dsl/index.ts";
 import { hasVerilator, hasYosys } from "../testing/tools.ts";
-import { run } from "./process.ts";
+import { inScratch, run } from "./process.ts";
 import { lint } from "./verilator.ts";
 import { synthesize } from "./yosys.ts";
 
@@ -32,3 +32,6 @@ test("a missing tool is named, and a failing one is quoted", async () => {
     /status 3\): why/,
   );
 });
+
+test("a cache that cannot be written is refused", () =>
+  expect(inScratch(async () => {}, `${process.execPath}/cache`)).rejects.toThrow(/Cannot write in .*FAME_HW_CACHE/));

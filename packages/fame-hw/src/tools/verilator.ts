@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { type Design, toVerilog } from "../dsl/index.ts";
 import { inScratch, run, writeFiles } from "./process.ts";
 
@@ -59,7 +59,10 @@ async function cached(
   recipe: unknown,
   make: (directory: string) => Promise<string>,
 ): Promise<string> {
-  const path = join(cacheOf(options), createHash("sha256").update(JSON.stringify(recipe)).digest("hex").slice(0, 32));
+  const path = resolve(
+    cacheOf(options),
+    createHash("sha256").update(JSON.stringify(recipe)).digest("hex").slice(0, 32),
+  );
   if (!existsSync(path)) await inScratch(async (directory) => rename(await make(directory), path), dirname(path));
   return path;
 }
