@@ -2,6 +2,8 @@ import { securityLimit } from "@fame/ckks";
 import { FORMAT_VERSION, type Kind } from "@fame/ckks/engine";
 import { bitLength } from "@fame/math";
 import type { AlgorithmName } from "./algorithms/catalogue.ts";
+import type { TransformMethod } from "./algorithms/general.ts";
+import type { Role } from "./algorithms/layout.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
 import { serializedBytes } from "./files/serialization.ts";
 import type { Suite } from "./keys/suite.ts";
@@ -13,6 +15,8 @@ export interface KeySummary {
   readonly algorithm: AlgorithmName;
   /** Where the keys serve one shape only. */
   readonly shape?: Shape;
+  /** Where keygen was given one. */
+  readonly hlt?: TransformMethod;
   readonly products: number;
   readonly precision: number;
   readonly ringDegree: number;
@@ -36,13 +40,16 @@ export interface Description extends KeySummary {
     /** On the spectral norm. */
     readonly normBound: number;
     readonly tiles: number;
+    /** What it is laid out as, under a baseline algorithm. */
+    readonly role?: Role;
   };
 }
 
-export function summaryOf({ parameters, algorithm, shape, products, precision }: Suite): KeySummary {
+export function summaryOf({ parameters, algorithm, shape, hlt, products, precision }: Suite): KeySummary {
   return {
     algorithm: algorithm.name,
     ...(shape && { shape }),
+    ...(hlt && { hlt }),
     products,
     precision,
     ringDegree: parameters.n,
@@ -70,6 +77,16 @@ export function inspect(item: Item): Description {
   const normBound = facts.norm * facts.magnitude;
   return {
     ...common,
-    matrix: { rows, cols, bound, errorBound, levelsLeft, productsLeft, normBound, tiles: tiles.length },
+    matrix: {
+      rows,
+      cols,
+      bound,
+      errorBound,
+      levelsLeft,
+      productsLeft,
+      normBound,
+      tiles: tiles.length,
+      ...(facts.role && { role: facts.role }),
+    },
   };
 }

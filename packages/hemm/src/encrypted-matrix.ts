@@ -1,4 +1,5 @@
 import type { Ciphertext } from "@fame/ckks";
+import { productDepth } from "./keys/suite.ts";
 import { errorBoundOf, type Facts, powerOfTwoAbove, visibleSize } from "./tracking/facts.ts";
 
 export interface MatrixContents {
@@ -29,7 +30,7 @@ export class EncryptedMatrix {
     this.bound = powerOfTwoAbove(facts.magnitude);
     this.errorBound = errorBoundOf(facts);
     this.levelsLeft = facts.level;
-    this.productsLeft = Math.floor(facts.level / facts.suite.algorithm.depth);
+    this.productsLeft = Math.floor(facts.level / productDepth(facts.suite));
     contents.set(this, { facts, tiles });
     Object.freeze(this);
   }

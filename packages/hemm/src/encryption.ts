@@ -6,16 +6,22 @@ import { TAIL } from "./analysis/tail.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
 import { Pacer, type WorkOptions } from "./execution/pacer.ts";
 import { insideOf, type PublicKey, type SecretKey } from "./keys/keys.ts";
-import { layoutOf } from "./keys/suite.ts";
+import { layoutOf, tracksNorms } from "./keys/suite.ts";
 import { checkKind, checkSameKeygen } from "./kinds.ts";
 import { type Matrix, type MatrixLike, sizeText, toMatrix, transposed } from "./matrix.ts";
 import { checkMemory } from "./resources.ts";
 import { boundOf, normOf } from "./tracking/bounds.ts";
 import { freshFacts } from "./tracking/facts.ts";
+import { roleFor } from "./tracking/roles.ts";
 
 export interface EncryptOptions extends WorkOptions {
   /** A limit on the size of the entries, in place of one taken from the data. The bound is public either way. */
   readonly bound?: number;
+  /**
+   * Which operand of the product this is. The baselines lay the two out differently, and need it where the size does not
+   * tell. Other algorithms ignore it.
+   */
+  readonly side?: "left" | "right";
 }
 
 /** Raw values: the digits below `errorBound` are noise, which can reveal the key to whoever also has the ciphertext. */
@@ -32,21 +38,17 @@ export async function encrypt(
   checkKind(key, "The key for encrypting", "public-key", "secret-key");
   if (input instanceof EncryptedMatrix) throw new FameError("wrong-kind", "This matrix is encrypted already.");
   const { suite, key: inner } = insideOf(key);
-  const { parameters, shape } = suite;
-  const [matrix, layout] = [toMatrix(input), layoutOf(suite)];
-  if (shape && !layout.holds(matrix)) {
-    throw new FameError(
-      "shape-mismatch",
-      `These keys are for the shape ${shape.join("x")}, and a ${sizeText(matrix)} matrix does not fit. Make keys for its shape.`,
-    );
-  }
+  const { parameters } = suite;
+  const matrix = toMatrix(input);
+  const role = roleFor(suite, matrix, options.side);
+  const layout = layoutOf(suite, role);
   const count = layout.tileCount(matrix);
   const limbs = 2 * count * parameters.q.length;
   checkMemory(8 * limbs * parameters.n, `The encrypted ${sizeText(matrix)} matrix`, "Split it into blocks.");
   const magnitude = boundOf(matrix, options.bound);
-  // A norm keeps bounds tight along a chain. It is public, so it is left out where it is of no use or not wanted.
-  const norm = suite.products > 1 && options.bound === undefined ? normOf(matrix, magnitude) : undefined;
-  const facts = freshFacts(suite, matrix, magnitude, norm);
+  // A norm is public, so it is left out where it is of no use or not wanted.
+  const norm = tracksNorms(suite) && options.bound === undefined ? normOf(matrix, magnitude) : undefined;
+  const facts = { ...freshFacts(suite, matrix, magnitude, norm), role };
 
   const pacer = new Pacer(options, count);
   const target = { level: parameters.maxLevel, scale: toScale(facts.scale), slots: layout.slots };
@@ -90,7 +92,7 @@ export async function decrypt(
         "The matrix does not decrypt to real numbers within its error bound, so it was altered or computed with altered keys. Compute it again.",
       );
     }
-    unpackInto(stored, layoutOf(facts.suite), index, real, facts.magnitude);
+    unpackInto(stored, layoutOf(facts.suite, facts.role), index, real, facts.magnitude);
     await pacer.advance(1);
   }
   return pacer.finish({ ...(facts.transposed ? transposed(stored) : stored), errorBound: matrix.errorBound });

@@ -1,5 +1,6 @@
 export { type BackendOptions, FameError, type FameErrorCode, useBackend } from "@fame/math";
 export { type BackendInfo, backendInfo } from "./backend.ts";
+export { type CostModel, type CostOptions, costModel } from "./cost/model.ts";
 export { type Description, inspect, type KeySummary } from "./describe.ts";
 export type { EncryptedMatrix } from "./encrypted-matrix.ts";
 export { type DecryptedMatrix, decrypt, type EncryptOptions, encrypt } from "./encryption.ts";

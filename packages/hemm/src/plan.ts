@@ -5,10 +5,11 @@ import { type KeySummary, summaryOf } from "./describe.ts";
 import { metaOf } from "./files/meta.ts";
 import { chooseSuite, type KeyOptions } from "./keys/choose.ts";
 import { inventoryOf } from "./keys/inventory.ts";
-import { layoutOf, primeLevel } from "./keys/suite.ts";
+import { layoutOf, primeLevel, servesAs } from "./keys/suite.ts";
 import type { Shape } from "./matrix.ts";
 import { existing, type Job, memoryFor } from "./operations/job.ts";
 import { planProduct } from "./operations/product.ts";
+import type { Side } from "./program/program.ts";
 import { RUNTIME_BYTES } from "./resources.ts";
 import { errorBoundOf, type Facts, freshFacts, powerOfTwoAbove } from "./tracking/facts.ts";
 
@@ -25,7 +26,7 @@ export interface Plan extends KeySummary {
   /** The result's bound and error bound, for operands whose entries are at most 1 in size. Both scale with the operands. */
   readonly bound: number;
   readonly errorBound: number;
-  /** The error bound over the bound after all the `products`, each further one with an n x n matrix. */
+  /** The error bound over the bound after all the `products`, each further one with a square matrix. */
   readonly finalRelativeError: number;
 }
 
@@ -48,14 +49,18 @@ export function plan(options: KeyOptions = {}): Plan {
   const suite = chooseSuite(options);
   const shape = options.shape ?? [TILE, TILE, TILE];
   const [m, l, n] = shape;
-  const operand = (rows: number, cols: number): Job => existing(freshFacts(suite, { rows, cols }, 1), []);
-  const [left, right] = [operand(m, l), operand(l, n)];
+  const operand = (rows: number, cols: number, side: Side): Job =>
+    existing({ ...freshFacts(suite, { rows, cols }, 1), role: suite.algorithm.scheme && side }, []);
+  const [left, right] = [operand(m, l, "left"), operand(l, n, "right")];
   const first = planProduct(left, right);
   // Errors do not depend on the outer sides past one tile, so the chain is planned on one.
   let last = first.facts;
-  for (let done = 1; done < suite.products && (!suite.shape || l === n); done++) {
-    const cut = { rows: suite.shape ? m : Math.min(m, TILE), cols: n };
-    last = planProduct(existing({ ...last, ...cut }, []), operand(n, suite.shape ? n : Math.min(n, TILE))).facts;
+  for (let done = 1; done < suite.products; done++) {
+    if (!suite.shape) {
+      const cut = { rows: Math.min(m, TILE), cols: n };
+      last = planProduct(existing({ ...last, ...cut }, []), operand(n, Math.min(n, TILE), "right")).facts;
+    } else if (l === n && servesAs(suite, "result", "left")) last = planProduct(existing(last, []), right).facts;
+    else if (l === m) last = planProduct(left, existing(last, [])).facts;
   }
   const keys = inventoryOf(suite);
   const keyBytes = (outline: Outline): number => fileBytes(suite.parameters, outline, metaOf(suite));

@@ -3,9 +3,8 @@ import type { Shape } from "../matrix.ts";
 import { Builder } from "../program/builder.ts";
 import { LinearMap } from "../program/linear-map.ts";
 import type { Program, Side, ValueId } from "../program/program.ts";
+import { slotsFor } from "./layout.ts";
 
-/** The fewest slots that a plaintext can have without repeating. */
-const FEWEST_SLOTS = 32;
 /** With more distinct diagonals than this, one key for each is too much memory to be the default. */
 const MOST_HOISTED_KEYS = 256;
 
@@ -17,11 +16,11 @@ export type TransformMethod = "plain" | "mo-hlt" | "bsgs";
 
 /** The result must fit too, which the paper's formula for N leaves out. */
 export function generalSlots([m, l, n]: Shape): number {
-  return 2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLOTS, m * l, l * n, m * n)));
+  return slotsFor(Math.max(m * l, l * n, m * n));
 }
 
 /** sigma and tau, then epsilon^k and omega^k for each k, on column-major matrices. */
-function mapsOf(shape: Shape, bsgs: boolean): LinearMap[][] {
+export function generalMaps(shape: Shape, bsgs: boolean): LinearMap[][] {
   const [m, l, n] = shape;
   const slots = generalSlots(shape);
   const map = (
@@ -49,7 +48,7 @@ function mapsOf(shape: Shape, bsgs: boolean): LinearMap[][] {
 
 /** MO-HLT where its keys are few enough, else its baby-step giant-step form. */
 export function defaultMethod(shape: Shape): TransformMethod {
-  const offsets = new Set(mapsOf(shape, false).flatMap((pair) => pair.flatMap((map) => map.offsets)));
+  const offsets = new Set(generalMaps(shape, false).flatMap((pair) => pair.flatMap((map) => map.offsets)));
   return offsets.size > MOST_HOISTED_KEYS ? "bsgs" : "mo-hlt";
 }
 
@@ -67,7 +66,7 @@ export function generalProduct(shape: Shape, method: TransformMethod = defaultMe
       ),
     );
   };
-  const [skews, ...shifts] = mapsOf(shape, method === "bsgs");
+  const [skews, ...shifts] = generalMaps(shape, method === "bsgs");
   const skewed = apply(skews, [0, 1], ["left", "right"]);
   let total: ValueId | undefined;
   for (const maps of shifts) {

@@ -1,5 +1,10 @@
 import type { Matrix, Size } from "../matrix.ts";
 
+/** What a matrix is laid out as, under an algorithm that has more than one layout. */
+export type Role = "left" | "right" | "result";
+
+export const ROLES: readonly Role[] = ["left", "right", "result"];
+
 /** Where a matrix's entries sit in the slots of its ciphertexts, which are called tiles. */
 export interface Layout {
   readonly slots: number;
@@ -10,6 +15,11 @@ export interface Layout {
 }
 
 export const TILE = 64;
+
+/** The fewest slots that a plaintext can have without repeating. */
+const FEWEST_SLOTS = 32;
+
+export const slotsFor = (entries: number): number => 2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLOTS, entries)));
 
 export const tilesAcross = (side: number): number => Math.ceil(side / TILE);
 

@@ -83,13 +83,11 @@ function analyse(program: Program, setting: Setting): Estimate {
         const factor = Math.abs(Number(instruction.factor));
         return [{ ...circular(a.level, a.scale, a.size * factor, worst(a) * factor ** 2), raised: a.raised }];
       }
-      case "add":
-        return [
-          {
-            ...circular(Math.min(a.level, b.level), a.scale, a.size + b.size, worst(a) + worst(b)),
-            raised: a.raised || b.raised,
-          },
-        ];
+      case "add": {
+        const size = instruction.disjoint ? Math.max(a.size, b.size) : a.size + b.size;
+        const sum = circular(Math.min(a.level, b.level), a.scale, size, worst(a) + worst(b));
+        return [{ ...sum, raised: a.raised || b.raised }];
+      }
       case "realPart":
         return [switched({ ...a, scale: 2 * a.scale, imaginaryVariance: 0 })];
       default:

@@ -1,6 +1,7 @@
 import type { Parameters } from "@fame/ckks";
 import { damaged, type Fields } from "@fame/ckks/engine";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
+import { ROLES } from "../algorithms/layout.ts";
 import { MAX_PRODUCTS } from "../keys/choose.ts";
 import { freshLevel, layoutOf, primeLevel, type Suite, scaleLimit } from "../keys/suite.ts";
 import { MAX_ENTRIES, MAX_SIDE, type Shape } from "../matrix.ts";
@@ -8,17 +9,18 @@ import { type Facts, LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE } from "../tracking/f
 
 /** This package's part of a file's header. */
 export function metaOf(suite: Suite, facts?: Facts): object {
-  const { algorithm, shape, products, precision, step } = suite;
+  const { algorithm, shape, hlt, products, precision, step } = suite;
   const matrix = facts && {
     rows: facts.rows,
     cols: facts.cols,
     transposed: facts.transposed,
+    role: facts.role,
     levels: facts.level,
     magnitude: facts.magnitude,
     norm: facts.norm,
     ...facts.errors,
   };
-  return { algorithm: algorithm.name, shape, products, precision, step, matrix };
+  return { algorithm: algorithm.name, shape, hlt, products, precision, step, matrix };
 }
 
 export function readSuite(parameters: Parameters, meta: Fields): Suite {
@@ -28,10 +30,12 @@ export function readSuite(parameters: Parameters, meta: Fields): Suite {
     parameters,
     algorithm,
     shape: sides && (["0", "1", "2"].map((side) => sides.integer(side, 1, MAX_SIDE)) as unknown as Shape),
+    hlt: meta.oneOf("hlt", [undefined, ...algorithm.hlts]),
     products: meta.integer("products", 1, MAX_PRODUCTS),
     precision: meta.integer("precision", 1, 64),
     step: meta.integer("step", 1, 4),
   };
+  if (suite.shape && algorithm.shapes?.accepts(suite.shape) === false) throw damaged("its algorithm lacks its shape");
   if (primeLevel(suite, 0) < 0 || layoutOf(suite).slots > parameters.slots)
     throw damaged("its parameters are too small for its keys");
   return suite;
@@ -49,13 +53,14 @@ export function readFacts(suite: Suite, header: Fields): Facts {
     rows,
     cols,
     transposed: fields.oneOf("transposed", [false, true]),
+    role: fields.oneOf("role", suite.algorithm.scheme ? ROLES : [undefined]),
     level: fields.integer("levels", 0, freshLevel(suite)),
     magnitude: fields.number("magnitude", SMALLEST_MAGNITUDE, LARGEST_MAGNITUDE),
     scale: Number(header.get("scale", (scale) => Number(scale) >= 1 && Number(scale) <= scaleLimit(suite))),
     norm: fields.number("norm", 1, 2 ** 32),
     errors: { deviation, spread, imaginary },
   };
-  const layout = layoutOf(suite);
+  const layout = layoutOf(suite, facts.role);
   if (rows * cols > MAX_ENTRIES || !layout.holds(facts)) throw damaged("its matrix is impossibly large");
   const expected = {
     count: layout.tileCount(facts),

@@ -2,9 +2,11 @@ import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } fr
 import { checkInteger, noiseModel, range } from "@fame/ckks/engine";
 import { bitLength, FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
+import type { TransformMethod } from "../algorithms/general.ts";
 import { TAIL } from "../analysis/tail.ts";
 import { checkSize, type Shape } from "../matrix.ts";
-import { freshLevel, type Suite } from "./suite.ts";
+import { checkAlgorithm, checkChain } from "./algorithm-choice.ts";
+import { freshLevel, layoutOf, type Recipe, type Suite } from "./suite.ts";
 
 export const DEFAULT_PRECISION = 20;
 /** Encoding works in float64, and a long sum needs the other bits. */
@@ -32,11 +34,17 @@ export interface KeyOptions {
   readonly precision?: number;
   /**
    * `tile`, the default, serves every shape. The others keep a matrix in one ciphertext, and need `shape`:
-   * `general` is the paper's Algorithm 2, and `packed` is the tile method at one large size.
+   * `general` is the paper's Algorithm 2, and `packed` is the tile method at one large size. `e2dm-s`, `e2dm-r`,
+   * `huang`, `hegmm` and `hegmm-en` are the paper's baselines, whose operands are each encrypted for one side.
    */
   readonly algorithm?: AlgorithmName;
   /** [m, l, n], for an m x l matrix times an l x n one. */
   readonly shape?: Shape;
+  /**
+   * How `general` and the baselines run a linear transform: the paper's Algorithm 1, its MO-HLT, or, for `general` and
+   * E2DM, MO-HLT with baby and giant steps. The first two need a key for every diagonal. Default: by algorithm.
+   */
+  readonly hlt?: TransformMethod;
   /**
    * For experiments, in place of the automatic choice: one of the paper's sets, which need `allowInsecure`, or any CKKS
    * parameters. They decide the precision, and products run from their top level.
@@ -54,8 +62,9 @@ function primesFor(bits: number): number[] {
 }
 
 /** How many bits the scale needs beyond the precision. */
-function noiseBits(logN: number, slots: number, products: number): number {
-  const rounding = Math.sqrt((slots * 2 ** logN) / 18);
+function noiseBits(logN: number, slots: number, { algorithm, shape, products }: Recipe): number {
+  const gain = algorithm.scheme?.(shape as Shape).noiseGain ?? 1;
+  const rounding = Math.sqrt((gain * slots * 2 ** logN) / 18);
   return Math.log2(TAIL * rounding * products) + PRODUCT_NOISE_BITS + (products > 1 ? CHAIN_MARGIN_BITS : 0);
 }
 
@@ -93,7 +102,7 @@ export function checkShape(shape: unknown): asserts shape is Shape {
 }
 
 function checkNames(options: KeyOptions, others: readonly string[]): void {
-  const known = ["products", "precision", "algorithm", "shape", "parameters", "allowInsecure", ...others];
+  const known = ["products", "precision", "algorithm", "shape", "hlt", "parameters", "allowInsecure", ...others];
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown)
     throw new FameError(
@@ -111,7 +120,7 @@ function pick<T>(table: Readonly<Record<string, T>>, name: string, what: string)
 }
 
 /** Parameters that the caller chose. The scale is the size of the smallest prime that a product rescales by. */
-function givenSuite(options: KeyOptions, rest: Omit<Suite, "parameters" | "step" | "precision">, slots: number): Suite {
+function givenSuite(options: KeyOptions, rest: Recipe, slots: number): Suite {
   const given = options.parameters as string | ParameterLiteral;
   const literal = typeof given === "string" ? pick(PAPER_SETS, given, "parameter set") : given;
   const bits = createParameters(literal, options).q.map(bitLength);
@@ -126,10 +135,7 @@ function givenSuite(options: KeyOptions, rest: Omit<Suite, "parameters" | "step"
   }
   const noise = noiseModel(parameters, slots);
   const switching = Math.log2(1 + noise.keySwitch(parameters.maxLevel) / noise.rounding) / 2;
-  const reached = Math.min(
-    MAX_PRECISION,
-    Math.floor(logScale - switching - noiseBits(parameters.logN, slots, rest.products)),
-  );
+  const reached = Math.min(MAX_PRECISION, Math.floor(logScale - switching - noiseBits(parameters.logN, slots, rest)));
   if (reached < (options.precision ?? 1)) {
     throw new FameError(
       "too-large",
@@ -155,21 +161,33 @@ export function chooseSuite(options: KeyOptions, others: readonly string[] = [])
   }
   checkInteger("The precision (precision, --precision)", precision, 1, MAX_PRECISION);
   const algorithm = pick(ALGORITHMS, options.algorithm ?? "tile", "algorithm");
-  if (algorithm.needsShape || options.shape !== undefined) checkShape(options.shape);
+  if (algorithm.needsShape && options.shape === undefined) {
+    throw new FameError(
+      "invalid-input",
+      `Keys for the ${algorithm.name} algorithm serve one shape. The shape must be given: shape: [m, l, n], or --shape MxLxN.`,
+    );
+  }
+  if (options.shape !== undefined) checkShape(options.shape);
   const shape = algorithm.needsShape ? (Object.freeze([...(options.shape as Shape)]) as Shape) : undefined;
-  const { slots } = algorithm.layout(shape);
-  const rest = { algorithm, shape, products };
+  const rest = { algorithm, shape, hlt: options.hlt, products };
+  checkAlgorithm(rest);
+  const { slots } = layoutOf(rest);
+  if (2 * slots > 2 ** MAX_LOG_N) {
+    throw new FameError(
+      "too-large",
+      `The shape ${shape?.join("x")} does not fit one ciphertext. Use the tile algorithm, which takes any shape.`,
+    );
+  }
+  checkChain(rest);
   if (options.parameters !== undefined) return givenSuite(options, rest, slots);
 
   for (const logN of range(Math.max(SMALLEST_LOG_N, Math.log2(2 * slots)), MAX_LOG_N + 1)) {
-    const scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, products)));
+    const scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, rest)));
     const found = literalIn(logN, freshLevel(rest), scaleBits);
     if (found) return { ...rest, precision, parameters: createParameters(found.literal), step: found.step };
   }
   throw new FameError(
     "too-large",
-    2 * slots > 2 ** MAX_LOG_N
-      ? `The shape ${shape?.join("x")} does not fit one ciphertext. Use the tile algorithm, which takes any shape.`
-      : `No secure parameters hold ${products} products at ${precision} bits. Lower products (--products) or precision (--precision).`,
+    `No secure parameters hold ${products} products at ${precision} bits. Lower products (--products) or precision (--precision).`,
   );
 }

@@ -14,12 +14,14 @@ export interface Keys {
 }
 
 const SMALLER_KEYS = "Lower products (--products) or precision (--precision).";
+const FEWER_KEYS = "This HLT needs a key for every diagonal. Use a smaller shape, or the default algorithm.";
 
 /** Makes a set of keys, with the smallest 128-bit parameters that give the products and the precision. */
 export async function generateKeys(options: KeyOptions & WorkOptions = {}): Promise<Keys> {
   const suite = chooseSuite(options, ["onProgress", "signal"]);
   const entries = inventoryOf(suite);
-  checkMemory(expandedBytes(suite.parameters, entries), `The ${entries.length} evaluation keys`, SMALLER_KEYS);
+  const cure = suite.hlt && suite.hlt !== "bsgs" ? FEWER_KEYS : SMALLER_KEYS;
+  checkMemory(expandedBytes(suite.parameters, entries), `The ${entries.length} evaluation keys`, cure);
   const pacer = new Pacer(options, entries.length);
   const { secretKey, publicKey } = generateKeyPair(suite.parameters);
   const batch = new Batch(suite.parameters.ring);

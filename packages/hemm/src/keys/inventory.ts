@@ -11,7 +11,7 @@ export function inventoryOf(suite: Suite): KeyEntry[] {
   const layout = layoutOf(suite);
   const rearrangements = layout === tiled ? [tileTranspose({ rows: TILE, cols: TILE }), tileBroadcast(1)] : [];
   const uses: [Program[], number][] = [
-    [suite.algorithm.samples(suite.shape), productLevel(suite)],
+    [suite.algorithm.samples(suite.shape, suite.hlt), productLevel(suite)],
     [[entryProduct(layout.slots, 1, 1n), ...rearrangements], freshLevel(suite)],
   ];
   const levels = new Map<number | string, number>();

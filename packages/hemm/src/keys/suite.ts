@@ -1,7 +1,9 @@
 import type { Parameters } from "@fame/ckks";
 import { modulusAt } from "@fame/ckks/engine";
+import { interchangeable } from "../algorithms/baselines/scheme.ts";
 import type { Algorithm } from "../algorithms/catalogue.ts";
-import type { Layout } from "../algorithms/layout.ts";
+import type { TransformMethod } from "../algorithms/general.ts";
+import type { Layout, Role } from "../algorithms/layout.ts";
 import type { Shape } from "../matrix.ts";
 
 /** A slot's integer may reach this share of the last modulus. Half is the limit; the rest is for error. */
@@ -13,19 +15,43 @@ export interface Suite {
   readonly algorithm: Algorithm;
   /** The one shape that the keys serve, for an algorithm that needs one. */
   readonly shape: Shape | undefined;
+  /** How linear transforms run, if keygen was told. */
+  readonly hlt?: TransformMethod;
   readonly products: number;
   readonly precision: number;
   /** How many primes a level is. The primes below level 1 hold the result. */
   readonly step: number;
 }
 
-export function layoutOf({ algorithm, shape }: Suite): Layout {
-  return algorithm.layout(shape);
+/** The part of a suite that comes before its parameters. */
+export type Recipe = Pick<Suite, "algorithm" | "shape" | "hlt" | "products">;
+
+/** To place entries, pass the matrix's role. Slot and tile counts need none. */
+export function layoutOf({ algorithm, shape }: Recipe, role?: Role): Layout {
+  return algorithm.layout(shape, role);
+}
+
+/** Whether a matrix in one role can stand in another. */
+export function servesAs({ algorithm, shape }: Recipe, role: Role, wanted: Role): boolean {
+  return !algorithm.scheme || interchangeable(algorithm.scheme(shape as Shape), role, wanted);
+}
+
+/** The levels that one matrix product takes. */
+export function productDepth({ algorithm, shape }: Recipe): number {
+  return algorithm.depth(shape);
+}
+
+/**
+ * A norm keeps bounds tight along a chain. It does not bound what the baselines do to errors, which differ between the
+ * copies of a duplicated entry.
+ */
+export function tracksNorms({ algorithm, products }: Recipe): boolean {
+  return products > 1 && !algorithm.scheme;
 }
 
 /** The levels that a fresh matrix has. */
-export function freshLevel({ algorithm, products }: Pick<Suite, "algorithm" | "products">): number {
-  return algorithm.depth * products + algorithm.spareLevels;
+export function freshLevel(recipe: Recipe): number {
+  return productDepth(recipe) * recipe.products + recipe.algorithm.spareLevels;
 }
 
 /**
@@ -33,7 +59,7 @@ export function freshLevel({ algorithm, products }: Pick<Suite, "algorithm" | "p
  * smaller and the product faster.
  */
 export function productLevel(suite: Suite): number {
-  return suite.products === 1 ? suite.algorithm.depth : freshLevel(suite);
+  return suite.products === 1 ? productDepth(suite) : freshLevel(suite);
 }
 
 /** The CKKS level, which counts primes, of one of ours. */

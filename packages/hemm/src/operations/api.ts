@@ -7,6 +7,7 @@ import { checkKind, checkSameKeygen, type Item, isItem } from "../kinds.ts";
 import { type Matrix, type MatrixLike, type Size, sizeText, toMatrix, transposed } from "../matrix.ts";
 import { checkMemory } from "../resources.ts";
 import { visibleSize } from "../tracking/facts.ts";
+import { requireSameLayout } from "../tracking/roles.ts";
 import { planEntryProduct, planPlainEntryProduct } from "./entry-product.ts";
 import { type Executor, existing, finished, type Job, memoryFor } from "./job.ts";
 import { alike, planTranspose } from "./orientation.ts";
@@ -84,7 +85,11 @@ function matched(operands: readonly Checked[], operation: string): [Job, Job | P
   const [first, second] = isJob(operands[0]) ? operands : operands.toReversed();
   const repeated = (job: Job): Job => (sizeOf(job).rows < rows ? planBroadcast(job, rows) : job);
   const job = repeated(first as Job);
-  if (isJob(second)) return alike(job, repeated(second), operation);
+  if (isJob(second)) {
+    const other = repeated(second);
+    requireSameLayout(job.facts, other.facts, operation);
+    return alike(job, other, operation);
+  }
   const whole = { rows, cols: a.cols, data: new Float64Array(rows * a.cols) };
   for (let at = 0; at < whole.data.length; at += second.data.length) whole.data.set(second.data, at);
   return [job, toPlain(job.facts.transposed ? transposed(whole) : whole, job.facts.suite)];

@@ -40,7 +40,7 @@ export function planEntryProduct(left: Job, right: Job): Job {
 export function planPlainEntryProduct(job: Job, plain: Plain): Job {
   requireLevels(1, OPERATION, job);
   const { facts } = job;
-  const layout = layoutOf(facts.suite);
+  const layout = layoutOf(facts.suite, facts.role);
   const known = bounds(facts, plain);
   const scale = canonicalScale(facts.suite, known.magnitude);
   const constants = range(0, tileCountOf(facts)).map((tile) => () => ({ real: pack(layout, plain.matrix, tile) }));

@@ -1,7 +1,7 @@
 import { FameError } from "@fame/math";
 import { tiled } from "../algorithms/layout.ts";
 import { tileTranspose } from "../algorithms/tile/rearrange.ts";
-import { layoutOf, type Suite } from "../keys/suite.ts";
+import { layoutOf, productDepth, type Suite } from "../keys/suite.ts";
 import { addedBy, summed } from "../tracking/propagation.ts";
 import { type Job, requireLevels, reread, Step } from "./job.ts";
 
@@ -31,7 +31,7 @@ export function restored(job: Job, operation: string): Job {
 export function planTranspose(job: Job): Job {
   const { suite, level, transposed } = job.facts;
   requireTiles(suite, "a transpose");
-  return !transposed && level % suite.algorithm.depth > 0 ? restored(marked(job), "a transpose") : marked(job);
+  return !transposed && level % productDepth(suite) > 0 ? restored(marked(job), "a transpose") : marked(job);
 }
 
 /** Two matrices with their tiles the same way round. The one with more levels pays. */

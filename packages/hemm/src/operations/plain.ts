@@ -2,7 +2,7 @@ import type { Ciphertext } from "@fame/ckks";
 import { Encoder, noiseModel, toScale } from "@fame/ckks/engine";
 import { Batch, Store } from "@fame/math";
 import { pack } from "../algorithms/layout.ts";
-import { layoutOf, primeLevel, type Suite } from "../keys/suite.ts";
+import { layoutOf, primeLevel, type Suite, tracksNorms } from "../keys/suite.ts";
 import type { Matrix } from "../matrix.ts";
 import { boundOf, normOf } from "../tracking/bounds.ts";
 import { type Facts, FLOAT_ERROR } from "../tracking/facts.ts";
@@ -17,7 +17,7 @@ export interface Plain extends Operand {
 
 export function toPlain(matrix: Matrix, suite: Suite): Plain {
   const magnitude = boundOf(matrix);
-  const norm = suite.products > 1 ? normOf(matrix, magnitude) : Math.sqrt(matrix.data.length);
+  const norm = tracksNorms(suite) ? normOf(matrix, magnitude) : Math.sqrt(matrix.data.length);
   return { matrix: { ...matrix, data: matrix.data.map((x) => x / magnitude) }, magnitude, norm, errors: EXACT };
 }
 
@@ -25,7 +25,7 @@ export function toPlain(matrix: Matrix, suite: Suite): Plain {
 export function encoded({ matrix, magnitude, norm }: Plain, like: Facts, level: number, scale: number): Job {
   const { suite } = like;
   const { parameters } = suite;
-  const layout = layoutOf(suite);
+  const layout = layoutOf(suite, like.role);
   const noise = Math.sqrt(noiseModel(parameters, layout.slots).encoding) / scale + FLOAT_ERROR;
   const facts = {
     ...like,

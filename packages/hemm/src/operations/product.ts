@@ -2,11 +2,12 @@ import { FameError, totalMemory } from "@fame/math";
 import { LRUCache } from "lru-cache";
 import { plainTileProduct } from "../algorithms/tile/plain-product.ts";
 import type { Estimate } from "../analysis/noise.ts";
-import { primeLevel, productLevel, type Suite } from "../keys/suite.ts";
+import { primeLevel, productDepth, productLevel, type Suite } from "../keys/suite.ts";
 import { checkSize, type Shape, transposed } from "../matrix.ts";
 import type { Program, Side } from "../program/program.ts";
 import { canonicalScale, checkMagnitude, type Facts } from "../tracking/facts.ts";
 import { growthOf, type Operand, paddedRoot, productErrors, scaled } from "../tracking/propagation.ts";
+import { requireSide } from "../tracking/roles.ts";
 import { type Job, requireLevels, Step } from "./job.ts";
 import { alike, marked, requireTiles } from "./orientation.ts";
 import type { Plain } from "./plain.ts";
@@ -24,7 +25,7 @@ function budgetAt(suite: Suite, level: number): number {
   return Math.floor(bytes / (8 * suite.parameters.n * (primeLevel(suite, level) + 1)));
 }
 
-function programFor(suite: Suite, shape: Shape, level: number): Program {
+export function programFor(suite: Suite, shape: Shape, level: number): Program {
   if (suite.shape && String(suite.shape) !== String(shape)) {
     throw new FameError(
       "shape-mismatch",
@@ -32,8 +33,8 @@ function programFor(suite: Suite, shape: Shape, level: number): Program {
     );
   }
   const budget = budgetAt(suite, level - 1);
-  const key = `${suite.algorithm.name} ${shape} ${budget}`;
-  const program = programs.get(key) ?? suite.algorithm.product(shape, budget);
+  const key = `${suite.algorithm.name} ${suite.hlt} ${shape} ${budget}`;
+  const program = programs.get(key) ?? suite.algorithm.product(shape, budget, suite.hlt);
   programs.set(key, program);
   return program;
 }
@@ -43,7 +44,7 @@ type Factor = Operand & { readonly magnitude: number };
 /** The bound of a product, and the scale that its program must end at for the result's scale to be canonical. */
 class Outcome {
   readonly programScale: number;
-  readonly #known: Pick<Facts, "rows" | "cols" | "magnitude" | "scale" | "norm">;
+  readonly #known: Pick<Facts, "rows" | "cols" | "magnitude" | "scale" | "norm" | "role">;
   readonly #errors: (estimate: Estimate) => Facts["errors"];
 
   constructor(suite: Suite, a: Factor, b: Factor, shape: Shape) {
@@ -55,6 +56,7 @@ class Outcome {
     this.programScale = scale / growth;
     this.#known = {
       ...size,
+      role: suite.algorithm.scheme && "result",
       magnitude,
       scale,
       norm: Math.max(1, Math.min((a.norm * b.norm) / growth, paddedRoot(size))),
@@ -69,9 +71,11 @@ class Outcome {
 
 export function planProduct(left: Job, right: Job): Job {
   const { suite } = left.facts;
-  requireLevels(suite.algorithm.depth, "a matrix product", left, right);
+  requireSide(left.facts, "left");
+  requireSide(right.facts, "right");
+  requireLevels(productDepth(suite), "a matrix product", left, right);
   const operands = alike(left, right, "the product");
-  requireLevels(suite.algorithm.depth, "after a transpose, a matrix product", ...operands);
+  requireLevels(productDepth(suite), "after a transpose, a matrix product", ...operands);
   if (operands[0].facts.transposed) return marked(planProduct(marked(operands[1]), marked(operands[0])));
 
   const level = Math.min(productLevel(suite), ...operands.map(({ facts }) => facts.level));

@@ -34,7 +34,8 @@ export type Operation =
       readonly factors: readonly (Constant | undefined)[];
     }
   | { readonly op: "multiplyInteger"; readonly factor: bigint }
-  | { readonly op: "add" }
+  /** With `disjoint`, no slot is other than zero in both inputs, so the sum is no larger than they are. */
+  | { readonly op: "add"; readonly disjoint?: boolean }
   /** These two leave a ModDown pending, like `shift`. */
   | { readonly op: "relinearize" }
   | { readonly op: "realPart" }

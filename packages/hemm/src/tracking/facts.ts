@@ -1,5 +1,6 @@
 import { noiseModel } from "@fame/ckks/engine";
 import { FameError } from "@fame/math";
+import type { Role } from "../algorithms/layout.ts";
 import { TAIL } from "../analysis/tail.ts";
 import { freshLevel, layoutOf, nominalScale, type Suite } from "../keys/suite.ts";
 import type { Size } from "../matrix.ts";
@@ -27,6 +28,8 @@ export interface Facts extends Size {
   readonly suite: Suite;
   /** Whether the matrix is the transpose of what the tiles hold. */
   readonly transposed: boolean;
+  /** Which layout the tiles have, under an algorithm that has several. */
+  readonly role?: Role;
   /** The levels left. */
   readonly level: number;
   /** No entry is larger. The slots hold the entries over this, so every matrix is computed on alike. */

@@ -1,0 +1,88 @@
+import type { Shape, Size } from "../../matrix.ts";
+import type { Side, ValueId } from "../../program/program.ts";
+import { type Layout, pack, type Role } from "../layout.ts";
+import type { Circuit } from "./circuit.ts";
+
+/** The slots of the smallest ring that keys are made in. A variant that stays within them costs no larger ring. */
+export const FREE_SLOTS = 4096;
+
+/** One of a program's two inputs. */
+export interface Input {
+  readonly id: ValueId;
+  readonly side: Side;
+}
+
+/** A layout for one size of matrix, in one ciphertext. An entry may sit in several slots. */
+export interface Placement extends Layout {
+  readonly size: Size;
+}
+
+/** A baseline at one shape: what the client lays out in the clear, and what the server computes. */
+export interface Scheme {
+  readonly slots: number;
+  readonly depth: number;
+  /** How many times the variance of its error may exceed that of the paper's general algorithm. */
+  readonly noiseGain: number;
+  readonly placements: Readonly<Record<Role, Placement>>;
+  /** Each term of the result must pass through one mask of each side, because those masks set its scale. */
+  build(circuit: Circuit, a: Input, b: Input): ValueId;
+}
+
+/** Says that a slot holds the matrix's entry (row, column). */
+export type Place = (slot: number, row: number, column: number) => void;
+
+function placement(slots: number, size: Size, describe: (place: Place) => void): Placement {
+  return {
+    slots,
+    size,
+    tileCount: () => 1,
+    holds: ({ rows, cols }) => rows === size.rows && cols === size.cols,
+    forEachEntry: (_, __, visit) => describe((slot, row, column) => visit(slot, row * size.cols + column)),
+  };
+}
+
+export function forEachCell(rows: number, cols: number, visit: (i: number, j: number) => void): void {
+  for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) visit(i, j);
+}
+
+export function placementsOf(
+  slots: number,
+  [m, l, n]: Shape,
+  describe: Readonly<Record<Role, (place: Place) => void>>,
+): Scheme["placements"] {
+  return {
+    left: placement(slots, { rows: m, cols: l }, describe.left),
+    right: placement(slots, { rows: l, cols: n }, describe.right),
+    result: placement(slots, { rows: m, cols: n }, describe.result),
+  };
+}
+
+function transposedPlacement({ slots, size, forEachEntry }: Placement): Placement {
+  return placement(slots, { rows: size.cols, cols: size.rows }, (place) =>
+    forEachEntry(size, 0, (slot, index) => place(slot, index % size.cols, Math.floor(index / size.cols))),
+  );
+}
+
+/** From a scheme for n-l-m to one for m-l-n, since the transpose of AB is B'A'. Only the client's packing changes. */
+export function mirrored(scheme: Scheme): Scheme {
+  const { left, right, result } = scheme.placements;
+  return {
+    ...scheme,
+    placements: {
+      left: transposedPlacement(right),
+      right: transposedPlacement(left),
+      result: transposedPlacement(result),
+    },
+    build: (circuit, a, b) => scheme.build(circuit, b, a),
+  };
+}
+
+/** Whether a matrix that is laid out for one role has every entry just where another role wants it. */
+export function interchangeable({ placements }: Scheme, first: Role, second: Role): boolean {
+  if (first === second) return true;
+  const { size } = placements[first];
+  if (!placements[second].holds(size)) return false;
+  const numbered = { ...size, data: Float64Array.from({ length: size.rows * size.cols }, (_, index) => index + 1) };
+  const [x, y] = [first, second].map((role) => pack(placements[role], numbered, 0));
+  return x.every((entry, slot) => entry === y[slot]);
+}
