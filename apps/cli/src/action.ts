@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { startBackend } from "./backend.ts";
 import { count } from "./formats/errors.ts";
+import { allowInsecure } from "./insecure.ts";
 import { print, printJson, say } from "./terminal/messages.ts";
 
 /** One run of a command. */
@@ -38,6 +39,7 @@ export function setAction<Options>(command: Command, work: (run: Run<Options>) =
       note: teller(notes, "note"),
       warn: teller(warnings, "warning"),
     };
+    if (command.optsWithGlobals().allowInsecure) allowInsecure(run.warn);
     const backend = startBackend(run.note);
     const { fields, text, summary } = await work(run);
     const seconds = Math.round(performance.now()) / 1000;

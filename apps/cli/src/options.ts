@@ -1,6 +1,7 @@
-import type { Shape } from "@fame/hemm";
+import type { KeyOptions, Shape } from "@fame/hemm";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { READ_FLAGS } from "./formats/options.ts";
+import { insecureAllowed } from "./insecure.ts";
 
 export interface KeyFlags {
   readonly products?: number;
@@ -36,6 +37,32 @@ export function addKeyFlags(command: Command): void {
   command
     .option("--products <K>", "how many matrix products may follow one another (default: 1)", wholeNumber)
     .option("--precision <BITS>", "bits of a result that are right, counted from its bound (default: 20)", wholeNumber);
+}
+
+export interface AlgorithmFlags extends Pick<KeyOptions, "algorithm" | "shape" | "hlt"> {
+  readonly params?: KeyOptions["parameters"];
+}
+
+/** The library checks the names, and its refusals list the choices. */
+export function addAlgorithmFlags(command: Command): void {
+  const algorithms = "tile (the default), general, packed, e2dm-s, e2dm-r, huang, hegmm or hegmm-en";
+  command
+    .optionsGroup("The paper's algorithms and parameters:")
+    .option("--algorithm <NAME>", `${algorithms}; all but tile need --shape`)
+    .option("--hlt <METHOD>", "how general and the baselines run a linear transform: plain, mo-hlt or bsgs")
+    .option("--params <SET>", "paper-a, paper-b or paper-c, which all need --allow-insecure")
+    .optionsGroup("Options:");
+}
+
+export function keyOptionsOf({
+  products,
+  precision,
+  algorithm,
+  shape,
+  hlt,
+  params,
+}: KeyFlags & AlgorithmFlags): KeyOptions {
+  return { products, precision, algorithm, shape, hlt, parameters: params, allowInsecure: insecureAllowed() };
 }
 
 export function addOutputFlag(command: Command): void {

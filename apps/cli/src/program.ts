@@ -3,6 +3,7 @@ import manifest from "../package.json";
 import { COMMANDS } from "./commands/index.ts";
 
 const JSON_FLAG = ["--json", "print one JSON object on standard output, for errors too"] as const;
+const INSECURE_FLAG = ["--allow-insecure", "accept parameters below 128-bit security, such as the paper's"] as const;
 
 const GUIDE = `
 Example:
@@ -24,6 +25,7 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     .description("Multiply matrices while both stay encrypted.")
     .version(manifest.version, "-V, --version", "print the version")
     .option(...JSON_FLAG)
+    .option(...INSECURE_FLAG)
     .helpOption("-h, --help", "show this help")
     .helpCommand("help [command]", "show a command's help")
     .addHelpText("after", GUIDE)
@@ -35,7 +37,7 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     const command = program.command(name).summary(summary);
     if (name !== wanted) continue;
     (await load()).define(command);
-    command.option(...JSON_FLAG);
+    command.option(...JSON_FLAG).option(...INSECURE_FLAG);
   }
   return program;
 }

@@ -1,5 +1,5 @@
 import { encrypt } from "@fame/hemm";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { setAction } from "../action.ts";
 import { about, readItem, readPlaintext } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
@@ -11,6 +11,7 @@ interface Options extends ReadOptions {
   readonly key: string;
   readonly out: string;
   readonly bound?: number;
+  readonly side?: "left" | "right";
 }
 
 export function define(command: Command): void {
@@ -22,6 +23,9 @@ export function define(command: Command): void {
     .requiredOption("-k, --key <file>", "public.key (secret.key works too)");
   addOutputFlag(command);
   command.option("--bound <B>", "publish this limit on the entries' size, not one taken from the data", positiveNumber);
+  command.addOption(
+    new Option("--side <SIDE>", "which operand this is, for keys of a baseline algorithm").choices(["left", "right"]),
+  );
   addReadFlags(command, "Reading the matrix (worked out from the file where left out):");
   addExamples(
     command,
@@ -35,9 +39,11 @@ export function define(command: Command): void {
     const key = await readItem(options.key, ["public-key", "secret-key"]);
     const matrix = await readPlaintext(path, run);
     const onProgress = progress("Encrypting");
-    const result = await encrypt(matrix, key, { bound: options.bound, onProgress }).catch((error: unknown) => {
-      throw about([path], error);
-    });
+    const result = await encrypt(matrix, key, { bound: options.bound, side: options.side, onProgress }).catch(
+      (error: unknown) => {
+        throw about([path], error);
+      },
+    );
     return writeCiphertext(options.out, result);
   });
 }

@@ -17,6 +17,9 @@ function matrixRows({ matrix }: Description): Row[] {
   if (!matrix) return [];
   return [
     ["Shape", `${sizeText(matrix)}, in ${count(matrix.tiles, "tile")}`],
+    ...(matrix.role
+      ? [["Laid out as", matrix.role === "result" ? "a result" : `a ${matrix.role} operand`] as const]
+      : []),
     ["Bound", `${numberText(matrix.bound)} on each entry, ${boundText(matrix.normBound)} on the spectral norm`],
     ["Error bound", boundText(matrix.errorBound)],
     ["Budget left", `${count(matrix.productsLeft, "product")} (${count(matrix.levelsLeft, "level")})`],

@@ -4,12 +4,21 @@ import type { Command } from "commander";
 import { type Outcome, type Run, setAction } from "../action.ts";
 import { Refusal } from "../errors.ts";
 import { KEY_FILES, KeyFolder } from "../files/key-folder.ts";
-import { addExamples, addKeyFlags, type KeyFlags } from "../options.ts";
+import { warnIfInsecure } from "../insecure.ts";
+import {
+  type AlgorithmFlags,
+  addAlgorithmFlags,
+  addExamples,
+  addKeyFlags,
+  type KeyFlags,
+  keyOptionsOf,
+  productShape,
+} from "../options.ts";
 import { checkFits, keyBytes } from "../resources.ts";
 import { progress } from "../terminal/progress.ts";
 import { bytesText, keyRows, type Row, table } from "../terminal/text.ts";
 
-interface Options extends KeyFlags {
+interface Options extends KeyFlags, AlgorithmFlags {
   readonly out: string;
   readonly force?: boolean;
 }
@@ -21,13 +30,16 @@ const USES: Readonly<Record<keyof Keys, string>> = {
 };
 
 async function work(run: Run<Options>): Promise<Outcome> {
-  const { out, force = false, products, precision } = run.options;
+  const { out, force = false } = run.options;
   if (out === "" || out === "-") throw new Refusal("usage", "--out must name a folder for the three keys.");
-  const planned = plan({ products, precision });
-  checkFits(planned, keyBytes(planned), out, "A lower --products or --precision needs less.");
+  const options = keyOptionsOf(run.options);
+  const planned = plan(options);
+  const cure = options.shape ? "A smaller --shape, or the default algorithm," : "A lower --products or --precision";
+  checkFits(planned, keyBytes(planned), out, `${cure} needs less.`);
+  warnIfInsecure(planned);
   const folder = new KeyFolder(out, force);
   for (const path of folder.leftovers) run.note(`${path} is from a keygen that has not finished, and may hold keys.`);
-  const keys = await generateKeys({ products, precision, onProgress: progress("Making keys") });
+  const keys = await generateKeys({ ...options, onProgress: progress("Making keys") });
   await folder.store(keys);
 
   const fields = Object.keys(KEY_FILES) as (keyof Keys)[];
@@ -48,11 +60,19 @@ export function define(command: Command): void {
   command
     .description(
       "Make secret.key, public.key and eval.key, with the smallest 128-bit parameters that give the products and " +
-        "the precision. One set serves matrices of every shape.",
+        "the precision. With the default algorithm, one set serves matrices of every shape.",
     )
     .requiredOption("-o, --out <folder>", "the folder for the keys, made if it is missing");
   addKeyFlags(command);
-  command.option("--force", "replace keys that are already there");
-  addExamples(command, "fame keygen --out keys", "fame keygen --out keys --products 3 --precision 24");
+  command
+    .option("--shape <MxLxN>", "the one product that keys of another --algorithm serve", productShape)
+    .option("--force", "replace keys that are already there");
+  addAlgorithmFlags(command);
+  addExamples(
+    command,
+    "fame keygen --out keys",
+    "fame keygen --out keys --products 3 --precision 24",
+    "fame keygen --out keys --algorithm hegmm-en --shape 16x64x64 --params paper-a --allow-insecure",
+  );
   setAction(command, work);
 }

@@ -1,9 +1,10 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
-import { type Description, deserializeChunks, FameError, type Matrix } from "@fame/hemm";
+import { type Description, deserializeChunks, FameError, inspect, type Matrix } from "@fame/hemm";
 import type { Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
 import type { ReadOptions } from "../formats/options.ts";
+import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
 import { progress } from "../terminal/progress.ts";
 import { isFameFile } from "./magic.ts";
 
@@ -46,7 +47,9 @@ export async function readItem<K extends Kind = Kind>(
     }
   }
   try {
-    return await deserializeChunks(chunks(), { kind });
+    const item = await deserializeChunks(chunks(), { kind, allowInsecure: insecureAllowed() });
+    if (insecureAllowed()) warnIfInsecure(inspect(item));
+    return item;
   } catch (error) {
     if (foreign && plaintextCure && error instanceof FameError && error.code === "wrong-kind") {
       throw new Refusal("wrong-kind", `${inputName(path)}: ${error.message} ${plaintextCure}`);

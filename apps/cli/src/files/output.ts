@@ -41,7 +41,7 @@ function mayBeKey(path: string): boolean {
   closeSync(file);
   if (!isFameFile(head)) return false;
   try {
-    deserialize(head, { kind: ["secret-key", "public-key", "evaluation-key"] });
+    deserialize(head, { kind: ["secret-key", "public-key", "evaluation-key"], allowInsecure: true });
     return true;
   } catch (error) {
     return !(error instanceof FameError && error.code === "wrong-kind");

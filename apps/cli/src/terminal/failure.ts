@@ -21,6 +21,7 @@ function failureOf(error: unknown): Failure {
     };
   }
   const { name, code, message = String(error), file, line, column } = Object(error) as Error & Failure;
+  if (code === "insecure-parameters") return { code, message: message.replace("allowInsecure", "--allow-insecure") };
   if (name === "Refusal" || name === "FameError") return { code, message };
   if (name === "MatrixFileError") return { code: "invalid-input", message, file, line, column };
   if (name === "RangeError" && /allocat|memory/i.test(message)) {

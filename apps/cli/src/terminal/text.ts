@@ -26,7 +26,11 @@ export function boundText(bound: number): string {
 export function keyRows(keys: KeySummary): Row[] {
   const limit = `log PQ is ${keys.logPQ.toFixed(1)}, and the limit for 128 bits is ${keys.logPQLimit}`;
   const primes = `Q of ${keys.primes.join("+")} bits, P of ${keys.specialPrimes.join("+")} bits`;
+  const hlt = keys.hlt ? `, with the ${keys.hlt} HLT` : "";
   return [
+    ...(keys.shape && keys.algorithm !== "tile"
+      ? [["Algorithm", `${keys.algorithm}, for ${keys.shape.join("x")} only${hlt}`] as const]
+      : []),
     ["Keys for", `${count(keys.products, "product")} in a row, at ${keys.precision} bits of precision`],
     ["Parameters", `N = ${keys.ringDegree}, ${primes}, ${count(keys.digits, "digit")}`],
     ["Security", `${keys.secure ? "128-bit" : "NOT SECURE"} (${limit})`],

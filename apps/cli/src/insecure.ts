@@ -1,0 +1,24 @@
+import type { KeySummary } from "@fame/hemm";
+
+// --allow-insecure holds for the whole process, so every file that a command reads is under the same rule.
+
+let warn: ((text: string) => void) | undefined;
+let warned = false;
+
+/** Lets this process use parameters below 128-bit security. The first that it does use are reported to `tell`. */
+export function allowInsecure(tell: (text: string) => void): void {
+  warn = tell;
+}
+
+export function insecureAllowed(): boolean {
+  return warn !== undefined;
+}
+
+export function warnIfInsecure({ secure, logPQ, logPQLimit }: KeySummary): void {
+  if (secure || warned) return;
+  warned = true;
+  warn?.(
+    `These keys are below 128-bit security (log PQ is ${logPQ.toFixed(1)}, and the limit is ${logPQLimit}). ` +
+      "Use them for experiments only.",
+  );
+}
