@@ -219,3 +219,10 @@ test.each(["paper-a", "paper-b"])("%s multiplies and transforms", (name) => {
     ),
   ).toBeGreaterThan(22);
 });
+
+test("hoisted rotations with more remainders than the cache holds", () => {
+  const steps = [1, 2, 3];
+  const { evaluator, x, a, bits } = setUp({ logN: 15, q: [50, 45, 45], p: new Array(8).fill(50), digits: 1 }, steps);
+  for (const [i, c] of evaluator.rotateMany(a, steps).entries())
+    expect(bits(c, rotated(x, steps[i]))).toBeGreaterThan(26);
+});

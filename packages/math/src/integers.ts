@@ -8,6 +8,18 @@ import type { Ring } from "./ring.ts";
 const DIGIT = 2 ** 48;
 const HALF_WORD = 2 ** 32;
 
+/** Writes each value plus 2^48 as a 64-bit word. Returns false, part way, at a value that is not below 2^48 in size. */
+function writeDigits(halves: Uint32Array, values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) {
+    if (!(Math.abs(values[i]) < DIGIT)) return false;
+    const digit = values[i] + DIGIT;
+    const high = (digit / HALF_WORD) | 0;
+    halves[2 * i] = digit - high * HALF_WORD;
+    halves[2 * i + 1] = high;
+  }
+  return true;
+}
+
 /** A polynomial with signed integer coefficients of any size that float64 holds, ready to be reduced by kernels. */
 export class IntegerPolynomial {
   readonly #ring: Ring;
@@ -19,20 +31,17 @@ export class IntegerPolynomial {
   constructor(ring: Ring, coefficients: Float64Array | Int8Array, store: Allocator = new Store()) {
     this.#ring = ring;
     this.#store = store;
-    let largest = 0;
-    for (let i = 0; i < coefficients.length; i++) largest = Math.max(largest, Math.abs(coefficients[i]));
-    if (!Number.isFinite(largest)) throw new RangeError("A coefficient is not finite.");
-    for (let weight = 1; weight === 1 || weight <= largest; weight *= DIGIT) {
-      const limb = store.limb(coefficients.length);
-      const { halves } = limb;
-      const only = largest < DIGIT;
-      for (let i = 0; i < coefficients.length; i++) {
-        const digit = (only ? coefficients[i] : Math.trunc(coefficients[i] / weight) % DIGIT) + DIGIT;
-        const high = Math.floor(digit / HALF_WORD);
-        halves[2 * i] = digit - high * HALF_WORD;
-        halves[2 * i + 1] = high;
-      }
+    let rest = coefficients instanceof Float64Array ? coefficients : new Float64Array(coefficients);
+    for (;;) {
+      const limb = store.limb(rest.length);
       this.#digits.push(limb);
+      if (writeDigits(limb.halves, rest)) return;
+      if (!rest.every(Number.isFinite)) throw new RangeError("A coefficient is not finite.");
+      writeDigits(
+        limb.halves,
+        rest.map((x) => x % DIGIT),
+      );
+      rest = rest.map((x) => Math.trunc(x / DIGIT));
     }
   }
 

@@ -7,6 +7,10 @@ import type { Value, Workspace } from "./workspace.ts";
 /** Scratch limbs below this index belong to `divide`; a Source may use the rest. */
 export const FIRST_FREE_SCRATCH = 3;
 
+/** About what the last level of cache holds, and what a core's own does. */
+const CACHED_WORDS = 2 ** 20;
+const RANGE_WORDS = 2 ** 15;
+
 /** Values whose limbs are made only when they are needed, one prime at a time. */
 export interface Source {
   readonly count: number;
@@ -50,6 +54,16 @@ export function divide(workspace: Workspace, source: Source, drop: number): Valu
 
   const staying = range(0, level + 1 - drop);
   const results = workspace.take(count * width, staying);
+  // Converting prime by prime would read every remainder once for each prime. Where they are too many for the cache,
+  // each is converted to all the primes first, a range at a time.
+  const remainderWords = converter.sources.length * workspace.parameters.n;
+  const convertFirst = count > 1 && remainders.length * remainderWords > CACHED_WORDS;
+  for (const [i, remainder] of convertFirst ? remainders.entries() : []) {
+    const parts = 2 ** Math.max(0, Math.ceil(Math.log2(remainderWords / RANGE_WORDS)));
+    workspace.task((kernels) => {
+      for (const prime of staying) converter.convert(kernels, prime, results[i][prime], remainder);
+    }, parts);
+  }
   for (const prime of staying) {
     workspace.task((kernels) => {
       const limbsOf = source.open(kernels, prime);
@@ -57,7 +71,7 @@ export function divide(workspace: Workspace, source: Source, drop: number): Valu
       for (const index of indices) {
         limbsOf(index, scratch).forEach((limb, part) => {
           const out = results[index * width + part][prime];
-          converter.convert(kernels, prime, out, remainders[index * width + part]);
+          if (!convertFirst) converter.convert(kernels, prime, out, remainders[index * width + part]);
           kernels.forward(prime, out, out, finish ? undefined : limb);
           if (finish) kernels.combine(prime, out, finish[prime], [limb, out]);
         });

@@ -1,6 +1,6 @@
 import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
 import { moHlt, range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
-import { type Running, Store } from "@fame/math";
+import { Store } from "@fame/math";
 import { levelsTaken, requirementsOf } from "../analysis/requirements.ts";
 import { plaintextScale, type Setting } from "../analysis/setting.ts";
 import { lifetimesOf } from "../program/lifetimes.ts";
@@ -8,6 +8,7 @@ import type { Instruction, Program, Side, Stage, Strand, ValueId } from "../prog
 import { type Materials, recordInstruction } from "./instructions.ts";
 import type { Pacer } from "./pacer.ts";
 import { BorrowedConstants, encodedMap } from "./plaintexts.ts";
+import { copied, finish, repeatedRun, replay, type Started } from "./replay.ts";
 
 /** A batch holds this many strands for each thread: enough to even out their lengths, few enough to record quickly. */
 const STRANDS_PER_THREAD = 4;
@@ -38,14 +39,23 @@ class Execution {
   readonly #results: Map<ValueId, Ciphertext | undefined>;
   #store: Store | undefined;
   /** The batch that the other threads run while this one records the next. */
-  #previous: { readonly running: Running; readonly weight: number } | undefined;
+  #previous: Started | undefined;
+  /** If set, every batch is added to it. */
+  batches: Started[] | undefined;
 
-  constructor(program: Program, setting: Setting, inputs: readonly Ciphertext[], keys: EvaluationKeys, pacer: Pacer) {
+  constructor(
+    workspace: Workspace,
+    program: Program,
+    setting: Setting,
+    inputs: readonly Ciphertext[],
+    keys: EvaluationKeys,
+    pacer: Pacer,
+  ) {
     this.#program = program;
     this.#setting = setting;
     this.#keys = keys;
     this.#pacer = pacer;
-    this.#workspace = new Workspace(inputs[0]);
+    this.#workspace = workspace;
     this.#values = inputs.map((input, i) => ({
       ...this.#workspace.share(input, setting.level),
       scale: toScale(setting.scales[i]),
@@ -70,7 +80,6 @@ class Execution {
       return this.#program.outputs.map((id) => this.#results.get(id) as Ciphertext);
     } finally {
       this.#previous?.running.abandon();
-      this.#workspace.close();
     }
   }
 
@@ -118,14 +127,12 @@ class Execution {
     workspace.pool.endBatch();
     await this.#settle();
     this.#previous = { running: workspace.batch.start(), weight: weightOf(strands) };
+    this.batches?.push(this.#previous);
   }
 
   async #settle(): Promise<void> {
-    if (!this.#previous) return;
-    const { running, weight } = this.#previous;
-    await running.finish((share) => this.#pacer.report(share * weight));
+    if (this.#previous) await finish(this.#previous, this.#pacer);
     this.#previous = undefined;
-    await this.#pacer.advance(weight);
   }
 
   /** Strands that open with the same transforms, as the tiles of one operand do, apply them together. */
@@ -176,12 +183,26 @@ class Execution {
  * Runs a program under encryption. The inputs are read at the setting's level and scales, and are not changed.
  * `keys` may be absent where the program needs none.
  */
-export function execute(
+export async function execute(
   program: Program,
   setting: Setting,
   inputs: readonly Ciphertext[],
   keys: EvaluationKeys | undefined,
   pacer: Pacer,
 ): Promise<Ciphertext[]> {
-  return new Execution(program, setting, inputs, keys as EvaluationKeys, pacer).run();
+  const workspace = new Workspace(inputs[0]);
+  const executionOn = (operands: readonly Ciphertext[]): Execution =>
+    new Execution(workspace, program, setting, operands, keys as EvaluationKeys, pacer);
+  try {
+    const repeated = repeatedRun(keys, program, setting, workspace.pool);
+    if (!repeated) return await executionOn(inputs).run();
+    if (repeated.tape) return await replay(repeated.tape, inputs, pacer);
+    const staged = copied(inputs, setting.level);
+    const execution = executionOn(staged);
+    execution.batches = [];
+    repeated.tape = { inputs: staged, batches: execution.batches, outputs: await execution.run() };
+    return copied(repeated.tape.outputs);
+  } finally {
+    workspace.close();
+  }
 }

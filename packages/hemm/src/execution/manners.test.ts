@@ -62,6 +62,22 @@ test("eight concurrent products on one key equal the serial results", async () =
   }
 });
 
+test("repeating a shape gives each product its own result, whatever runs or is aborted in between", async () => {
+  const plains = Array.from({ length: 6 }, (_, i) => random(40, 40, i + 1));
+  const operands = await Promise.all(plains.map((plain) => seal(plain)));
+  const results = [];
+  for (const [i, operand] of operands.entries()) {
+    results.push(await multiply(operand, operands[0], evalKey));
+    await add(await seal(plains[i]), operand);
+    const controller = new AbortController();
+    const onProgress = (fraction) => fraction > 0 && controller.abort();
+    if (i % 2)
+      await expect(multiply(operand, operand, evalKey, { signal: controller.signal, onProgress })).rejects.toThrow();
+  }
+  for (const [i, result] of results.entries()) await check(result, product(plains[i], plains[0]));
+  expect(bytesOf(await multiply(operands[0], operands[0], evalKey)).equals(bytesOf(results[0]))).toBe(true);
+});
+
 const ROUNDS = `
   const fame = await import(${JSON.stringify(new URL("../../dist/index.js", import.meta.url).href)});
   const { secretKey, publicKey, evalKey } = await fame.generateKeys();

@@ -63,7 +63,10 @@ struct Pointwise {
         FAME_UNROLL for (size_t u = 0; u < U; u++) sum[u] = sums.start(total[u]);
         for (const size_t end = sums.runEnd(k, count); k < end; k++) {
           const V weight = L::splat(constants[k]);
-          FAME_UNROLL for (size_t u = 0; u < U; u++) sums.add(sum[u], L::load(inputs[k].data + i + u * W), weight);
+          FAME_UNROLL for (size_t u = 0; u < U; u++) {
+            sums.add(sum[u], L::load(inputs[k].data + i + u * W), weight);
+            if (u * W % 8 == 0) __builtin_prefetch(inputs[k].data + i + u * W + kGrain, 0, 2);
+          }
         }
         FAME_UNROLL for (size_t u = 0; u < U; u++) total[u] = sums.reduce(m, sum[u]);
       }

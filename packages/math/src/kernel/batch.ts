@@ -109,6 +109,11 @@ export class Batch {
     this.#reads.length = this.#writes.length = 0;
   }
 
+  /** The private scratch that each thread needs for the tasks recorded so far. */
+  get scratchBytes(): number {
+    return 8 * this.#scratchWords;
+  }
+
   /** Later tasks form a new stream. */
   endStream(): void {
     const end = this.#tasks.length / TASK_WORDS;

@@ -32,6 +32,11 @@ export class Running {
     }
   }
 
+  /** The same commands once more, on whatever their limbs hold now. */
+  again(): Running {
+    return new Running(this.#machine, { ...this.#commands, progress: this.#commands.progress.map(() => 0) }, false);
+  }
+
   abandon(): void {
     if (!this.#complete) this.#machine.pause?.();
   }
