@@ -116,7 +116,14 @@ export function configure(options: HardwareOptions = {}): Hardware {
   const ports = rest.ports ?? pes * Math.max(1, Math.min(dp / 8, 2 ** Math.floor(Math.log2(HBM_PORTS / pes))));
   checkPorts(ports, pes, dp);
   return Object.freeze({
-    ...{ logN, pes, dp, bankLimbs: Object.freeze(bankLimbs), uramBanks, ports, megahertz, rows },
+    logN,
+    pes,
+    dp,
+    bankLimbs: Object.freeze(bankLimbs),
+    uramBanks,
+    ports,
+    megahertz,
+    rows,
     logDp: Math.log2(dp),
     logRows: Math.log2(rows),
     portsPerPe: ports / pes,

@@ -59,7 +59,11 @@ export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Exec
     const store = new Store(trace.outputs.length, parameters.n);
     return outputs.map(
       ({ level, scale, parts }): Ciphertext => ({
-        ...{ parameters, fingerprint: inputs[0].fingerprint, level, scale, slots: program.slots },
+        parameters,
+        fingerprint: inputs[0].fingerprint,
+        level,
+        scale,
+        slots: program.slots,
         parts: parts.map((part) => part.map((value) => store.of(words.get(value) as BigUint64Array))),
       }),
     );

@@ -68,8 +68,14 @@ export function axiWriter() {
     return {
       responses: asyncFifo("response", answers, FIFO_BURSTS, INWARD),
       axi: {
-        ...{ awvalid: valid, awaddr: addr, awlen: len, awsize: size, awburst: burst },
-        ...{ wvalid: leaving.valid, wdata: leaving.data.bits, wlast: leaving.data.last },
+        awvalid: valid,
+        awaddr: addr,
+        awlen: len,
+        awsize: size,
+        awburst: burst,
+        wvalid: leaving.valid,
+        wdata: leaving.data.bits,
+        wlast: leaving.data.last,
         wstrb: constant(2 ** BEAT_BYTES - 1, BEAT_BYTES),
         bready: answers.ready,
       },

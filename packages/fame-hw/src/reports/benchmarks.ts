@@ -35,10 +35,16 @@ export async function benchmarks(only: readonly string[]): Promise<void> {
     for (const shape of shapes.filter((each) => only.length === 0 || only.includes(each.join("-")))) {
       const cost = await estimate({ shape, parameters, algorithm: "paper", hardware: { preset } });
       row(
-        ...[shape.join("-"), preset, cost.cycles, digits(1000 * cost.seconds)],
+        shape.join("-"),
+        preset,
+        cost.cycles,
+        digits(1000 * cost.seconds),
         percent(cost.busyCycles / cost.cycles / cost.hardware.pes),
-        ...[gigabytes(cost.bytesRead), percent(cost.loaded.key / cost.bytesRead), gigabytes(cost.bytesWritten)],
-        ...[cost.switchingKeys, gigabytes(cost.capacity.key)],
+        gigabytes(cost.bytesRead),
+        percent(cost.loaded.key / cost.bytesRead),
+        gigabytes(cost.bytesWritten),
+        cost.switchingKeys,
+        gigabytes(cost.capacity.key),
       );
     }
   }
