@@ -8,6 +8,7 @@ export default defineConfig({
   clean: true,
   entry: {
     main: "src/main.ts",
+    "paper-worker": "src/paper/workers/main.ts",
     "library-worker": "src/peers/workers/library.ts",
     "command-worker": "src/peers/workers/command.ts",
     "peak-rss-hook": "src/peers/workers/peak-rss-hook.ts",

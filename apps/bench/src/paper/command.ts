@@ -1,0 +1,99 @@
+import { mkdir, readFile } from "node:fs/promises";
+import { freemem } from "node:os";
+import { join } from "node:path";
+import { backendInfo } from "@fame/hemm";
+import { Command, InvalidArgumentError } from "commander";
+import { inRepository, userPath } from "../paths.ts";
+import { provenanceOf } from "../provenance.ts";
+import { BENCHMARKS, type Benchmark, benchmarkOf } from "./benchmarks.ts";
+import { collect } from "./collect.ts";
+import { Journal } from "./journal.ts";
+import type { Peers, Results } from "./results.ts";
+import { inWorkers } from "./workers/client.ts";
+
+const DEFAULT_MINUTES = 10;
+const DEFAULT_REPEAT_SECONDS = 0.5;
+/** Of the memory that is free when the run starts. */
+const MEMORY_SHARE = 0.8;
+
+interface Options {
+  readonly full?: boolean;
+  readonly budget?: number;
+  readonly memory?: number;
+  readonly only?: readonly Benchmark[];
+  readonly repeat?: number;
+  readonly fresh?: boolean;
+  readonly peers?: string;
+  readonly out?: string;
+}
+
+function positive(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0.");
+}
+
+function shapes(text: string): Benchmark[] {
+  const found = text.split(",").map((item) => {
+    const [m, l, n] = /^([1-9]\d*)[-x]([1-9]\d*)[-x]([1-9]\d*)$/.exec(item.trim())?.slice(1).map(Number) ?? [];
+    if (!m) throw new InvalidArgumentError("Give shapes such as 64-64-16,128-128-128.");
+    return benchmarkOf([m, l, n]);
+  });
+  return [...new Map(found.map((benchmark) => [benchmark.name, benchmark])).values()];
+}
+
+async function readPeers(path: string): Promise<Peers> {
+  const peers: Peers | undefined = await readFile(path, "utf8")
+    .then(JSON.parse)
+    .catch(() => undefined);
+  if (Array.isArray(peers?.results) && peers.hardware) return peers;
+  throw new Error(`${path} is not a record of the peers. Make one with "npm run bench:peers -- --json FILE".`);
+}
+
+async function reproduce(options: Options): Promise<void> {
+  const { full = false, fresh = false, only = BENCHMARKS, repeat = DEFAULT_REPEAT_SECONDS } = options;
+  if (options.budget && !full) throw new Error("--budget is the time for Set-B and Set-C, so it needs --full.");
+  const peers = await readPeers(options.peers ? userPath(options.peers) : inRepository("docs/results/peers.json"));
+  const folder = options.out ? userPath(options.out) : inRepository("bench-results");
+  await mkdir(folder, { recursive: true });
+
+  const flags = process.argv.slice(3);
+  const provenance = await provenanceOf(["npm run bench", ...(flags.length > 0 ? ["--", ...flags] : [])].join(" "));
+  const backend = backendInfo();
+  const identity = JSON.stringify([provenance.commit, provenance.node, provenance.hardware, backend, repeat]);
+  const journal = new Journal(join(folder, "journal.jsonl"), { identity, full, fresh });
+  const progress = (message: string): void =>
+    console.error(`${String(Math.round(process.uptime())).padStart(4)} s  ${message}`);
+  if (journal.resumed > 0) progress(`Carrying on from ${journal.resumed} finished steps. --fresh starts again.`);
+  const limits = {
+    full,
+    budgetSeconds: full ? 60 * (options.budget ?? DEFAULT_MINUTES) : 0,
+    memoryBytes: options.memory ? 1e9 * options.memory : MEMORY_SHARE * freemem(),
+  };
+
+  const findings = await collect(only, { limits, journal, perform: inWorkers(repeat), progress });
+  const results: Results = { ...provenance, backend, ...findings, peers };
+  // The plotting library is slow to load, and the other commands do not need it.
+  const { writeReport } = await import("./report/write.ts");
+  console.log(await writeReport(results, folder));
+  progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);
+  if (findings.benchmarks.some(({ cells }) => cells.some(({ source }) => source === "failed"))) process.exitCode = 1;
+  else journal.finish();
+}
+
+export function paperCommand(): Command {
+  return new Command("paper")
+    .description("Reproduce the FAME paper's tables and its latency figure. An interrupted run resumes")
+    .option("--full", "also run the products at Set-B and Set-C that fit in the memory and the budget")
+    .option("--budget <minutes>", `the time for those products (default: ${DEFAULT_MINUTES})`, positive)
+    .option(
+      "--memory <GB>",
+      `the most that one product may take (default: ${100 * MEMORY_SHARE}% of what is free)`,
+      positive,
+    )
+    .option("--only <shapes>", "these m-l-n shapes, separated by commas, in place of the paper's twelve", shapes)
+    .option("--repeat <seconds>", `how long to repeat each product for (default: ${DEFAULT_REPEAT_SECONDS})`, positive)
+    .option("--fresh", "do not carry on from an earlier run")
+    .option("--peers <file>", "a record from bench:peers --json, for the peers' chart (default: the one in docs/)")
+    .option("--out <folder>", "where the report goes (default: bench-results)")
+    .action(reproduce);
+}

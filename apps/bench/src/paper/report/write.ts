@@ -1,0 +1,114 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { figure } from "../../format.ts";
+import { describeProvenance } from "../../provenance.ts";
+import { judgeClaims } from "../claims.ts";
+import type { Results } from "../results.ts";
+import { latencyChart, memoryChart, peersChart } from "./charts.ts";
+import { pageOf, type Section } from "./html.ts";
+import {
+  claimsTable,
+  latencyTables,
+  modelErrorTable,
+  operationsTable,
+  speedUpTable,
+  unitsTable,
+} from "./latency-tables.ts";
+import { complexityTable, hardwareTables, memoryTable, parametersTable, trafficTable } from "./paper-tables.ts";
+import { csv, tableAsCsv, tableAsMarkdown } from "./table.ts";
+
+const TITLE = "The FAME paper, reproduced";
+
+function preambleOf(results: Results): string[] {
+  const { backend, limits, spentSeconds } = results;
+  const reach = limits.full
+    ? `Set-B and Set-C had a budget of ${figure(limits.budgetSeconds / 60)} minutes, and used ${figure(spentSeconds / 60)}.`
+    : "Set-B and Set-C are modelled; `--full` runs what fits.";
+  return [
+    `${describeProvenance(results)}\nBack end: ${backend.name} ${backend.lanes}, threads: ${backend.threads}, Node ${results.node}. ` +
+      "The paper's sets have primes of over 50 bits, so they run on its scalar kernels.",
+    "A figure is measured (meas) in this run, modelled (model) or published in the paper. " +
+      `Products that need over ${figure(limits.memoryBytes / 1e9)} GB of memory are modelled. ${reach}`,
+  ];
+}
+
+async function sectionsOf(results: Results): Promise<Section[]> {
+  return [
+    claimsTable(results),
+    {
+      id: "latency",
+      title: "Latency by algorithm and shape",
+      note: "The five baselines use the plain HLT. All but FAME run on the CPU. Solid bars are measured, and pale ones modelled.",
+      svg: await latencyChart(results),
+    },
+    speedUpTable(results),
+    ...latencyTables(results),
+    modelErrorTable(results),
+    unitsTable(results),
+    complexityTable(results),
+    operationsTable(results),
+    parametersTable(),
+    {
+      id: "on-chip",
+      title: "On-chip memory against the U280",
+      note: "What keeps every intermediate ciphertext on the chip, by the paper's equations.",
+      svg: await memoryChart(),
+    },
+    memoryTable(),
+    trafficTable(results),
+    ...hardwareTables(results),
+    {
+      id: "peers",
+      title: "Other libraries",
+      note: `One warm product at 128-bit parameters, from a separate run.\n${describeProvenance(results.peers)}`,
+      svg: await peersChart(results.peers),
+    },
+  ];
+}
+
+/** One row for each product, with nothing rounded. */
+function cellsCsv({ benchmarks }: Results): string {
+  const fields = [
+    "algorithm",
+    "hlt",
+    "secure",
+    "source",
+    "seconds",
+    "modelledSeconds",
+    "maxError",
+    "errorBound",
+    "reason",
+  ] as const;
+  const rows = benchmarks.flatMap(({ set, name, type, cells, fame }) => [
+    ...cells.map((cell) => ["cpu", set, name, type, ...fields.map((field) => cell[field])]),
+    ["fame", set, name, type, "general", "mo-hlt", false, "modelled", fame.seconds, fame.seconds, "", "", ""],
+  ]);
+  return csv([["machine", "set", "shape", "type", ...fields], ...rows]);
+}
+
+/** Writes the report in every form, and returns its tables for the terminal. */
+export async function writeReport(results: Results, folder: string): Promise<string> {
+  const [preamble, sections] = [preambleOf(results), await sectionsOf(results)];
+  const markdown = (shown: readonly Section[]): string => {
+    const parts = shown.map((each) =>
+      "svg" in each ? `## ${each.title}\n\n${each.note}\n\n![${each.title}](${each.id}.svg)` : tableAsMarkdown(each),
+    );
+    return [`# ${TITLE}`, ...preamble, ...parts].join("\n\n");
+  };
+  const files = [
+    ["results.json", `${JSON.stringify({ ...results, claims: judgeClaims(results.benchmarks) }, null, 2)}\n`],
+    ["cells.csv", cellsCsv(results)],
+    ["report.html", pageOf(TITLE, preamble, sections)],
+    ["report.md", `${markdown(sections)}\n`],
+    ...sections.map((each) =>
+      "svg" in each ? [`${each.id}.svg`, `${each.svg}\n`] : [`${each.id}.csv`, tableAsCsv(each)],
+    ),
+  ];
+  await Promise.all(files.map(([name, text]) => writeFile(join(folder, name), text)));
+  // The claims' sentences would make a table far wider than a terminal.
+  const claims = judgeClaims(results.benchmarks).map(
+    ({ published, verdict, found }) => `- ${published}: ${verdict}.\n  ${found}`,
+  );
+  const tables = sections.filter((each) => !("svg" in each) && each.id !== "claims");
+  return `${markdown(tables)}\n\n## The paper's claims\n\n${claims.join("\n")}`;
+}

@@ -1,0 +1,103 @@
+import { createParameters, encode, encrypt, generateEvaluationKeys, generateKeyPair, PAPER_SETS } from "@fame/ckks";
+import { expandedBytes, range } from "@fame/ckks/engine";
+import { Builder, execute, LinearMap, Pacer, type Program } from "@fame/hemm/programs";
+import { summarise, timed } from "../../statistics.ts";
+import type { Unit, UnitCosts } from "../model.ts";
+import type { PaperSet } from "../published.ts";
+
+/** The keys in use take at least this much, so that they come from memory, as a real product's do, and not from cache. */
+const KEY_BYTES = 100e6;
+const FEWEST_KEYS = 4;
+/** With more levels than this, one more or less changes little, and a single depth is measured. */
+const FEW_LEVELS = 8;
+const DEPTHS = 3;
+/** A unit is sampled several times, each for this share of the time that a product is repeated for. */
+const SAMPLE_SHARE = 1 / 8;
+
+type Operation = Parameters<Builder["emit"]>[0];
+
+/** Two strands to a stage, one for each operand, as in the algorithms. Nothing reads their results. */
+function repeating(slots: number, stages: number, operation: (index: number) => Operation): Program {
+  const builder = new Builder(slots, 2);
+  for (let index = 0; index < 2 * stages; index++) {
+    if (index % 2 === 0) builder.stage();
+    const step = operation(index);
+    const inputs = step.op === "add" || step.op === "multiply" ? [0, 1] : [index % 2];
+    builder.strand(() => builder.emitMany(step, inputs, step.op === "rotate" ? step.steps.length : 1));
+  }
+  builder.stage();
+  return builder.finish([builder.sum(0, 1)]);
+}
+
+/** Times each of the model's units alone, through the executor that runs whole products. */
+export async function measureUnits(set: PaperSet, repeatSeconds: number): Promise<UnitCosts> {
+  const sampleSeconds = SAMPLE_SHARE * repeatSeconds;
+  const parameters = createParameters(PAPER_SETS[set.parameters], { allowInsecure: true });
+  const { slots, maxLevel } = parameters;
+  const keyCount = Math.max(
+    FEWEST_KEYS,
+    Math.ceil(KEY_BYTES / expandedBytes(parameters, [{ element: 0, level: maxLevel }])),
+  );
+  const steps = range(1, keyCount + 1);
+  const { secretKey, publicKey } = generateKeyPair(parameters);
+  const [keys, keygenMs] = await timed(async () =>
+    generateEvaluationKeys(secretKey, { rotations: steps, relinearization: false }),
+  );
+  const inputs = [0, 1].map(() => encrypt(encode(parameters, [1]), publicKey));
+
+  const transform = (method: "plain" | "mo-hlt", offsets: readonly number[]): Operation => {
+    // A mask that does not repeat takes whole limbs, as most of the algorithms' masks do.
+    const map = LinearMap.of(`unit ${offsets}`, { slots }, (put) => {
+      for (const offset of offsets) put(offset, 2 * offset);
+    });
+    return { op: "transform", maps: [map], method };
+  };
+  const stepAt = (index: number): number => steps[index % keyCount];
+
+  const byDepth: Partial<Record<Unit, number>>[] = [];
+  const maskSeconds: number[] = [];
+  for (const depth of maxLevel > FEW_LEVELS ? [1] : range(0, DEPTHS)) {
+    const setting = {
+      parameters,
+      step: 1,
+      level: maxLevel - depth,
+      scales: inputs.map(({ scale }) => scale.toNumber()),
+    };
+    const run = async (program: Program): Promise<number> =>
+      (await timed(() => execute(program, setting, inputs, keys, new Pacer({}, 1))))[1] / 1000;
+    /** The seconds for one operation, and what the first run took beyond that to encode its masks. */
+    const sample = async (operation: (index: number) => Operation): Promise<[each: number, surplus: number]> => {
+      const once = repeating(slots, 1, operation);
+      const [cold, warm] = [await run(once), await run(once)];
+      const stages = Math.ceil(sampleSeconds / warm);
+      if (stages === 1) return [(warm < 10 * sampleSeconds ? Math.min(warm, await run(once)) : warm) / 2, cold - warm];
+      const many = repeating(slots, stages, operation);
+      const times = [await run(many), await run(many), await run(many)];
+      return [summarise(times).median / (2 * stages), cold - warm];
+    };
+    const cost = async (operation: (index: number) => Operation): Promise<number> => (await sample(operation))[0];
+
+    const [rotate, allHoisted] = [
+      await cost((index) => ({ op: "rotate", steps: [stepAt(index)] })),
+      await cost(() => ({ op: "rotate", steps })),
+    ];
+    const [allFused, encoding] = await sample(() => transform("mo-hlt", steps));
+    maskSeconds.push(Math.max(0, encoding) / keyCount);
+    const oneFused = await cost(() => transform("mo-hlt", [1]));
+    const fusedDiagonal = Math.max(0, allFused - oneFused) / (keyCount - 1);
+    const plainHlt = await cost(() => transform("plain", [0]));
+    byDepth.push({
+      rotate,
+      hoisted: Math.max(0, allHoisted - rotate) / (keyCount - 1),
+      keySwitch: await cost((index) => ({ op: "shift", step: stepAt(index) })),
+      plainHlt,
+      plainDiagonal: Math.max(0, (await cost(() => transform("plain", steps))) - plainHlt) / keyCount,
+      moHlt: Math.max(0, oneFused - fusedDiagonal),
+      fusedDiagonal,
+      multiply: await cost(() => ({ op: "multiply", dimensions: [1, 1, 1] })),
+      add: await cost(() => ({ op: "add" })),
+      rescale: await cost(() => ({ op: "rescale", levels: 1 })),
+    });
+  }
+  return { byDepth, key: keygenMs / 1000 / keyCount, mask: summarise(maskSeconds).median };
+}
