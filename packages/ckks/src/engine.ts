@@ -1,5 +1,5 @@
 /** What the other FAME packages build on: recorded operations, noise and files. It may change in any release. */
-export { add, asValue, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
+export { add, asValue, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 export { moHlt, plainHlt } from "./circuit/hlt.ts";
 export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";

@@ -1,4 +1,4 @@
-import { type Dimensions, FameError, type Limb, mod } from "@fame/math";
+import { type Dimensions, FameError, type Limb, mod, powMod } from "@fame/math";
 import { raisedPrimes, range } from "../parameters.ts";
 import { log2, type Scale, sameScale, scaleProduct } from "../scale.ts";
 import type { Plaintext } from "../texts.ts";
@@ -56,6 +56,19 @@ export function multiplyInteger(workspace: Workspace, value: Value, factor: bigi
     });
   }
   return { ...value, parts, scale };
+}
+
+/** Multiplies every slot of a value that is not raised by i. That is X^(N/2), whose NTT is a limb of two words. */
+export function multiplyByI(workspace: Workspace, value: Value): Value {
+  const { n, primes, roots } = workspace.parameters.ring;
+  const parts = workspace.take(value.parts.length, range(0, value.level + 1));
+  for (const prime of range(0, value.level + 1)) {
+    const i = powMod(roots[prime], BigInt(n / 2), primes[prime]);
+    const factor = workspace.constants.of([i, primes[prime] - i]);
+    const out = parts.map((part) => part[prime]);
+    workspace.task((kernels) => kernels.products(prime, [parts.length, 1, 1], out, limbsAt([value], prime), [factor]));
+  }
+  return { ...value, parts };
 }
 
 /** Records `kernel` at each prime on M x N outputs of `width` parts: new ones, or `into`, which are updated in place. */

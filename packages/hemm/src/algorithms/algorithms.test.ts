@@ -142,6 +142,17 @@ test("a plaintext on either side", () => {
   fc.assert(property, { seed: 4, numRuns: 25 });
 });
 
+test("a plaintext operand needs fewer key switches than an encrypted one, and no product of ciphertexts", () => {
+  const encrypted = requirementsOf(tileProduct([64, 64, 64])).counts;
+  for (const where of ["left", "right"]) {
+    const { rotations, products, relinearizations } = requirementsOf(
+      plainTileProduct(random(64, 64), where, 64),
+    ).counts;
+    expect([products, relinearizations]).toEqual([0, 0]);
+    expect(rotations).toBeLessThan(encrypted.rotations / 4);
+  }
+});
+
 test("transpose and broadcast", () => {
   const property = fc.property(side, side, (rows, cols) => {
     const [a, row] = [random(rows, cols), random(1, cols)];

@@ -65,7 +65,7 @@ function analyse(program: Program, setting: Setting): Estimate {
         const [m, inner, n] = instruction.dimensions;
         const { left, right, into } = gridsOf(instruction, values);
         const scale = instruction.op === "multiply" ? right[0].scale : plaintextScale(setting, a.level, "constant");
-        const constant = circular(a.level, scale, 1, noise.encoding / scale ** 2);
+        const constant = circular(a.level, scale, Math.SQRT2, noise.encoding / scale ** 2);
         const factors = instruction.op === "multiply" ? right : instruction.factors.map((factor) => factor && constant);
         return range(0, m * n).map((at) => {
           let [size, variance] = into ? [into[at].size, worst(into[at])] : [0, 0];
@@ -79,6 +79,8 @@ function analyse(program: Program, setting: Setting): Estimate {
           return circular(Math.min(a.level, right[0]?.level ?? a.level), a.scale * scale, size, variance);
         });
       }
+      case "multiplyByI":
+        return [{ ...a, realVariance: a.imaginaryVariance, imaginaryVariance: a.realVariance }];
       case "multiplyInteger": {
         const factor = Math.abs(Number(instruction.factor));
         return [{ ...circular(a.level, a.scale, a.size * factor, worst(a) * factor ** 2), raised: a.raised }];

@@ -2,6 +2,7 @@ import type { EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
 import {
   add,
   moHlt,
+  multiplyByI,
   multiplyGrid,
   multiplyInteger,
   multiplyPlainGrid,
@@ -60,6 +61,8 @@ export function recordInstruction(
         held,
       );
     }
+    case "multiplyByI":
+      return [multiplyByI(workspace, a)];
     case "multiplyInteger":
       return [multiplyInteger(workspace, a, instruction.factor, a.scale)];
     case "add":

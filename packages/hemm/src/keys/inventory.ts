@@ -1,6 +1,7 @@
 import { type KeyEntry, keyEntries } from "@fame/ckks/engine";
 import { entryProduct } from "../algorithms/entrywise.ts";
 import { TILE, tiled } from "../algorithms/layout.ts";
+import { plainTileProduct } from "../algorithms/tile/plain-product.ts";
 import { tileBroadcast, tileTranspose } from "../algorithms/tile/rearrange.ts";
 import { requirementsOf } from "../analysis/requirements.ts";
 import type { Program } from "../program/program.ts";
@@ -10,8 +11,11 @@ import { freshLevel, layoutOf, primeLevel, productLevel, type Suite } from "./su
 export function inventoryOf(suite: Suite): KeyEntry[] {
   const layout = layoutOf(suite);
   const rearrangements = layout === tiled ? [tileTranspose({ rows: TILE, cols: TILE }), tileBroadcast(1)] : [];
+  const blank = { rows: TILE, cols: TILE, data: new Float64Array(TILE * TILE) };
+  const plainProducts =
+    layout === tiled ? (["left", "right"] as const).map((side) => plainTileProduct(blank, side, TILE)) : [];
   const uses: [Program[], number][] = [
-    [suite.algorithm.samples(suite.shape, suite.hlt), productLevel(suite)],
+    [[...suite.algorithm.samples(suite.shape, suite.hlt), ...plainProducts], productLevel(suite)],
     [[entryProduct(layout.slots, 1, 1n), ...rearrangements], freshLevel(suite)],
   ];
   const levels = new Map<number | string, number>();

@@ -113,5 +113,6 @@ export function planPlainProduct(job: Job, plain: Plain, side: Side): Job {
     side === "right" ? facts.rows : facts.cols,
     budgetAt(suite, level),
   );
-  return outcome.of(new Step(program, [operand], level, { constant: outcome.programScale / facts.scale }));
+  const constant = outcome.programScale / new Step(program, [operand], level).estimate().scale;
+  return outcome.of(new Step(program, [operand], level, { constant }));
 }

@@ -67,6 +67,8 @@ export function interpret(program: Program, inputs: readonly Vector[]): Slots[] 
             return out;
           });
         }
+        case "multiplyByI":
+          return [{ real: a.imaginary.map((x) => -x), imaginary: a.real }];
         case "multiplyInteger":
           return [build(slots, (part, x) => Number(instruction.factor) * a[part][x])];
         case "add":

@@ -4,7 +4,7 @@ import type { LinearMap, Vector } from "./linear-map.ts";
 /** A vector of complex slots. Values 0 to `inputs - 1` are the program's inputs; each other is set once. */
 export type ValueId = number;
 
-/** Plaintext slots of size at most 1, made on demand. */
+/** Plaintext slots, made on demand. Their real and imaginary parts are at most 1 in size. */
 export type Constant = () => Vector;
 
 /** Which of a product's two operands a mask belongs to. The executor tunes the result's scale through those masks. */
@@ -33,6 +33,8 @@ export type Operation =
       readonly dimensions: Dimensions;
       readonly factors: readonly (Constant | undefined)[];
     }
+  /** Times the imaginary unit, exactly and with no level. */
+  | { readonly op: "multiplyByI" }
   | { readonly op: "multiplyInteger"; readonly factor: bigint }
   /** With `disjoint`, no slot is other than zero in both inputs, so the sum is no larger than they are. */
   | { readonly op: "add"; readonly disjoint?: boolean }

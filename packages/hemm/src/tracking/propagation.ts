@@ -54,10 +54,12 @@ export function growthOf(a: Operand, b: Operand, inner: number): number {
 
 /**
  * The errors of a matrix product, over the product of its operands' magnitudes. Between two encrypted matrices the
- * imaginary errors turn real; with a plaintext they stay imaginary.
+ * imaginary errors turn real; with a real plaintext they stay imaginary.
  */
 export function productErrors(a: Operand, b: Operand, [m, l, n]: Shape, estimate: Estimate): Errors {
-  const plain = a.errors === EXACT || b.errors === EXACT;
+  // A program that ends by taking the real part leaves only its last rounding in the imaginary parts.
+  const cleaned = estimate.imaginaryVariance < estimate.realVariance;
+  const plain = !cleaned && (a.errors === EXACT || b.errors === EXACT);
   const through = ({ errors }: Operand, other: Operand): Errors => {
     const [line, imaginary] = [lineLength(other, l), plain ? 0 : errors.imaginary];
     return {
@@ -71,8 +73,6 @@ export function productErrors(a: Operand, b: Operand, [m, l, n]: Shape, estimate
   const added = addedBy(estimate, Math.max(TILE, m, n));
   const total = summed(through(a, b), through(b, a), added, { deviation: both, spread: both * root, imaginary: 0 });
   const spread = Math.min(total.spread, total.deviation * root);
-  // Where the program ends by taking the real part, only the last rounding is left in the imaginary parts.
-  const cleaned = estimate.imaginaryVariance < estimate.realVariance;
   return {
     deviation: Math.min(total.deviation, spread),
     spread,

@@ -1,44 +1,53 @@
 import { range } from "@fame/ckks/engine";
 import type { Matrix } from "../../matrix.ts";
 import { Builder } from "../../program/builder.ts";
+import type { Vector } from "../../program/linear-map.ts";
 import type { Constant, Program, Side, ValueId } from "../../program/program.ts";
 import { sideWithin, TILE, tilesAcross } from "../layout.ts";
 import { accumulateInto, type Block, emitBlocked, type Sums } from "./blocking.ts";
 import { BABY_STEPS, DOWN, RIGHT, SLOTS } from "./directions.ts";
 
-/** A plaintext tile's diagonals, by offset. */
+/** A plaintext tile's diagonals, by offset. Each is moved back by its giant step, which the sum makes good. */
 type Diagonals = Map<number, Constant>;
 
 const giantOf = (offset: number): number => Math.floor(offset / BABY_STEPS);
 const babyOf = (offset: number): number => offset - BABY_STEPS * giantOf(offset);
 
-/** Rows wrap round, so offsets down agree modulo 64. Offsets to the right do not. */
+const HALF = TILE / 2;
+
+/** Offsets to the right are all distinct. Offsets down wrap round, and each serves the one 32 further on too. */
 function offsetsOf(side: Side, inner: number, outer: number): number[] {
   const offsets = range(1 - outer, inner);
-  return side === "right" ? offsets : [...new Set(offsets.map((z) => ((z + TILE / 2) & (TILE - 1)) - TILE / 2))];
+  return side === "right" ? offsets : [...new Set(offsets.map((z) => ((z + HALF / 2) & (HALF - 1)) - HALF / 2))];
 }
 
-/**
- * Output line x (a column if the plaintext is on the right, else a row) takes input line x + z times one entry.
- * Each diagonal is moved back by its giant step, which the sum makes good.
- */
-function diagonalsOf(plain: Matrix, side: Side, t: number, index: number): Diagonals {
-  const [innerSide, outerSide] = side === "right" ? [plain.rows, plain.cols] : [plain.cols, plain.rows];
-  const [inner, outer] = [sideWithin(innerSide, t), sideWithin(outerSide, index)];
-  const diagonal =
-    (z: number): Constant =>
-    () => {
-      const real = new Float64Array(side === "right" ? TILE : SLOTS);
-      for (let x = 0; x < outer; x++) {
-        const k = side === "right" ? x + z : (x + z) & (TILE - 1);
-        if (k < 0 || k >= inner) continue;
-        const line = (x + BABY_STEPS * giantOf(z)) & (TILE - 1);
-        if (side === "right") real[line] = plain.data[(t * TILE + k) * plain.cols + index * TILE + x];
-        else real.fill(plain.data[(index * TILE + x) * plain.cols + t * TILE + k], line * TILE, (line + 1) * TILE);
-      }
-      return { real };
-    };
-  return new Map(offsetsOf(side, inner, outer).map((z) => [z, diagonal(z)]));
+/** Output column x takes input column x + z times one entry. These depend on the column alone, so they encode quickly. */
+function columnDiagonal({ rows, cols, data }: Matrix, t: number, j: number, z: number): Vector {
+  const real = new Float64Array(TILE);
+  for (let x = Math.max(0, -z); x < Math.min(sideWithin(cols, j), sideWithin(rows, t) - z); x++) {
+    real[(x + BABY_STEPS * giantOf(z)) & (TILE - 1)] = data[(t * TILE + x + z) * cols + j * TILE + x];
+  }
+  return { real };
+}
+
+/** Output row y takes input rows y + z and y + z + 32. These each need a whole FFT, so the pairing halves the work. */
+function rowDiagonal({ rows, cols, data }: Matrix, t: number, i: number, z: number): Vector {
+  const [real, imaginary] = [0, 1].map((far) => {
+    const part = new Float64Array(SLOTS);
+    for (let y = 0; y < sideWithin(rows, i); y++) {
+      const [k, start] = [(y + z + far * HALF) & (TILE - 1), ((y + BABY_STEPS * giantOf(z)) & (TILE - 1)) * TILE];
+      if (k < sideWithin(cols, t))
+        part.fill((far ? -1 : 1) * data[(i * TILE + y) * cols + t * TILE + k], start, start + TILE);
+    }
+    return part;
+  });
+  return { real, imaginary };
+}
+
+/** The tile, plus i times the tile 32 rows further on. */
+function paired(builder: Builder, tile: ValueId): ValueId {
+  const [far] = builder.rotateAlong(tile, [new Array(HALF / BABY_STEPS).fill(BABY_STEPS * DOWN)]);
+  return builder.sum(tile, builder.emit({ op: "multiplyByI" }, far));
 }
 
 function accumulate(builder: Builder, { left, right, sums }: Block<Map<number, ValueId>, Diagonals>): void {
@@ -75,19 +84,29 @@ export function plainTileProduct(
     builder,
     {
       grid,
-      sizes: { left: 2 * BABY_STEPS, right: side === "right" ? 2 : TILE, sums: (2 * (2 * TILE)) / BABY_STEPS },
+      sizes: { left: 2 * BABY_STEPS, ...(side === "right" ? { right: 2, sums: 16 } : { right: 1.5 * HALF, sums: 4 }) },
       left(i, t) {
         const babies = [...new Set(offsetsOf(side, sideWithin(innerSide, t), sideWithin(outerSide, 0)).map(babyOf))];
-        const tile = side === "right" ? i * grid[1] + t : t * grid[0] + i;
+        const tile = side === "right" ? i * grid[1] + t : paired(builder, t * grid[0] + i);
         const values = builder.rotateAlong(
           tile,
           babies.map((baby) => [baby * direction]),
         );
         return new Map(babies.map((baby, at) => [baby, values[at]]));
       },
-      right: (t, j) => diagonalsOf(plain, side, t, j),
+      right(t, j) {
+        const diagonal = side === "right" ? columnDiagonal : rowDiagonal;
+        const offsets = offsetsOf(side, sideWithin(innerSide, t), sideWithin(outerSide, j));
+        return new Map(offsets.map((z) => [z, () => diagonal(plain, t, j, z)]));
+      },
       accumulate: (block) => accumulate(builder, block),
-      finish: (sums) => builder.emit({ op: "rescale", levels: 1 }, builder.shiftedSum(sums, BABY_STEPS * direction)),
+      finish(sums) {
+        const total = builder.shiftedSum(sums, BABY_STEPS * direction);
+        return builder.emit(
+          { op: "rescale", levels: 1 },
+          side === "right" ? total : builder.emit({ op: "realPart" }, total),
+        );
+      },
     },
     budget,
   );
