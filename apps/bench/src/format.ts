@@ -25,3 +25,11 @@ export function markdownTable<Row>(columns: readonly Column<Row>[], rows: readon
   });
   return padded[0].map((_, line) => `| ${padded.map((column) => column[line]).join(" | ")} |`).join("\n");
 }
+
+/** A table of ready cells, with a label column and then figures. */
+export function gridTable(titles: readonly string[], rows: readonly (readonly string[])[]): string {
+  return markdownTable(
+    titles.map((title, i) => ({ title, numeric: i > 0, cell: (row) => row[i] })),
+    rows,
+  );
+}

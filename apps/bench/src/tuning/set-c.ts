@@ -1,0 +1,62 @@
+import { PAPER_SETS } from "@fame/ckks";
+import { range } from "@fame/ckks/engine";
+import { backendInfo, decrypt, encrypt, generateKeys, type KeyOptions, multiply } from "@fame/hemm";
+import { figure, gridTable } from "../format.ts";
+import { checkProduct } from "../peers/measure.ts";
+import { largestError, randomMatrix } from "../reference.ts";
+import { summarise, timed } from "../statistics.ts";
+
+const SIDE = 160;
+const RUNS = 3;
+/** The vector kernels need primes below 2^50. The paper's have about 53 bits. */
+const PRIME_BITS = 49;
+
+const { logN, q, p, digits } = PAPER_SETS["paper-c"];
+const SET_C: KeyOptions = {
+  algorithm: "packed",
+  shape: [SIDE, SIDE, SIDE],
+  parameters: { logN, digits, q: q.map(() => PRIME_BITS), p: p.map(() => PRIME_BITS) },
+  allowInsecure: true,
+};
+
+async function measure(name: string, options: KeyOptions): Promise<string[]> {
+  const [{ secretKey, publicKey, evalKey }, keygen] = await timed(() => generateKeys(options));
+  const [x, y] = [randomMatrix(SIDE, SIDE), randomMatrix(SIDE, SIDE)];
+  const [a, b] = [await encrypt(x, publicKey), await encrypt(y, publicKey)];
+  const [product, first] = await timed(() => multiply(a, b, evalKey));
+  const times: number[] = [];
+  for (const _ of range(0, RUNS)) times.push((await timed(() => multiply(a, b, evalKey)))[1]);
+  const result = await decrypt(product, secretKey);
+  const maxError = largestError(x, y, result);
+  checkProduct({ maxError, errorBound: result.errorBound });
+  const { median, min, max } = summarise(times);
+  const seconds = (milliseconds: number): string => figure(milliseconds / 1e3);
+  const peak = figure((process.resourceUsage().maxRSS * 1024) / 1e9);
+  const spread = `${seconds(min)}-${seconds(max)}`;
+  return [
+    name,
+    `${backendInfo().threads}`,
+    seconds(median),
+    spread,
+    seconds(first),
+    seconds(keygen),
+    peak,
+    maxError.toExponential(1),
+  ];
+}
+
+/** The paper's largest benchmark: with default keys, and in one ciphertext of Set-C's size from its top level. */
+export async function setCTable(): Promise<string> {
+  const rows = [await measure("Default keys, nine tiles", {}), await measure("Set-C's N, L, k and beta", SET_C)];
+  const titles = [
+    "160³",
+    "Threads",
+    "Median s",
+    "Min-max s",
+    "First product s",
+    "Keygen s",
+    "Peak RSS GB",
+    "Largest error",
+  ];
+  return gridTable(titles, rows);
+}
