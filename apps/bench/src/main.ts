@@ -1,7 +1,13 @@
 import { Command } from "commander";
+import { paperCommand } from "./paper/command.ts";
 import { peersCommand } from "./peers/command.ts";
+import { tuningCommand } from "./tuning/command.ts";
 
-const program = new Command("bench").description("FAME's benchmarks").addCommand(peersCommand());
+const program = new Command("bench")
+  .description("FAME's benchmarks")
+  .addCommand(paperCommand())
+  .addCommand(peersCommand())
+  .addCommand(tuningCommand());
 
 try {
   await program.parseAsync();
