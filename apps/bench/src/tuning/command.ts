@@ -6,6 +6,7 @@ import { floorTable } from "./floor.ts";
 import { compareHlt, hltTable } from "./hlt.ts";
 import { plainTable } from "./plain.ts";
 import { setCTable } from "./set-c.ts";
+import { threadsTable } from "./threads.ts";
 
 /** Enough to show the saving, and few enough that Set-C's keys take about 2 GB. */
 const DIAGONALS = 16;
@@ -23,13 +24,14 @@ const PARTS: Readonly<Record<string, () => Promise<string>>> = {
     useBackend({ threads: 1 });
     return plainTable();
   },
+  threads: threadsTable,
   "set-c": setCTable,
 };
 
 export function tuningCommand(): Command {
   return new Command("tuning")
     .description(
-      "Measure the distance from the floor, MO-HLT against the plain HLT, plaintext operands, or 160 cubed at Set-C's size (14 GB)",
+      "Measure the distance from the floor, MO-HLT against the plain HLT, plaintext operands, two threads, or 160 cubed at Set-C's size (14 GB)",
     )
     .addArgument(new Argument("<part>", "what to measure").choices(Object.keys(PARTS)))
     .action(async (part: string) => {

@@ -4,7 +4,7 @@ import type { Scale } from "../scale.ts";
 import type { Ciphertext, Keyed } from "../texts.ts";
 
 /** A pool larger than this is kept for the next workspace only until the collector wants it. */
-const KEPT_POOL_BYTES = 2 ** 28;
+const KEPT_POOL_BYTES = 2 ** 29;
 
 /**
  * A ciphertext in the middle of a computation. parts[i][prime] is a limb, by the ring's prime index.

@@ -9,7 +9,7 @@ import type { Pacer } from "./pacer.ts";
 // before it, its batches are kept, and later runs only copy operands in, run those batches and copy results out.
 
 /** A tape keeps its temporaries and masks alive, so only small runs get one. Larger ones hide their recording anyway. */
-const LARGEST_TAPE_BYTES = 2 ** 28;
+const LARGEST_TAPE_BYTES = 2 ** 29;
 
 export interface Started {
   readonly running: Running;

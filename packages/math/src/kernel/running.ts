@@ -4,16 +4,20 @@ import { type CommandBuffer, TASK_WORDS } from "./commands.ts";
 
 /** The longest that the calling thread starts new tasks without letting the event loop turn. */
 const SLICE_MILLISECONDS = 10;
+/** Helpers that stop with each slice leave a thread idle for half a task, so their slices are longer. */
+const JOINT_SLICE_MILLISECONDS = 40;
 
 /** A batch that has been started. Call `finish` or `abandon` before anything else uses its limbs. */
 export class Running {
   readonly #machine: Machine;
   readonly #commands: CommandBuffer;
+  readonly #hasHelpers: boolean;
   #complete: boolean;
 
   constructor(machine: Machine, commands: CommandBuffer, hasHelpers: boolean) {
     this.#machine = machine;
     this.#commands = commands;
+    this.#hasHelpers = hasHelpers;
     this.#complete =
       commands.tasks.length === 0 || (hasHelpers && machine.pause !== undefined && machine.run(commands, 0));
   }
@@ -21,8 +25,9 @@ export class Running {
   /** Joins in until the batch is done. `between` gets the share of tasks done, and may throw to abandon it. */
   async finish(between?: (done: number) => void): Promise<void> {
     const { tasks, progress } = this.#commands;
+    const slice = this.#hasHelpers && !this.#machine.pause ? JOINT_SLICE_MILLISECONDS : SLICE_MILLISECONDS;
     try {
-      while (!this.#complete && !this.#machine.run(this.#commands, SLICE_MILLISECONDS)) {
+      while (!this.#complete && !this.#machine.run(this.#commands, slice)) {
         await yieldToEventLoop();
         between?.((TASK_WORDS * progress.reduce((a, b) => a + b, 0)) / tasks.length);
       }
@@ -34,7 +39,11 @@ export class Running {
 
   /** The same commands once more, on whatever their limbs hold now. */
   again(): Running {
-    return new Running(this.#machine, { ...this.#commands, progress: this.#commands.progress.map(() => 0) }, false);
+    return new Running(
+      this.#machine,
+      { ...this.#commands, progress: this.#commands.progress.map(() => 0) },
+      this.#hasHelpers,
+    );
   }
 
   abandon(): void {
