@@ -28,7 +28,7 @@ export function markdownTable<Row>(columns: readonly Column<Row>[], rows: readon
 
 /** A table of ready cells, with a label column and then figures. */
 export function gridTable(titles: readonly string[], rows: readonly (readonly string[])[]): string {
-  return markdownTable(
+  return markdownTable<readonly string[]>(
     titles.map((title, i) => ({ title, numeric: i > 0, cell: (row) => row[i] })),
     rows,
   );
