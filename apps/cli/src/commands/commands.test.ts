@@ -15,7 +15,7 @@ describe.concurrent("operations", () => {
   test("a product goes to standard output, and its error bound to standard error", async () => {
     const { stdout, stderr } = await ok("decrypt AA.ct --key keys/secret.key");
     expect(stdout).toBe("7,10\n15,22\n");
-    expect(stderr).toMatch(/^Decrypted 2x2, rounded to \S+, error bound \S+e-\d, .*\n$/);
+    expect(stderr).toMatch(/^Decrypted 2x2, rounded to \S+, error bound \S+e-\d \(.*\)\n$/);
   });
 
   test.for([
