@@ -1,4 +1,4 @@
 import { defineConfig } from "tsup";
 import { library } from "../../tools/config/tsup.ts";
 
-export default defineConfig({ ...library, entry: ["src/index.ts", "src/engine.ts"], platform: "neutral" });
+export default defineConfig({ ...library, entry: ["src/index.ts", "src/internal.ts"], platform: "neutral" });

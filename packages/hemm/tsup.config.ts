@@ -3,7 +3,7 @@ import { library } from "../../tools/config/tsup.ts";
 
 export default defineConfig({
   ...library,
-  entry: ["src/index.ts", "src/node.ts", "src/programs.ts"],
+  entry: ["src/index.ts", "src/node.ts", "src/internal.ts"],
   platform: "neutral",
   external: [/^node:/],
 });

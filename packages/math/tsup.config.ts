@@ -1,7 +1,9 @@
 import { defineConfig } from "tsup";
 import { library } from "../../tools/config/tsup.ts";
 
+const entry = ["src/index.ts", "src/internal.ts"];
+
 export default defineConfig([
-  { ...library, entry: { index: "src/index.ts" }, platform: "node" },
-  { ...library, entry: { browser: "src/index.ts" }, platform: "browser", dts: false },
+  { ...library, entry, platform: "node" },
+  { ...library, entry, platform: "browser", outDir: "dist/browser", dts: false },
 ]);

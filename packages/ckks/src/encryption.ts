@@ -7,7 +7,7 @@ import {
   Store,
   sampleGaussian,
   sampleTernary,
-} from "@fame/math";
+} from "@fame/math/internal";
 import { add, asValue } from "./circuit/arithmetic.ts";
 import { divide } from "./circuit/mod-down.ts";
 import { compute, type Value, type Workspace } from "./circuit/workspace.ts";

@@ -1,4 +1,4 @@
-import { Batch, FameError, Recycler, Store } from "@fame/math";
+import { Batch, FameError, Recycler, Store } from "@fame/math/internal";
 import {
   type ComplexVector,
   checkedValues,

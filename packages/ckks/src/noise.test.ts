@@ -1,4 +1,4 @@
-import { Batch, composeCentered, product, Store } from "@fame/math";
+import { Batch, composeCentered, product, Store } from "@fame/math/internal";
 import { describe, expect, test } from "vitest";
 import {
   createParameters,

@@ -1,4 +1,4 @@
-import { ERROR_DEVIATION, product } from "@fame/math";
+import { ERROR_DEVIATION, product } from "@fame/math/internal";
 import { digitsAt, type Parameters } from "./parameters.ts";
 import { log2 } from "./scale.ts";
 

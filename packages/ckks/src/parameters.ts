@@ -1,4 +1,4 @@
-import { bitLength, FameError, findNttPrimes, MAX_LOG_N, MIN_LOG_N, product, Ring } from "@fame/math";
+import { bitLength, FameError, findNttPrimes, MAX_LOG_N, MIN_LOG_N, product, Ring } from "@fame/math/internal";
 import { log2, type Scale, toScale } from "./scale.ts";
 import { securityLimit } from "./security.ts";
 

@@ -1,4 +1,4 @@
-import { FameError, type Limb } from "@fame/math";
+import { FameError, type Limb } from "@fame/math/internal";
 import type { Parameters } from "./parameters.ts";
 import type { Scale } from "./scale.ts";
 

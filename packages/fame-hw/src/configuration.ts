@@ -1,4 +1,4 @@
-import { FameError, MAX_LOG_N, MIN_LOG_N } from "@fame/math";
+import { FameError, MAX_LOG_N, MIN_LOG_N } from "@fame/math/internal";
 
 export const WORD_BITS = 54;
 export const BANKS = 4;

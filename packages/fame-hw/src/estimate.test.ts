@@ -1,5 +1,5 @@
 import { createParameters } from "@fame/ckks";
-import { generalProduct } from "@fame/hemm/programs";
+import { generalProduct } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
 import { estimate, estimateProgram, HBM_BYTES } from "./estimate.ts";
 

@@ -9,7 +9,7 @@ import {
   requirementsOf,
   type Setting,
   tiled,
-} from "@fame/hemm/programs";
+} from "@fame/hemm/internal";
 import { FameError } from "@fame/math";
 import { capture } from "./compiler/capture.ts";
 import { checkFits, compile, type Executable, slotCount } from "./compiler/compile.ts";

@@ -1,7 +1,7 @@
 import type { Ciphertext } from "@fame/ckks";
 import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fame/hemm";
-import { type Delegation, type Executor, Pacer } from "@fame/hemm/programs";
-import { FameError, Store, totalMemory } from "@fame/math";
+import { type Delegation, type Executor, Pacer } from "@fame/hemm/internal";
+import { FameError, Store, totalMemory } from "@fame/math/internal";
 import { capture } from "./compiler/capture.ts";
 import { checkFits, compile, slotCount } from "./compiler/compile.ts";
 import { realSupplies } from "./compiler/supplies.ts";

@@ -1,4 +1,4 @@
-import { currentBackend } from "@fame/math";
+import { currentBackend } from "@fame/math/internal";
 
 export interface BackendInfo {
   readonly name: "native" | "wasm";

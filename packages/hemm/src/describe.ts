@@ -1,6 +1,6 @@
 import { securityLimit } from "@fame/ckks";
-import { FORMAT_VERSION, type Kind } from "@fame/ckks/engine";
-import { bitLength } from "@fame/math";
+import { FORMAT_VERSION, type Kind } from "@fame/ckks/internal";
+import { bitLength } from "@fame/math/internal";
 import type { AlgorithmName } from "./algorithms/catalogue.ts";
 import type { TransformMethod } from "./algorithms/general.ts";
 import type { Role } from "./algorithms/layout.ts";

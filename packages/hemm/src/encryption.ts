@@ -1,6 +1,6 @@
 import { type Ciphertext, decode, decrypt as decryptTile } from "@fame/ckks";
-import { Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/engine";
-import { FameError, Store } from "@fame/math";
+import { Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/internal";
+import { FameError, Store } from "@fame/math/internal";
 import { pack, unpackInto } from "./algorithms/layout.ts";
 import { TAIL } from "./analysis/tail.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";

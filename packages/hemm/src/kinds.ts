@@ -1,4 +1,4 @@
-import { checkSameKey, type Keyed, type Kind } from "@fame/ckks/engine";
+import { checkSameKey, type Keyed, type Kind } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
 import { type EvalKey, insideOf, isKey, type PublicKey, type SecretKey } from "./keys/keys.ts";

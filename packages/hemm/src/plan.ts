@@ -1,5 +1,5 @@
-import { expandedBytes, fileBytes, type Outline, toScale } from "@fame/ckks/engine";
-import { totalMemory } from "@fame/math";
+import { expandedBytes, fileBytes, type Outline, toScale } from "@fame/ckks/internal";
+import { totalMemory } from "@fame/math/internal";
 import { TILE } from "./algorithms/layout.ts";
 import { type KeySummary, summaryOf } from "./describe.ts";
 import { metaOf } from "./files/meta.ts";

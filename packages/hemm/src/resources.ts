@@ -1,4 +1,4 @@
-import { FameError, totalMemory } from "@fame/math";
+import { FameError, totalMemory } from "@fame/math/internal";
 
 /** What Node itself, its compiled code and the kernels' tables take. */
 export const RUNTIME_BYTES = 100e6;

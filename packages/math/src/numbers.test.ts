@@ -14,7 +14,7 @@ import {
   product,
   Ring,
   Store,
-} from "./index.ts";
+} from "./internal.ts";
 import { words } from "./testing/fixtures.ts";
 import * as oracle from "./testing/oracle.ts";
 

@@ -1,4 +1,4 @@
-import { ALGORITHMS } from "@fame/hemm/programs";
+import { ALGORITHMS } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
 import { modelledSeconds, tally } from "./model.ts";
 import { withHlt } from "./variants.ts";

@@ -1,4 +1,4 @@
-import { levelsTaken, type Program, walk } from "@fame/hemm/programs";
+import { levelsTaken, type Program, walk } from "@fame/hemm/internal";
 
 // The CPU latency model: operations counted in a program, times what one of each was measured to take.
 

@@ -1,5 +1,5 @@
 import { type CostModel, costModel, FameError, plan } from "@fame/hemm";
-import { chooseSuite, instructionsOf, primeLevel, productLevel } from "@fame/hemm/programs";
+import { chooseSuite, instructionsOf, primeLevel, productLevel } from "@fame/hemm/internal";
 import { keyOptionsOf, type Trial } from "./benchmarks.ts";
 import { type ByDepth, tally } from "./model.ts";
 import { withHlt } from "./variants.ts";

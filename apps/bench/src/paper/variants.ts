@@ -1,4 +1,4 @@
-import type { Instruction, Program } from "@fame/hemm/programs";
+import type { Instruction, Program } from "@fame/hemm/internal";
 import type { Hlt } from "./benchmarks.ts";
 
 function rewritten(program: Program, rewrite: (instruction: Instruction) => Instruction[]): Program {

@@ -1,6 +1,6 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { encrypt, generateKeys, multiply } from "@fame/hemm";
-import { Batch, type CommandBuffer, currentBackend, type Recorder, type Ring, Store } from "@fame/math";
+import { Batch, type CommandBuffer, currentBackend, type Recorder, type Ring, Store } from "@fame/math/internal";
 import { figure, markdownTable } from "../format.ts";
 import { randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";

@@ -9,8 +9,8 @@ import {
   generateKeyPair,
   type ParameterLiteral,
 } from "@fame/ckks";
-import { moHlt, plainHlt, range, type Value, Workspace } from "@fame/ckks/engine";
-import { Pool } from "@fame/math";
+import { moHlt, plainHlt, range, type Value, Workspace } from "@fame/ckks/internal";
+import { Pool } from "@fame/math/internal";
 import { type Column, figure, markdownTable } from "../format.ts";
 import { randomMatrix } from "../reference.ts";
 import { summarise } from "../statistics.ts";

@@ -1,5 +1,5 @@
 import { PAPER_SETS } from "@fame/ckks";
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { backendInfo, decrypt, encrypt, generateKeys, type KeyOptions, multiply } from "@fame/hemm";
 import { figure, gridTable } from "../format.ts";
 import { checkProduct } from "../peers/measure.ts";

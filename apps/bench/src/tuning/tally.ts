@@ -1,4 +1,4 @@
-import { type CommandBuffer, Opcode } from "@fame/math";
+import { type CommandBuffer, Opcode } from "@fame/math/internal";
 
 /** Counts what recorded commands cannot avoid doing: their NTTs, and reading each key and mask once. */
 export class Tally {

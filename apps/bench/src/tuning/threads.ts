@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { backendInfo, encrypt, generateKeys, multiply, useBackend } from "@fame/hemm";
 import { cubed, figure, gridTable } from "../format.ts";
 import { randomMatrix } from "../reference.ts";

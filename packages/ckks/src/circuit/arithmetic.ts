@@ -1,4 +1,4 @@
-import { type Dimensions, FameError, type Limb, mod, powMod } from "@fame/math";
+import { type Dimensions, FameError, type Limb, mod, powMod } from "@fame/math/internal";
 import { raisedPrimes, range } from "../parameters.ts";
 import { log2, type Scale, sameScale, scaleProduct } from "../scale.ts";
 import type { Plaintext } from "../texts.ts";

@@ -1,4 +1,4 @@
-import { BaseConverter, invertMod, type Limb, product, Store } from "@fame/math";
+import { BaseConverter, invertMod, type Limb, product, Store } from "@fame/math/internal";
 import { digitsAt, modulusAt, type Parameters, range, specialPrimes } from "../parameters.ts";
 
 /** The constants for dividing by some of a value's primes, with rounding. */

@@ -1,4 +1,4 @@
-import { FameError, type Limb, type Recorder } from "@fame/math";
+import { FameError, type Limb, type Recorder } from "@fame/math/internal";
 import { rotationElement } from "../galois.ts";
 import type { EvaluationKeys } from "../keys/evaluation-keys.ts";
 import type { SwitchingKey } from "../keys/switching-key.ts";

@@ -1,4 +1,4 @@
-import type { Limb } from "@fame/math";
+import type { Limb } from "@fame/math/internal";
 import { RELINEARIZATION } from "../galois.ts";
 import type { SwitchingKey } from "../keys/switching-key.ts";
 import { raisedPrimes } from "../parameters.ts";

@@ -1,4 +1,4 @@
-import { FameError, type Limb, type Recorder } from "@fame/math";
+import { FameError, type Limb, type Recorder } from "@fame/math/internal";
 import { range } from "../parameters.ts";
 import { type Scale, scaleProduct } from "../scale.ts";
 import { division } from "./conversions.ts";

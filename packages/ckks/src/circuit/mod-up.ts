@@ -1,4 +1,4 @@
-import type { BaseConverter, Limb, Recorder } from "@fame/math";
+import type { BaseConverter, Limb, Recorder } from "@fame/math/internal";
 import { range } from "../parameters.ts";
 import { digitConverters } from "./conversions.ts";
 import { FIRST_FREE_SCRATCH } from "./mod-down.ts";

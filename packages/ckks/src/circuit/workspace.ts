@@ -1,4 +1,4 @@
-import { type Backend, Batch, type Limb, Pool, type Recorder, Store } from "@fame/math";
+import { type Backend, Batch, type Limb, Pool, type Recorder, Store } from "@fame/math/internal";
 import { type Parameters, range } from "../parameters.ts";
 import type { Scale } from "../scale.ts";
 import type { Ciphertext, Keyed } from "../texts.ts";

@@ -1,4 +1,4 @@
-import { reverseBits } from "@fame/math";
+import { reverseBits } from "@fame/math/internal";
 
 /**
  * The canonical embedding for n slots: slot j of a polynomial m of degree below 2n is m(z^(5^j)), with z = e^(i pi / 2n).

@@ -1,4 +1,4 @@
-import { Batch, composeCentered } from "@fame/math";
+import { Batch, composeCentered } from "@fame/math/internal";
 import { expect, test } from "vitest";
 import { createParameters, decode, encode } from "../index.ts";
 import { uniform } from "../testing/helpers.ts";

@@ -7,7 +7,7 @@ import {
   type Limb,
   MIN_LOG_N,
   Store,
-} from "@fame/math";
+} from "@fame/math/internal";
 import { checkInteger, type Parameters, range, specialPrimes } from "../parameters.ts";
 import { log2, type Scale, type ScaleLike, toScale } from "../scale.ts";
 import { checkPlaintext, type Plaintext } from "../texts.ts";

@@ -1,4 +1,4 @@
-import { FameError, sha256 } from "@fame/math";
+import { FameError, sha256 } from "@fame/math/internal";
 
 export const FORMAT_VERSION = 1;
 /** As in PNG, the high bit and the line ends show a transfer that treated the file as text. */

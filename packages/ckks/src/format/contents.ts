@@ -1,4 +1,4 @@
-import { FameError, type Limb, SEED_BYTES, Store } from "@fame/math";
+import { FameError, type Limb, SEED_BYTES, Store } from "@fame/math/internal";
 import { EvaluationKeys } from "../keys/evaluation-keys.ts";
 import { PublicKey } from "../keys/key-pair.ts";
 import { Secret, SecretKey, secretOf } from "../keys/secret-key.ts";

@@ -1,4 +1,4 @@
-import { bitLength, type Limb, type Store } from "@fame/math";
+import { bitLength, type Limb, type Store } from "@fame/math/internal";
 import type { Parameters } from "../parameters.ts";
 import { damaged } from "./container.ts";
 

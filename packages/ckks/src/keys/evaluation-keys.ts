@@ -1,4 +1,4 @@
-import { Batch, FameError, Recycler, Store } from "@fame/math";
+import { Batch, FameError, Recycler, Store } from "@fame/math/internal";
 import { conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
 import { checkInteger, type Parameters } from "../parameters.ts";
 import type { Keyed } from "../texts.ts";

@@ -1,4 +1,4 @@
-import { Batch, type Limb, randomBytes, SEED_BYTES, Store, sampleTernary, sha256 } from "@fame/math";
+import { Batch, type Limb, randomBytes, SEED_BYTES, Store, sampleTernary, sha256 } from "@fame/math/internal";
 import { packPolynomial } from "../format/packing.ts";
 import { type Parameters, raisedPrimes } from "../parameters.ts";
 import { Secret, SecretKey } from "./secret-key.ts";

@@ -1,4 +1,4 @@
-import { Batch, IntegerPolynomial, invertMod, type Limb, product, Store, sampleGaussian } from "@fame/math";
+import { Batch, IntegerPolynomial, invertMod, type Limb, product, Store, sampleGaussian } from "@fame/math/internal";
 import type { Parameters } from "../parameters.ts";
 
 /** Kept off the object, so that logging or JSON cannot show it. */

@@ -1,4 +1,4 @@
-import { type Allocator, expandUniform, type Limb } from "@fame/math";
+import { type Allocator, expandUniform, type Limb } from "@fame/math/internal";
 import type { Parameters } from "../parameters.ts";
 
 /** The uniform polynomial number `index` of a seed, in the NTT domain, by prime index. */

@@ -1,4 +1,12 @@
-import { type Allocator, type Batch, type KeyLimbs, type Limb, randomBytes, SEED_BYTES, type Store } from "@fame/math";
+import {
+  type Allocator,
+  type Batch,
+  type KeyLimbs,
+  type Limb,
+  randomBytes,
+  SEED_BYTES,
+  type Store,
+} from "@fame/math/internal";
 import { RELINEARIZATION } from "../galois.ts";
 import { digitsAt, type Parameters, raisedPrimes } from "../parameters.ts";
 import type { Secret } from "./secret-key.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { BANKS, type Hardware } from "../configuration.ts";
 import { pipelineTiming } from "../design/pe.ts";
 import { Op } from "../isa.ts";

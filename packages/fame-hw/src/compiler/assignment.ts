@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Hardware } from "../configuration.ts";
 import { Column, Kind, NONE, STEP_WORDS, type Task, type Trace, VALUE_COLUMNS } from "./trace.ts";
 

@@ -1,5 +1,5 @@
 import type { EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
-import { type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
+import { type Target, toScale, type Value, Workspace } from "@fame/ckks/internal";
 import {
   type Instruction,
   type LinearMap,
@@ -7,8 +7,8 @@ import {
   plaintextScale,
   recordInstruction,
   type Setting,
-} from "@fame/hemm/programs";
-import { Pool, type Recorder } from "@fame/math";
+} from "@fame/hemm/internal";
+import { Pool, type Recorder } from "@fame/math/internal";
 import { Lowering } from "./lowering.ts";
 import { type Task, Trace, type ValueId } from "./trace.ts";
 

@@ -1,4 +1,4 @@
-import { bitLength, FameError, type Ring } from "@fame/math";
+import { bitLength, FameError, type Ring } from "@fame/math/internal";
 import { type Hardware, WORD_BITS } from "../configuration.ts";
 import { Allocator } from "./allocator.ts";
 import { assign } from "./assignment.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { BANKS, type Hardware } from "../configuration.ts";
 import { rowAt } from "../design/network.ts";
 import type { PipelineTiming } from "../design/pe.ts";

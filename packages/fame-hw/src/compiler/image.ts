@@ -1,4 +1,4 @@
-import { invertMod, type Ring, reverseBits } from "@fame/math";
+import { invertMod, type Ring, reverseBits } from "@fame/math/internal";
 import { BURST_BYTES, type Hardware } from "../configuration.ts";
 import { INSTRUCTION_WORDS, PAGE_INSTRUCTIONS } from "../isa.ts";
 import type { Executable } from "./compile.ts";

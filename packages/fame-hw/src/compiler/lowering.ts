@@ -1,4 +1,4 @@
-import { invertMod, type Limb, type MaybeLimb, Opcode, Recorder } from "@fame/math";
+import { invertMod, type Limb, type MaybeLimb, Opcode, Recorder } from "@fame/math/internal";
 import { refuse } from "../configuration.ts";
 import { Sums } from "./sums.ts";
 import { Kind, NONE, type Role, type Task, type Trace, type ValueId } from "./trace.ts";

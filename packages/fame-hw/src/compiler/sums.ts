@@ -1,5 +1,5 @@
-import { range } from "@fame/ckks/engine";
-import type { Dimensions } from "@fame/math";
+import { range } from "@fame/ckks/internal";
+import type { Dimensions } from "@fame/math/internal";
 import { Kind, NONE, type Trace, type ValueId } from "./trace.ts";
 
 /** Slots that a loop leaves free, so that the next operands can arrive while these are in use. */

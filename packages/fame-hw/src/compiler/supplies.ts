@@ -1,7 +1,14 @@
 import type { Ciphertext, EvaluationKeys, Parameters, Plaintext } from "@fame/ckks";
-import { conjugationElement, RELINEARIZATION, range, rotationElement, type Target, Workspace } from "@fame/ckks/engine";
-import { BorrowedConstants, encodedMap, type LinearMap, type Pacer, type Program } from "@fame/hemm/programs";
-import { type Limb, MIN_LOG_N, Pool } from "@fame/math";
+import {
+  conjugationElement,
+  RELINEARIZATION,
+  range,
+  rotationElement,
+  type Target,
+  Workspace,
+} from "@fame/ckks/internal";
+import { BorrowedConstants, encodedMap, type LinearMap, type Pacer, type Program } from "@fame/hemm/internal";
+import { type Limb, MIN_LOG_N, Pool } from "@fame/math/internal";
 import type { Supplies } from "./capture.ts";
 import { Placeholder } from "./lowering.ts";
 

@@ -1,4 +1,4 @@
-import { FameError, type Limb, type Ring } from "@fame/math";
+import { FameError, type Limb, type Ring } from "@fame/math/internal";
 import { Words } from "./words.ts";
 
 /** Beyond this, compiling takes minutes and gigabytes. The paper's largest benchmark has about a third as many. */

@@ -1,4 +1,4 @@
-import { findNttPrimes, mod } from "@fame/math";
+import { findNttPrimes, mod } from "@fame/math/internal";
 import { expect, test } from "vitest";
 import { countResources } from "../dsl/index.ts";
 import { barrettConstants } from "../isa.ts";

@@ -1,4 +1,4 @@
-import { Batch, findNttPrimes, Ring, Store } from "@fame/math";
+import { Batch, findNttPrimes, Ring, Store } from "@fame/math/internal";
 import { expect, test } from "vitest";
 import { configure } from "../configuration.ts";
 import { randomSource } from "../testing/random.ts";

@@ -1,4 +1,4 @@
-import { reverseBits } from "@fame/math";
+import { reverseBits } from "@fame/math/internal";
 import { type Hardware, WORD_BITS } from "../configuration.ts";
 import {
   concat,

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { bytesMoved } from "../compiler/layout.ts";
 import { BANKS, BURST_BEATS, BURST_BYTES, type Hardware, type MemoryTiming } from "../configuration.ts";
 import { FIFO_BEATS } from "../design/axi.ts";

@@ -1,6 +1,6 @@
 import { createParameters, PAPER_SETS } from "@fame/ckks";
 import type { Shape } from "@fame/hemm";
-import { generalProduct, type Instruction, instructionsOf, type Program } from "@fame/hemm/programs";
+import { generalProduct, type Instruction, instructionsOf, type Program } from "@fame/hemm/internal";
 import { type Estimate, estimate, estimateProgram } from "../estimate.ts";
 import { digits, gigabytes, percent, table } from "./table.ts";
 

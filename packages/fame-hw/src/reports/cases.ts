@@ -19,7 +19,7 @@ import {
   type TransformMethod,
   tight,
   unpackInto,
-} from "@fame/hemm/programs";
+} from "@fame/hemm/internal";
 import type { MemoryTiming } from "../configuration.ts";
 
 export const SLOW_MEMORY = { megahertz: 211, latency: 90, stall: 0.35 };

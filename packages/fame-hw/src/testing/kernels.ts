@@ -1,4 +1,4 @@
-import { Batch, findNttPrimes, type Limb, type Recorder, Ring, Store } from "@fame/math";
+import { Batch, findNttPrimes, type Limb, type Recorder, Ring, Store } from "@fame/math/internal";
 import { compile, slotCount } from "../compiler/compile.ts";
 import { Lowering } from "../compiler/lowering.ts";
 import { Trace } from "../compiler/trace.ts";

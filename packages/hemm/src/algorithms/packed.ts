@@ -1,5 +1,5 @@
 import type { StepSplit } from "@fame/ckks";
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Shape } from "../matrix.ts";
 import { Builder } from "../program/builder.ts";
 import { LinearMap, type Put } from "../program/linear-map.ts";

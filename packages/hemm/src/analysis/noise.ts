@@ -1,4 +1,4 @@
-import { noiseModel, range } from "@fame/ckks/engine";
+import { noiseModel, range } from "@fame/ckks/internal";
 import { memoized } from "../program/memo.ts";
 import { gridsOf, type Program, walk } from "../program/program.ts";
 import { divisorAt, plaintextScale, type Setting, settingKey } from "./setting.ts";

@@ -1,5 +1,5 @@
 import type { Parameters } from "@fame/ckks";
-import { modulusAt } from "@fame/ckks/engine";
+import { modulusAt } from "@fame/ckks/internal";
 import type { Side } from "../program/program.ts";
 
 /** How a program's levels and scales map onto CKKS parameters. */

@@ -1,4 +1,4 @@
-import { expandedBytes } from "@fame/ckks/engine";
+import { expandedBytes } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { TILE } from "../algorithms/layout.ts";
 import { chooseSuite, type KeyOptions } from "../keys/choose.ts";

@@ -1,6 +1,6 @@
 import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
-import { moHlt, range, type Target, toScale, type Value, Workspace } from "@fame/ckks/engine";
-import { Store } from "@fame/math";
+import { moHlt, range, type Target, toScale, type Value, Workspace } from "@fame/ckks/internal";
+import { Store } from "@fame/math/internal";
 import { levelsTaken, requirementsOf } from "../analysis/requirements.ts";
 import { plaintextScale, type Setting } from "../analysis/setting.ts";
 import { lifetimesOf } from "../program/lifetimes.ts";

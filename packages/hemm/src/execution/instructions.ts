@@ -13,7 +13,7 @@ import {
   switchRaised,
   type Value,
   type Workspace,
-} from "@fame/ckks/engine";
+} from "@fame/ckks/internal";
 import { gridsOf, type Instruction } from "../program/program.ts";
 
 /** What an instruction needs beside its inputs. */

@@ -1,4 +1,4 @@
-import { yieldToEventLoop } from "@fame/math";
+import { yieldToEventLoop } from "@fame/math/internal";
 
 /** How long work may hold the event loop before it looks for a chance to yield. */
 const TURN_MILLISECONDS = 10;

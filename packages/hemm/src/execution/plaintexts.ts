@@ -1,6 +1,6 @@
 import type { EvaluationKeys, LinearTransform, Parameters, Plaintext } from "@fame/ckks";
-import { Encoder, expandedBytes, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/engine";
-import { type Allocator, Batch, type Limb, Store } from "@fame/math";
+import { Encoder, expandedBytes, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/internal";
+import { type Allocator, Batch, type Limb, Store } from "@fame/math/internal";
 import { LRUCache } from "lru-cache";
 import type { LinearMap } from "../program/linear-map.ts";
 import type { Constant } from "../program/program.ts";

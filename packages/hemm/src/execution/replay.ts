@@ -1,5 +1,5 @@
 import type { Ciphertext, EvaluationKeys } from "@fame/ckks";
-import { type Pool, type Running, Store } from "@fame/math";
+import { type Pool, type Running, Store } from "@fame/math/internal";
 import { estimateMemory } from "../analysis/memory.ts";
 import { type Setting, settingKey } from "../analysis/setting.ts";
 import { instructionsOf, type Program } from "../program/program.ts";

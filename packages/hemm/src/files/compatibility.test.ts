@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { rotationElement } from "@fame/ckks/engine";
+import { rotationElement } from "@fame/ckks/internal";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { plainTileProduct } from "../algorithms/tile/plain-product.ts";

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import type { Kind } from "@fame/ckks/engine";
+import type { Kind } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import type { ByKind, Item } from "../kinds.ts";
 import { type WriteOptions, writeAtomically } from "./atomic.ts";

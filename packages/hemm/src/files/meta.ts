@@ -1,5 +1,5 @@
 import type { Parameters } from "@fame/ckks";
-import { damaged, type Fields } from "@fame/ckks/engine";
+import { damaged, type Fields } from "@fame/ckks/internal";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
 import { ROLES } from "../algorithms/layout.ts";
 import { MAX_PRODUCTS } from "../keys/choose.ts";

@@ -11,7 +11,7 @@ import {
   parseBytes,
   parseStream,
   writeContents,
-} from "@fame/ckks/engine";
+} from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
 import { insideOf, isKey, KEY_CLASSES } from "../keys/keys.ts";

@@ -1,6 +1,6 @@
 import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } from "@fame/ckks";
-import { checkInteger, noiseModel, range } from "@fame/ckks/engine";
-import { bitLength, FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math";
+import { checkInteger, noiseModel, range } from "@fame/ckks/internal";
+import { bitLength, FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math/internal";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
 import type { TransformMethod } from "../algorithms/general.ts";
 import { TAIL } from "../analysis/tail.ts";

@@ -1,6 +1,6 @@
 import { generateKeyPair } from "@fame/ckks";
-import { expandedBytes, recordEvaluationKeys } from "@fame/ckks/engine";
-import { Batch } from "@fame/math";
+import { expandedBytes, recordEvaluationKeys } from "@fame/ckks/internal";
+import { Batch } from "@fame/math/internal";
 import { Pacer, type WorkOptions } from "../execution/pacer.ts";
 import { checkMemory } from "../resources.ts";
 import { chooseSuite, type KeyOptions } from "./choose.ts";

@@ -1,4 +1,4 @@
-import { type KeyEntry, keyEntries } from "@fame/ckks/engine";
+import { type KeyEntry, keyEntries } from "@fame/ckks/internal";
 import { entryProduct } from "../algorithms/entrywise.ts";
 import { TILE, tiled } from "../algorithms/layout.ts";
 import { plainTileProduct } from "../algorithms/tile/plain-product.ts";

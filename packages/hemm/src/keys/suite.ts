@@ -1,5 +1,5 @@
 import type { Parameters } from "@fame/ckks";
-import { modulusAt } from "@fame/ckks/engine";
+import { modulusAt } from "@fame/ckks/internal";
 import { interchangeable } from "../algorithms/baselines/scheme.ts";
 import type { Algorithm } from "../algorithms/catalogue.ts";
 import type { TransformMethod } from "../algorithms/general.ts";

@@ -1,4 +1,4 @@
-import { expandedBytes } from "@fame/ckks/engine";
+import { expandedBytes } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
 import { Pacer, type WorkOptions } from "../execution/pacer.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { entryProduct, plainEntryProduct } from "../algorithms/entrywise.ts";
 import { pack } from "../algorithms/layout.ts";
 import { layoutOf, nominalScale, scaleLimit } from "../keys/suite.ts";

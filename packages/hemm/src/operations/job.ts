@@ -1,5 +1,5 @@
 import type { Ciphertext, EvaluationKeys } from "@fame/ckks";
-import { toScale } from "@fame/ckks/engine";
+import { toScale } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { estimateMemory } from "../analysis/memory.ts";
 import { type Estimate, estimateNoise } from "../analysis/noise.ts";

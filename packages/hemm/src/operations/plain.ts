@@ -1,6 +1,6 @@
 import type { Ciphertext } from "@fame/ckks";
-import { Encoder, noiseModel, toScale } from "@fame/ckks/engine";
-import { Batch, Store } from "@fame/math";
+import { Encoder, noiseModel, toScale } from "@fame/ckks/internal";
+import { Batch, Store } from "@fame/math/internal";
 import { pack } from "../algorithms/layout.ts";
 import { layoutOf, primeLevel, type Suite, tracksNorms } from "../keys/suite.ts";
 import type { Matrix } from "../matrix.ts";

@@ -1,4 +1,4 @@
-import { FameError, totalMemory } from "@fame/math";
+import { FameError, totalMemory } from "@fame/math/internal";
 import { LRUCache } from "lru-cache";
 import { plainTileProduct } from "../algorithms/tile/plain-product.ts";
 import type { Estimate } from "../analysis/noise.ts";

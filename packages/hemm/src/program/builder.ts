@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Instruction, Operation, Program, ValueId } from "./program.ts";
 
 /** Collects instructions into a program. Each goes to the end of the current strand. */

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { LinearMap, Vector } from "./linear-map.ts";
 import { gridsOf, type Program, walk } from "./program.ts";
 

@@ -1,5 +1,5 @@
 import type { StepSplit } from "@fame/ckks";
-import { planTransform, type TransformPlan } from "@fame/ckks/engine";
+import { planTransform, type TransformPlan } from "@fame/ckks/internal";
 import { LRUCache } from "lru-cache";
 
 /** Slot values. A vector shorter than the slot count repeats. */

@@ -1,4 +1,4 @@
-import type { Dimensions } from "@fame/math";
+import type { Dimensions } from "@fame/math/internal";
 import type { LinearMap, Vector } from "./linear-map.ts";
 
 /** A vector of complex slots. Values 0 to `inputs - 1` are the program's inputs; each other is set once. */

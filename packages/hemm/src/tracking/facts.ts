@@ -1,4 +1,4 @@
-import { noiseModel } from "@fame/ckks/engine";
+import { noiseModel } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import type { Role } from "../algorithms/layout.ts";
 import { TAIL } from "../analysis/tail.ts";

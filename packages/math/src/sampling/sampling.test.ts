@@ -1,6 +1,6 @@
 import { createCipheriv } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { expandUniform, randomBytes, Store, sampleGaussian, sampleTernary } from "../index.ts";
+import { expandUniform, randomBytes, Store, sampleGaussian, sampleTernary } from "../internal.ts";
 import * as browser from "../platform/browser.ts";
 import * as node from "../platform/node.ts";
 

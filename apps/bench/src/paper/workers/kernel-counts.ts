@@ -1,4 +1,4 @@
-import { Recorder } from "@fame/math";
+import { Recorder } from "@fame/math/internal";
 
 export type KernelCounts = Record<"add" | "mult" | "cmult" | "rot", number>;
 

@@ -1,5 +1,5 @@
 import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
-import { type Delegation, type Executor, execute, type Program, requirementsOf } from "@fame/hemm/programs";
+import { type Delegation, type Executor, execute, type Program, requirementsOf } from "@fame/hemm/internal";
 import { checkProduct } from "../../peers/measure.ts";
 import { largestError, randomMatrix } from "../../reference.ts";
 import { summarise, timed } from "../../statistics.ts";

@@ -1,6 +1,6 @@
 import { createParameters, encode, encrypt, generateEvaluationKeys, generateKeyPair, PAPER_SETS } from "@fame/ckks";
-import { expandedBytes, range } from "@fame/ckks/engine";
-import { Builder, execute, LinearMap, Pacer, type Program } from "@fame/hemm/programs";
+import { expandedBytes, range } from "@fame/ckks/internal";
+import { Builder, execute, LinearMap, Pacer, type Program } from "@fame/hemm/internal";
 import { summarise, timed } from "../../statistics.ts";
 import type { Unit, UnitCosts } from "../model.ts";
 import type { PaperSet } from "../published.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Builder } from "../../program/builder.ts";
 import type { ValueId } from "../../program/program.ts";
 

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Matrix } from "../../matrix.ts";
 import { Builder } from "../../program/builder.ts";
 import type { Vector } from "../../program/linear-map.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Shape } from "../../matrix.ts";
 import { Builder } from "../../program/builder.ts";
 import type { Program, ValueId } from "../../program/program.ts";

@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import type { Size } from "../../matrix.ts";
 import { forEachOutput } from "../../program/builder.ts";
 import { LinearMap } from "../../program/linear-map.ts";

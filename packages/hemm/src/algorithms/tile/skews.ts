@@ -1,4 +1,4 @@
-import { range } from "@fame/ckks/engine";
+import { range } from "@fame/ckks/internal";
 import { LinearMap } from "../../program/linear-map.ts";
 import { TILE } from "../layout.ts";
 import { BABY_STEPS, DOWN, RIGHT, SLOTS } from "./directions.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Batch, findNttPrimes, loadBackend, Ring, Store } from "../../index.ts";
+import { Batch, findNttPrimes, loadBackend, Ring, Store } from "../../internal.ts";
 import { words } from "../../testing/fixtures.ts";
 import * as oracle from "../../testing/oracle.ts";
 import { wasmLanes } from "./index.ts";

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
 import { startWorker } from "#platform";
-import { Batch, findNttPrimes, Ring, Store, useBackend } from "../../../index.ts";
+import { Batch, findNttPrimes, Ring, Store, useBackend } from "../../../internal.ts";
 import { words } from "../../../testing/fixtures.ts";
 import { wasmBackend, wasmLanes } from "../index.ts";
 import { openMachine } from "../machine.ts";
