@@ -113,7 +113,7 @@ test("a worker that is lost in a task fails that batch and no other", () => {
 /** Runs `round` in a new process, on the build, with no turn of the event loop. Returns the peak memory in MB. */
 function peakAfter(rounds, threads, round) {
   const script = `
-    import { Batch, findNttPrimes, Ring, Store, useBackend } from "${new URL("../../../../dist/index.js", import.meta.url)}";
+    import { Batch, findNttPrimes, Ring, Store, useBackend } from "${new URL("../../../../dist/internal.js", import.meta.url)}";
     useBackend({ backend: "wasm", threads: ${threads} });
     const primes = findNttPrimes(15, [40, 41, 42, 43]);
     const ring = new Ring(15, primes);
