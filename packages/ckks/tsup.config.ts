@@ -1,4 +1,7 @@
 import { defineConfig } from "tsup";
-import { library } from "../../tools/config/tsup.ts";
+import { library, standalone } from "../../tools/config/tsup.ts";
 
-export default defineConfig({ ...library, entry: ["src/index.ts", "src/internal.ts"], platform: "neutral" });
+export default defineConfig([
+  { ...library, entry: ["src/index.ts", "src/internal.ts"], platform: "neutral" },
+  standalone,
+]);
