@@ -1,10 +1,17 @@
+import { checkBigint } from "./arguments.ts";
+import { FameError } from "./errors.ts";
+
 /** The residue of `x` in [0, q), for `x` of either sign. */
 export function mod(x: bigint, q: bigint): bigint {
   const r = x % q;
   return r < 0n ? r + q : r;
 }
 
+/** base^exponent in [0, q). Not constant-time. */
 export function powMod(base: bigint, exponent: bigint, q: bigint): bigint {
+  checkBigint("The base", base);
+  checkBigint("The exponent", exponent, 0n);
+  checkBigint("The modulus", q, 1n);
   let result = 1n % q;
   let square = mod(base, q);
   for (let e = exponent; e > 0n; e >>= 1n) {
@@ -14,14 +21,17 @@ export function powMod(base: bigint, exponent: bigint, q: bigint): bigint {
   return result;
 }
 
-/** The inverse of `x` modulo `q`, which need not be prime. */
+/** The inverse of `x` modulo `q`, which need not be prime. Not constant-time. */
 export function invertMod(x: bigint, q: bigint): bigint {
+  checkBigint("The number to invert", x);
+  checkBigint("The modulus", q, 1n);
   let [r0, r1, t0, t1] = [q, mod(x, q), 0n, 1n];
   while (r1 !== 0n) {
     const quotient = r0 / r1;
     [r0, r1, t0, t1] = [r1, r0 - quotient * r1, t1, t0 - quotient * t1];
   }
-  if (r0 !== 1n) throw new RangeError(`${x} has no inverse modulo ${q}`);
+  if (r0 !== 1n)
+    throw new FameError("invalid-input", "The number shares a factor with the modulus, so it has no inverse.");
   return mod(t0, q);
 }
 

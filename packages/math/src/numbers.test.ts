@@ -48,7 +48,7 @@ describe("primes", () => {
       fc.property(fc.bigInt(1n, q - 1n), (x) => mod(-x * invertMod(-x, q), q) === 1n),
       { seed: 1 },
     );
-    expect(() => invertMod(6n, 9n)).toThrow(RangeError);
+    expect(() => invertMod(6n, 9n)).toThrow(/no inverse/);
   });
 });
 

@@ -1,6 +1,10 @@
+import { checkBigint, checkInteger, describeValue, invalidArgument } from "./arguments.ts";
 import { FameError } from "./errors.ts";
 import { powMod } from "./modular.ts";
 
+/** The shortest limb that the kernels take. */
+export const MIN_LOG_N = 6;
+export const MAX_LOG_N = 17;
 export const MAX_PRIME_BITS = 60;
 /** A ring whose primes all have at most this many bits runs on the vector kernels. */
 export const FAST_PRIME_BITS = 50;
@@ -8,8 +12,10 @@ export const FAST_PRIME_BITS = 50;
 /** These Miller-Rabin bases decide every number below 2^64. */
 const WITNESSES = [2n, 3n, 5n, 7n, 11n, 13n, 17n, 19n, 23n, 29n, 31n, 37n];
 
-/** Exact for `n` below 2^64. */
+/** Exact. `n` must be below 2^64. */
 export function isPrime(n: bigint): boolean {
+  checkBigint("The number to test", n);
+  if (n >= 2n ** 64n) throw invalidArgument("The number to test", "below 2^64", n);
   if (n < 2n) return false;
   const divisor = WITNESSES.find((p) => n % p === 0n);
   if (divisor !== undefined) return n === divisor;
@@ -26,13 +32,15 @@ export function isPrime(n: bigint): boolean {
 
 /** Distinct primes that are 1 mod 2N: for each entry of `sizes`, the largest unused one with that many bits. */
 export function findNttPrimes(logN: number, sizes: readonly number[]): bigint[] {
+  checkInteger("logN", logN, MIN_LOG_N, MAX_LOG_N);
+  if (!Array.isArray(sizes)) throw invalidArgument("The sizes", "an array of bit counts", sizes);
   const step = 2n << BigInt(logN);
   const lastUsed = new Map<number, bigint>();
-  return sizes.map((bits) => {
+  return Array.from(sizes, (bits) => {
     if (!Number.isInteger(bits) || bits < logN + 2 || bits > MAX_PRIME_BITS) {
       throw new FameError(
         "invalid-input",
-        `A prime for N = 2^${logN} must have ${logN + 2} to ${MAX_PRIME_BITS} bits, not ${bits}.`,
+        `A prime for N = 2^${logN} must have ${logN + 2} to ${MAX_PRIME_BITS} bits, not ${describeValue(bits)}.`,
       );
     }
     const top = 1n << BigInt(bits);

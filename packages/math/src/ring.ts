@@ -1,10 +1,7 @@
+import { checkBigint, checkInteger, invalidArgument } from "./arguments.ts";
 import { FameError } from "./errors.ts";
 import { bitLength } from "./modular.ts";
-import { isPrime, MAX_PRIME_BITS, primitiveRoot } from "./primes.ts";
-
-/** The shortest limb that the kernels take. */
-export const MIN_LOG_N = 6;
-export const MAX_LOG_N = 17;
+import { isPrime, MAX_LOG_N, MAX_PRIME_BITS, MIN_LOG_N, primitiveRoot } from "./primes.ts";
 
 /**
  * Z[X]/(X^N + 1) modulo each of a list of primes. Kernels name a prime by its index in the list.
@@ -18,12 +15,13 @@ export class Ring {
   readonly roots: readonly bigint[];
 
   constructor(logN: number, primes: readonly bigint[]) {
-    if (!Number.isInteger(logN) || logN < MIN_LOG_N || logN > MAX_LOG_N) {
-      throw new FameError("invalid-input", `logN must be an integer from ${MIN_LOG_N} to ${MAX_LOG_N}, not ${logN}.`);
-    }
+    checkInteger("logN", logN, MIN_LOG_N, MAX_LOG_N);
+    if (!Array.isArray(primes)) throw invalidArgument("The primes", "an array of bigints", primes);
+    if (primes.length === 0) throw new FameError("invalid-input", "A ring needs at least one prime.");
     this.logN = logN;
     this.n = 2 ** logN;
-    primes.forEach((q, i) => {
+    for (const [i, q] of primes.entries()) {
+      checkBigint("A prime", q);
       if (bitLength(q) > MAX_PRIME_BITS || q % BigInt(2 * this.n) !== 1n || !isPrime(q)) {
         throw new FameError(
           "invalid-input",
@@ -31,7 +29,7 @@ export class Ring {
         );
       }
       if (primes.indexOf(q) !== i) throw new FameError("invalid-input", `The prime ${q} is listed twice.`);
-    });
+    }
     this.primes = Object.freeze([...primes]);
     this.roots = Object.freeze(primes.map((q) => primitiveRoot(logN, q)));
   }

@@ -1,5 +1,6 @@
 import { type CommandBuffer, Opcode, TASK_WORDS } from "../../kernel/commands.ts";
-import { MIN_LOG_N, type Ring } from "../../ring.ts";
+import { MIN_LOG_N } from "../../primes.ts";
+import type { Ring } from "../../ring.ts";
 import { Command } from "./command.ts";
 
 const SHORTEST = 2 ** MIN_LOG_N;
