@@ -1,20 +1,24 @@
-/** Algorithms as data, for the benchmarks and the hardware compiler. It may change in any release. */
+/** For the layers above: algorithms as data, and products cut into blocks. It may change in any release. */
 export { ALGORITHMS, type Algorithm } from "./algorithms/catalogue.ts";
 export { generalProduct, generalSlots, type TransformMethod } from "./algorithms/general.ts";
-export { type Layout, pack, tight, tiled, unpackInto } from "./algorithms/layout.ts";
+export { type Layout, pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";
 export { tileProduct } from "./algorithms/tile/product.ts";
 export { estimateMemory } from "./analysis/memory.ts";
 export { estimateNoise } from "./analysis/noise.ts";
 export { levelsTaken, type Requirements, requirementsOf } from "./analysis/requirements.ts";
 export { plaintextScale, type Setting } from "./analysis/setting.ts";
+export { blocksOf, chooseBlockSize } from "./distribution/blocks.ts";
+export { CutProduct, multiplyBlock, type Panel, type PlainPanel } from "./distribution/cut-product.ts";
 export { execute } from "./execution/executor.ts";
 export { recordInstruction } from "./execution/instructions.ts";
 export { Pacer } from "./execution/pacer.ts";
 export { BorrowedConstants, encodedMap } from "./execution/plaintexts.ts";
 export { chooseSuite } from "./keys/choose.ts";
 export { primeLevel, productLevel } from "./keys/suite.ts";
-export type { Delegation } from "./operations/api.ts";
+export { MAX_ENTRIES, MAX_SIDE, type Size } from "./matrix.ts";
 export type { Executor } from "./operations/job.ts";
+export type { Region } from "./operations/parts.ts";
+export type { Delegation } from "./operations/perform.ts";
 export { Builder } from "./program/builder.ts";
 export { interpret } from "./program/interpreter.ts";
 export { LinearMap } from "./program/linear-map.ts";

@@ -1,75 +1,20 @@
-import { expandedBytes } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
-import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
-import { Pacer, type WorkOptions } from "../execution/pacer.ts";
-import { type EvalKey, insideOf } from "../keys/keys.ts";
-import { checkKind, checkSameKeygen, type Item, isItem } from "../kinds.ts";
-import { type Matrix, type MatrixLike, type Size, sizeText, toMatrix, transposed } from "../matrix.ts";
-import { checkMemory } from "../resources.ts";
-import { visibleSize } from "../tracking/facts.ts";
+import type { EncryptedMatrix } from "../encrypted-matrix.ts";
+import type { WorkOptions } from "../execution/pacer.ts";
+import type { EvalKey } from "../keys/keys.ts";
+import { sizeText, transposed } from "../matrix.ts";
 import { requireSameLayout } from "../tracking/roles.ts";
+import { accept, acceptFactors, type Checked, isJob, type Operand, sizeOf } from "./accept.ts";
 import { planEntryProduct, planPlainEntryProduct } from "./entry-product.ts";
-import { type Executor, existing, finished, type Job, memoryFor } from "./job.ts";
+import type { Job } from "./job.ts";
 import { alike, planTranspose } from "./orientation.ts";
+import { perform } from "./perform.ts";
 import { type Plain, toPlain } from "./plain.ts";
-import { planPlainProduct, planProduct } from "./product.ts";
+import { planProduct } from "./product.ts";
 import { planScalarProduct } from "./scaling.ts";
 import { encryptedTerm, plainTerm, planBroadcast, planSum } from "./sum.ts";
 
-/** An encrypted matrix or a plaintext one. Of two operands, at least one is encrypted. */
-export type Operand = EncryptedMatrix | MatrixLike;
-
-/** Options that hand an operation's programs to another machine, such as the simulated accelerator. */
-export interface Delegation extends WorkOptions {
-  readonly executor?: Executor;
-}
-
-type Checked = Job | Matrix;
-
-const isJob = (operand: Checked): operand is Job => "facts" in operand;
-const sizeOf = (operand: Checked): Size => (isJob(operand) ? visibleSize(operand.facts) : operand);
-
-/** Checks kinds and fingerprints, and copies plaintext operands. */
-function accept(operands: readonly Operand[], key: EvalKey | undefined, keyRequired: boolean): Checked[] {
-  const names = operands.length === 1 ? ["the operand"] : ["the left operand", "the right operand"];
-  const items: [string, Item][] = [];
-  const lastChance = operands.length - 1;
-  const accepted = operands.map((operand, i) => {
-    if (!isItem(operand) && !(operand instanceof Promise) && (i < lastChance || items.length > 0))
-      return toMatrix(operand);
-    checkKind(
-      operand,
-      isItem(operand) || operand instanceof Promise ? `T${names[i].slice(1)}` : "At least one operand",
-      "ciphertext",
-    );
-    items.push([names[i], operand]);
-    return existing(contentsOf(operand).facts, contentsOf(operand).tiles);
-  });
-  if (keyRequired || key !== undefined) {
-    checkKind(key, "The key for computing", "evaluation-key");
-    items.push(["the evaluation key", key]);
-  }
-  checkSameKeygen(...items);
-  return accepted;
-}
-
-async function perform(job: Job, key: EvalKey | undefined, options: Delegation): Promise<EncryptedMatrix> {
-  if (job.needsKeys && !key) {
-    throw new FameError(
-      "missing-key",
-      "This sum must first repeat a row vector or transpose an operand, which needs the evaluation key. Pass it too (--key eval.key).",
-    );
-  }
-  const keys = key && insideOf(key).key;
-  checkMemory(
-    memoryFor(job, keys ? expandedBytes(keys.parameters, keys.all) : 0),
-    "This operation",
-    "Split the matrices into blocks.",
-  );
-  const pacer = new Pacer(options, job.weight);
-  const tiles = await finished(job, { keys, pacer, executor: options.executor });
-  return pacer.finish(new EncryptedMatrix(job.facts, tiles));
-}
+export type { Operand };
 
 /** Brings two operands to one size and one way round: an encrypted one, and the other. A single row is repeated. */
 function matched(operands: readonly Checked[], operation: string): [Job, Job | Plain] {
@@ -107,18 +52,7 @@ export async function multiply(
   key: EvalKey,
   options: WorkOptions = {},
 ): Promise<EncryptedMatrix> {
-  const [x, y] = accept([a, b], key, true);
-  const [left, right] = [sizeOf(x), sizeOf(y)];
-  if (left.cols !== right.rows) {
-    throw new FameError(
-      "shape-mismatch",
-      `The shapes do not match: a ${sizeText(left)} matrix cannot be multiplied by a ${sizeText(right)} one. ` +
-        "The left one must have as many columns as the right one has rows. Swap or transpose them.",
-    );
-  }
-  const { suite } = insideOf(key);
-  if (!isJob(x)) return perform(planPlainProduct(y as Job, toPlain(x, suite), "left"), key, options);
-  return perform(isJob(y) ? planProduct(x, y) : planPlainProduct(x, toPlain(y, suite), "right"), key, options);
+  return perform(planProduct(...acceptFactors(a, b, key)), key, options);
 }
 
 /** The entry-wise product. It takes one level. A single row is applied to every row of the other operand. */

@@ -17,10 +17,14 @@ export interface TileOptions {
   readonly budget?: number;
   /** Default: the cheapest by count. */
   readonly split?: Split;
+  /** The product that this one is a block of output tiles of. The block then has the very bits that it has there. */
+  readonly whole?: Shape;
 }
 
 /** A prepared tile: by inner index, then by outer digit. */
 type Prepared = Map<number, Map<number, ValueId>>;
+
+const gridOf = ([m, l, n]: Shape): Shape => [tilesAcross(m), tilesAcross(l), tilesAcross(n)];
 
 /** How many left factors, right factors and sums the first tiles have. */
 function countsOf(loop: Loop, split: Split): { left: number; right: number; sums: number } {
@@ -97,9 +101,12 @@ function finish(builder: Builder, sums: Sums, alone: boolean): ValueId {
 
 /** The default product, of depth 2, for any shape. The inputs are the left operand's tiles, then the right's. */
 export function tileProduct([m, l, n]: Shape, options: TileOptions = {}): Program {
-  const grid = [tilesAcross(m), tilesAcross(l), tilesAcross(n)] as const;
-  const loops = range(0, grid[1]).map((t) => new Loop(sideWithin(m, 0), sideWithin(l, t), sideWithin(n, 0)));
-  const split = options.split ?? cheapestSplit(loops[0], grid);
+  const grid = gridOf([m, l, n]);
+  const whole = options.whole ?? [m, l, n];
+  const loops = range(0, grid[1]).map(
+    (t) => new Loop(sideWithin(whole[0], 0), sideWithin(l, t), sideWithin(whole[2], 0)),
+  );
+  const split = options.split ?? cheapestSplit(loops[0], gridOf(whole));
   const counts = countsOf(loops[0], split);
   const builder = new Builder(SLOTS, grid[1] * (grid[0] + grid[2]));
   const outputs = emitBlocked<Prepared, Prepared>(

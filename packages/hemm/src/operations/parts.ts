@@ -1,0 +1,28 @@
+import { range } from "@fame/ckks/internal";
+import { TILE, tilesAcross } from "../algorithms/layout.ts";
+import type { Size } from "../matrix.ts";
+import type { Plain } from "./plain.ts";
+
+/** A rectangle of a matrix, in entries. */
+export interface Region extends Size {
+  readonly top: number;
+  readonly left: number;
+}
+
+/** A region of a plaintext. It keeps the bounds of the whole, which hold for it too. */
+export function partOf(plain: Plain, { top, left, rows, cols }: Region): Plain {
+  const { matrix } = plain;
+  const data = new Float64Array(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    const start = (top + i) * matrix.cols + left;
+    data.set(matrix.data.subarray(start, start + cols), i * cols);
+  }
+  return { ...plain, matrix: { rows, cols, data } };
+}
+
+/** Where a region's tiles are among those of the whole matrix. The region starts at the corner of a tile. */
+export function tilesIn(whole: Size, { top, left, rows, cols }: Region): number[] {
+  return range(top / TILE, tilesAcross(top + rows)).flatMap((i) =>
+    range(left / TILE, tilesAcross(left + cols)).map((j) => i * tilesAcross(whole.cols) + j),
+  );
+}
