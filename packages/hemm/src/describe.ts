@@ -1,5 +1,5 @@
 import { securityLimit } from "@fame/ckks";
-import { FORMAT_VERSION, type Kind } from "@fame/ckks/internal";
+import { FORMAT_VERSION } from "@fame/ckks/internal";
 import { bitLength } from "@fame/math/internal";
 import type { AlgorithmName } from "./algorithms/catalogue.ts";
 import type { TransformMethod } from "./algorithms/general.ts";
@@ -7,7 +7,7 @@ import type { Role } from "./algorithms/layout.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
 import { serializedBytes } from "./files/serialization.ts";
 import type { Suite } from "./keys/suite.ts";
-import { type Item, suiteOf } from "./kinds.ts";
+import { type Item, type ItemKind, suiteOf } from "./kinds.ts";
 import type { Shape } from "./matrix.ts";
 
 /** What a set of keys was made for, and the parameters behind that. */
@@ -30,19 +30,22 @@ export interface KeySummary {
   readonly secure: boolean;
 }
 
+export interface MatrixSummary extends Omit<EncryptedMatrix, "kind" | "fingerprint"> {
+  /** On the spectral norm. */
+  readonly normBound: number;
+  readonly tiles: number;
+  /** What it is laid out as, under a baseline algorithm. */
+  readonly role?: Role;
+}
+
 /** All that a file shows without the secret key. */
 export interface Description extends KeySummary {
-  readonly kind: Kind;
+  readonly kind: ItemKind;
   readonly formatVersion: number;
   readonly fingerprint: string;
   readonly bytes: number;
-  readonly matrix?: Pick<EncryptedMatrix, "rows" | "cols" | "bound" | "errorBound" | "levelsLeft" | "productsLeft"> & {
-    /** On the spectral norm. */
-    readonly normBound: number;
-    readonly tiles: number;
-    /** What it is laid out as, under a baseline algorithm. */
-    readonly role?: Role;
-  };
+  /** For an encrypted matrix. */
+  readonly matrix?: MatrixSummary;
 }
 
 export function summaryOf({ parameters, algorithm, shape, hlt, products, precision }: Suite): KeySummary {

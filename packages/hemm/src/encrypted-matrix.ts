@@ -10,8 +10,8 @@ export interface MatrixContents {
 const contents = new WeakMap<EncryptedMatrix, MatrixContents>();
 
 /** A matrix under encryption. It is immutable, and its fields are what anyone who holds it can see. */
-export class EncryptedMatrix {
-  readonly kind = "ciphertext";
+export interface EncryptedMatrix {
+  readonly kind: "ciphertext";
   readonly rows: number;
   readonly cols: number;
   readonly fingerprint: string;
@@ -23,18 +23,26 @@ export class EncryptedMatrix {
   readonly levelsLeft: number;
   /** How many more products with encrypted matrices those levels allow. */
   readonly productsLeft: number;
-
-  constructor(facts: Facts, tiles: readonly Ciphertext[]) {
-    ({ rows: this.rows, cols: this.cols } = visibleSize(facts));
-    this.fingerprint = tiles[0].fingerprint;
-    this.bound = powerOfTwoAbove(facts.magnitude);
-    this.errorBound = errorBoundOf(facts);
-    this.levelsLeft = facts.level;
-    this.productsLeft = Math.floor(facts.level / productDepth(facts.suite));
-    contents.set(this, { facts, tiles });
-    Object.freeze(this);
-  }
 }
+
+/** @internal The published types have the interface alone, so that facts and tiles stay free to change. */
+export const EncryptedMatrix = class {
+  constructor(facts: Facts, tiles: readonly Ciphertext[]) {
+    const shown: EncryptedMatrix = {
+      kind: "ciphertext",
+      ...visibleSize(facts),
+      fingerprint: tiles[0].fingerprint,
+      bound: powerOfTwoAbove(facts.magnitude),
+      errorBound: errorBoundOf(facts),
+      levelsLeft: facts.level,
+      productsLeft: Math.floor(facts.level / productDepth(facts.suite)),
+    };
+    contents.set(Object.freeze(Object.assign(this, shown)), { facts, tiles });
+  }
+} as new (
+  facts: Facts,
+  tiles: readonly Ciphertext[],
+) => EncryptedMatrix;
 
 export function contentsOf(matrix: EncryptedMatrix): MatrixContents {
   return contents.get(matrix) as MatrixContents;

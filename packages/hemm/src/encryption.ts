@@ -4,11 +4,12 @@ import { FameError, Store } from "@fame/math/internal";
 import { pack, unpackInto } from "./algorithms/layout.ts";
 import { TAIL } from "./analysis/tail.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
-import { Pacer, type WorkOptions } from "./execution/pacer.ts";
+import { Pacer, WORK_OPTIONS, type WorkOptions } from "./execution/pacer.ts";
 import { insideOf, type PublicKey, type SecretKey } from "./keys/keys.ts";
 import { layoutOf, tracksNorms } from "./keys/suite.ts";
 import { checkKind, checkSameKeygen } from "./kinds.ts";
 import { type Matrix, type MatrixLike, sizeText, toMatrix, transposed } from "./matrix.ts";
+import { checkOptions } from "./options.ts";
 import { checkMemory } from "./resources.ts";
 import { boundOf, normOf } from "./tracking/bounds.ts";
 import { freshFacts } from "./tracking/facts.ts";
@@ -37,20 +38,22 @@ export async function encrypt(
 ): Promise<EncryptedMatrix> {
   checkKind(key, "The key for encrypting", "public-key", "secret-key");
   if (input instanceof EncryptedMatrix) throw new FameError("wrong-kind", "This matrix is encrypted already.");
+  checkOptions(options, ["bound", "side", ...WORK_OPTIONS]);
+  const { bound, side, onProgress, signal } = options;
   const { suite, key: inner } = insideOf(key);
   const { parameters } = suite;
   const matrix = toMatrix(input);
-  const role = roleFor(suite, matrix, options.side);
+  const role = roleFor(suite, matrix, side);
   const layout = layoutOf(suite, role);
   const count = layout.tileCount(matrix);
   const limbs = 2 * count * parameters.q.length;
   checkMemory(8 * limbs * parameters.n, `The encrypted ${sizeText(matrix)} matrix`, "Split it into blocks.");
-  const magnitude = boundOf(matrix, options.bound);
+  const magnitude = boundOf(matrix, bound);
   // A norm is public, so it is left out where it is of no use or not wanted.
-  const norm = tracksNorms(suite) && options.bound === undefined ? normOf(matrix, magnitude) : undefined;
+  const norm = tracksNorms(suite) && bound === undefined ? normOf(matrix, magnitude) : undefined;
   const facts = { ...freshFacts(suite, matrix, magnitude, norm), role };
 
-  const pacer = new Pacer(options, count);
+  const pacer = new Pacer({ onProgress, signal }, count);
   const target = { level: parameters.maxLevel, scale: toScale(facts.scale), slots: layout.slots };
   const store = new Store(limbs, parameters.n);
   const workspace = new Workspace(inner);

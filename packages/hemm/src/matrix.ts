@@ -1,4 +1,5 @@
 import { FameError } from "@fame/math";
+import { valueText } from "./options.ts";
 
 export const MAX_SIDE = 2 ** 16;
 export const MAX_ENTRIES = 2 ** 24;
@@ -27,7 +28,7 @@ export function checkSize({ rows, cols }: Size, what = "The matrix"): void {
   if (![rows, cols].every((side) => Number.isInteger(side) && side >= 1)) {
     throw new FameError(
       "invalid-input",
-      `${what} must have at least one row and one column, in whole numbers, not ${rows}x${cols}.`,
+      `${what} must have at least one row and one column, in whole numbers, not ${valueText(rows)}x${valueText(cols)}.`,
     );
   }
   if (rows > MAX_SIDE || cols > MAX_SIDE || rows * cols > MAX_ENTRIES) {
@@ -42,10 +43,15 @@ export function cellName(index: number, cols: number): string {
   return `row ${Math.floor(index / cols) + 1}, column ${(index % cols) + 1}`;
 }
 
+/** What structuredClone, postMessage or JSON leaves of a key or an encrypted matrix. */
+export const COPY_TEXT = "a copy of its public fields, with no data: send it with serialize and deserialize";
+
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
 
 /** A checked copy, so that later changes to the caller's data do not matter. */
 export function toMatrix(input: MatrixLike): Matrix {
+  if ((input as { kind?: unknown } | null)?.kind === "ciphertext")
+    throw new FameError("wrong-kind", `This is no encrypted matrix, but ${COPY_TEXT}.`);
   const nested = Array.isArray(input) ? (input as ArrayLike<number>[]) : undefined;
   const flat = input as Matrix;
   if (nested ? nested.length > 0 && !isList(nested[0]) : !isList(flat?.data)) {

@@ -1,2 +1,2 @@
 export { type WriteOptions, writeAtomically } from "./files/atomic.ts";
-export { load, save } from "./files/disk.ts";
+export { type LoadOptions, load, type SaveOptions, save } from "./files/disk.ts";

@@ -2,14 +2,19 @@ import { expect, test } from "vitest";
 import {
   add,
   decrypt,
+  deserialize,
+  deserializeChunks,
   encrypt,
   FameError,
   generateKeys,
   multiply,
   multiplyEntries,
   multiplyScalar,
+  plan,
+  serialize,
   transpose,
 } from "./index.ts";
+import { load, save } from "./node.ts";
 import { random } from "./testing/matrices.ts";
 import { session } from "./testing/session.ts";
 
@@ -127,4 +132,57 @@ test.each([
   expect(error).toBeInstanceOf(FameError);
   expect([error.code, started]).toEqual([code, false]);
   expect(error.message).toMatch(message);
+});
+
+const bytes = serialize(a);
+
+test.each([
+  [() => multiply(a, a, evalKey, { onprogress() {} }), /no option "onprogress". The options are onProgress, signal\./],
+  [() => encrypt([[1]], publicKey, { bounds: 2 }), /no option "bounds"/],
+  [() => decrypt(a, secretKey, { round: true }), /no option "round"/],
+  [() => plan({ parameters: { logN: 13, q: [50, 40, 40, 40], p: [40], logScale: 30 } }), /no option "logScale"/],
+  [() => deserialize(bytes, { type: "ciphertext" }), /no option "type"/],
+  [() => load("absent", { kinds: "ciphertext" }), /no option "kinds"/],
+  [() => save("absent/file", a, { force: true }), /no option "force"/],
+  [() => multiplyScalar(a, 2, evalKey), /where the options belong/],
+  [() => transpose(a, evalKey, AbortSignal.abort()), /where the options belong/],
+  [() => add(a, a, evalKey, () => {}), /where the options belong/],
+  [() => encrypt([[1]], publicKey, 8), /where the options belong/],
+  [() => generateKeys(null), /where the options belong/],
+  [() => deserialize(bytes, "ciphertext"), /where the options belong/],
+  [() => generateKeys({ signal: new AbortController() }), /signal must be an AbortSignal/],
+  [() => decrypt(a, secretKey, { onProgress: true }), /onProgress must be a function/],
+  [() => save("absent/file", a, { overwrite: "no" }), /overwrite must be true or false/],
+  [() => load("absent", { kind: "eval-key" }), /kind takes .*evaluation-key.* not "eval-key"/],
+  [() => deserializeChunks(bytes), /Uint8Array chunks/],
+  [() => deserializeChunks(["text"]), /Uint8Array chunks/],
+  [() => save(a, "file"), /first argument must be the path/],
+  [() => add(a, a, { onProgress() {} }), /must be an evaluation key/],
+  [() => multiply(a, a, serialize(publicKey)), /deserialize them first/],
+  [() => multiply(a, a, structuredClone(evalKey)), /copy of its public fields/],
+  [() => multiply(a, structuredClone(a), evalKey), /copy of its public fields/],
+])("refuses a misspelt option or a misplaced argument: %s", async (attempt, message) => {
+  const error = await (async () => attempt())().catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(FameError);
+  expect(error.message).toMatch(message);
+});
+
+test.each([
+  [32, 20],
+  [1000, 1],
+  [25, 40],
+])("the limits named for %i products at %i bits are the true ones", (products, precision) => {
+  const refusal = (options) => {
+    try {
+      plan(options);
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const [most, bits] = [...refusal({ products, precision }).matchAll(/at most (\d+)/g)].map(([, x]) => Number(x));
+  expect(plan({ products: most, precision }).finalRelativeError).toBeLessThan(2 ** -precision);
+  expect(refusal({ products: most + 1, precision })).toMatch(/No secure parameters/);
+  if (products > 32) return expect([most, bits]).toEqual([32, undefined]);
+  expect(refusal({ products, precision: bits })).toBeUndefined();
+  expect(refusal({ products, precision: bits + 1 })).toMatch(/No secure parameters/);
 });

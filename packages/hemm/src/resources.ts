@@ -3,7 +3,7 @@ import { FameError, totalMemory } from "@fame/math/internal";
 /** What Node itself, its compiled code and the kernels' tables take. */
 export const RUNTIME_BYTES = 100e6;
 
-export function bytesText(bytes: number): string {
+function bytesText(bytes: number): string {
   return bytes >= 1e9 ? `${(bytes / 1e9).toFixed(1)} GB` : `${Math.ceil(bytes / 1e6)} MB`;
 }
 

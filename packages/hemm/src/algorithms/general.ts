@@ -47,7 +47,7 @@ export function generalMaps(shape: Shape, bsgs: boolean): LinearMap[][] {
 }
 
 /** MO-HLT where its keys are few enough, else its baby-step giant-step form. */
-export function defaultMethod(shape: Shape): TransformMethod {
+function defaultMethod(shape: Shape): TransformMethod {
   const offsets = new Set(generalMaps(shape, false).flatMap((pair) => pair.flatMap((map) => map.offsets)));
   return offsets.size > MOST_HOISTED_KEYS ? "bsgs" : "mo-hlt";
 }

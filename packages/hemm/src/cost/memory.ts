@@ -1,5 +1,5 @@
 /** The parameters as the paper's equations name them. */
-export interface Symbols {
+export interface CostSymbols {
   /** N. */
   readonly ringDegree: number;
   /** Without the special primes. */
@@ -13,7 +13,7 @@ export interface Symbols {
 }
 
 /** In bytes, at the top level, with log Q / (L + 1) bits to a coefficient. */
-export interface Sizes {
+export interface CostSizes {
   readonly limb: number;
   readonly ciphertext: number;
   /** At the paper's "level L + k + 1", which is L + k + 2 limbs to a polynomial. */
@@ -31,7 +31,7 @@ export interface OnChipMemory {
   readonly moHlt: number;
 }
 
-export function sizesOf({ ringDegree, logQ, levels, specialPrimes, digits }: Symbols): Sizes {
+export function sizesOf({ ringDegree, logQ, levels, specialPrimes, digits }: CostSymbols): CostSizes {
   const limb = (ringDegree * logQ) / (levels + 1) / 8;
   const ciphertextAt = (level: number): number => 2 * (level + 1) * limb;
   return {
@@ -42,7 +42,7 @@ export function sizesOf({ ringDegree, logQ, levels, specialPrimes, digits }: Sym
   };
 }
 
-export function onChipMemory(symbols: Symbols): OnChipMemory {
+export function onChipMemory(symbols: CostSymbols): OnChipMemory {
   const { limb, ciphertext, raisedCiphertext } = sizesOf(symbols);
   const keySwitch = ciphertext + 0.5 * symbols.digits * raisedCiphertext;
   const rotation = keySwitch + 1.5 * ciphertext;

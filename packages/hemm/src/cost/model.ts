@@ -6,7 +6,8 @@ import { inventoryOf } from "../keys/inventory.ts";
 import { layoutOf, productLevel } from "../keys/suite.ts";
 import type { Shape } from "../matrix.ts";
 import { programFor } from "../operations/product.ts";
-import { type OnChipMemory, onChipMemory, type Sizes, type Symbols, sizesOf } from "./memory.ts";
+import { valueText } from "../options.ts";
+import { type CostSizes, type CostSymbols, type OnChipMemory, onChipMemory, sizesOf } from "./memory.ts";
 import {
   type DiagonalCounts,
   formulaDiagonals,
@@ -15,7 +16,7 @@ import {
   trueDiagonals,
   trueOperations,
 } from "./operations.ts";
-import { offChipTraffic, type TrafficByDatapath } from "./traffic.ts";
+import { offChipTraffic, type Traffic } from "./traffic.ts";
 
 /** The paper's "43 MB" for the Alveo U280. Its MB are 2^20 bytes. */
 const U280_BYTES = 43 * 2 ** 20;
@@ -34,13 +35,14 @@ export interface CostModel {
   readonly diagonals?: { readonly formula: DiagonalCounts; readonly actual: DiagonalCounts };
   readonly operations: { readonly formula?: OperationCounts; readonly actual: OperationCounts };
   /** What goes into the equations. Set-A has the paper's one digit here, although it runs with one for each prime. */
-  readonly symbols: Symbols;
-  readonly sizes: Sizes;
+  readonly symbols: CostSymbols;
+  readonly sizes: CostSizes;
   /** All the switching keys as this library holds them: in 64-bit words, each at the highest level where it is used. */
   readonly keys: { readonly count: number; readonly bytes: number };
   readonly onChipMemory: OnChipMemory;
   readonly onChipBytes: number;
-  readonly traffic: TrafficByDatapath;
+  /** The paper's Algorithm 1 passes whole ciphertexts from step to step. MO-HLT passes limbs. */
+  readonly traffic: { readonly plain: Traffic; readonly moHlt: Traffic };
 }
 
 /** Counts, sizes, on-chip memory and off-chip traffic, all modelled. It makes no key, so it refuses none as too large. */
@@ -50,7 +52,7 @@ export function costModel(options: CostOptions = {}): CostModel {
   if (!(Number.isFinite(onChipBytes) && onChipBytes >= 0)) {
     throw new FameError(
       "invalid-input",
-      `The on-chip memory (onChipBytes, --on-chip) must be a number, 0 or more, not ${String(onChipBytes)}.`,
+      `The on-chip memory (onChipBytes, --on-chip) must be a number, 0 or more, not ${valueText(onChipBytes)}.`,
     );
   }
   const { parameters } = suite;

@@ -1,6 +1,6 @@
 import { requirementsOf } from "../analysis/requirements.ts";
 import { instructionsOf, type Program } from "../program/program.ts";
-import { onChipMemory, type Symbols, sizesOf } from "./memory.ts";
+import { type CostSymbols, onChipMemory, sizesOf } from "./memory.ts";
 
 // The paper gives no equation for traffic. This one extends its memory equations, and like them takes every ciphertext
 // to be at the top level: whatever part of a working set does not fit is written out and read back, once for each use.
@@ -15,9 +15,6 @@ export interface Traffic {
   readonly total: number;
 }
 
-/** The paper's Algorithm 1 passes whole ciphertexts from step to step. MO-HLT passes limbs. */
-export type TrafficByDatapath = Readonly<Record<"plain" | "moHlt", Traffic>>;
-
 /** How many times a ciphertext is decomposed, given that the rotations of one instruction share that. */
 function hoistedGroups(program: Program): number {
   let groups = 0;
@@ -28,7 +25,11 @@ function hoistedGroups(program: Program): number {
   return groups;
 }
 
-export function offChipTraffic(program: Program, symbols: Symbols, onChipBytes: number): TrafficByDatapath {
+export function offChipTraffic(
+  program: Program,
+  symbols: CostSymbols,
+  onChipBytes: number,
+): Record<"plain" | "moHlt", Traffic> {
   const { limb, ciphertext, key } = sizesOf(symbols);
   const memory = onChipMemory(symbols);
   const { counts } = requirementsOf(program);

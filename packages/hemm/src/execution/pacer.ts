@@ -1,4 +1,5 @@
 import { yieldToEventLoop } from "@fame/math/internal";
+import { checkOptions } from "../options.ts";
 
 /** How long work may hold the event loop before it looks for a chance to yield. */
 const TURN_MILLISECONDS = 10;
@@ -10,6 +11,8 @@ export interface WorkOptions {
   readonly signal?: AbortSignal;
 }
 
+export const WORK_OPTIONS: readonly string[] = ["onProgress", "signal"];
+
 /** Keeps long work polite: it lets the event loop turn, reports progress and stops when asked. */
 export class Pacer {
   readonly #options: WorkOptions;
@@ -18,8 +21,9 @@ export class Pacer {
   #reported = -1;
   #turn = performance.now();
 
-  /** `total` is the whole work, in the units given to `advance`. */
+  /** `total` is the whole work, in the units given to `advance`. Every operation's options are checked here. */
   constructor(options: WorkOptions, total: number) {
+    checkOptions(options, WORK_OPTIONS, ["executor"]);
     this.#options = options;
     this.#total = total;
     this.report(0);

@@ -2,8 +2,11 @@ import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
 import { type FileHandle, link, lstat, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { types } from "node:util";
+import { FameError } from "@fame/math";
+import { checkOptions } from "../options.ts";
 
-/** Small chunks are gathered into writes of about this size. */
+/** Chunks are gathered into writes of this size. */
 const WRITE_BYTES = 2 ** 22;
 
 export interface WriteOptions {
@@ -25,15 +28,30 @@ async function writeAll(
   chunks: Iterable<Uint8Array>,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  let [pending, size] = [[] as Uint8Array[], 0];
+  // Each chunk is copied before the next is asked for, so its maker may reuse it.
+  const pending = Buffer.allocUnsafe(WRITE_BYTES);
+  let size = 0;
+  const flush = async (): Promise<void> => {
+    signal?.throwIfAborted();
+    await file.writeFile(pending.subarray(0, size));
+    size = 0;
+  };
   for (const chunk of chunks) {
-    pending.push(chunk);
-    size += chunk.length;
-    if (size < WRITE_BYTES) continue;
-    await file.writeFile(Buffer.concat(pending), { signal });
-    [pending, size] = [[], 0];
+    if (!types.isUint8Array(chunk)) throw new FameError("invalid-input", "Expected a list of Uint8Array chunks.");
+    for (let at = 0; at < chunk.length; ) {
+      const part = chunk.subarray(at, at + WRITE_BYTES - size);
+      pending.set(part, size);
+      at += part.length;
+      size += part.length;
+      if (size === WRITE_BYTES) await flush();
+    }
   }
-  await file.writeFile(Buffer.concat(pending), { signal });
+  await flush();
+}
+
+export function alreadyThere(path: string, what = "exists"): Error {
+  const message = `${path} ${what}. Choose another name, or pass overwrite: true to replace it.`;
+  return Object.assign(new Error(message), { code: "EEXIST", path });
 }
 
 /** A hard link fails if the name is taken, with no gap between looking and writing. Some file systems have none. */
@@ -41,9 +59,8 @@ async function claim(temporary: string, path: string): Promise<void> {
   try {
     await link(temporary, path);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "EEXIST") throw error;
-    if (await lstat(path).catch(() => undefined))
-      throw Object.assign(new Error(`${path} exists`), { code: "EEXIST", path });
+    if ((error as NodeJS.ErrnoException).code === "EEXIST" || (await lstat(path).catch(() => undefined)))
+      throw alreadyThere(path);
     await rename(temporary, path);
   }
 }
@@ -57,6 +74,7 @@ export async function writeAtomically(
   chunks: Iterable<Uint8Array>,
   options: WriteOptions = {},
 ): Promise<void> {
+  checkOptions(options, ["overwrite", "mode", "signal"]);
   const existing = await stat(path).catch(() => undefined);
   if (existing && !existing.isFile()) {
     const file = await open(path, "w");

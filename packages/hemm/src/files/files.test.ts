@@ -11,6 +11,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
 import { decrypt, deserialize, deserializeChunks, FameError, inspect, multiply, plan, serialize } from "../index.ts";
@@ -180,6 +181,38 @@ describe("on disk", async () => {
     expect(readFileSync(path, "utf8")).toBe("old");
     await save(path, keys.secretKey, { overwrite: true });
     expect(statSync(path).mode & 0o777).toBe(0o600);
+  });
+
+  test("a matrix replaces any file but a key, unless told to", async () => {
+    const path = join(folder, "guarded");
+    for (const old of [files[3], "", "1,2\n"]) {
+      writeFileSync(path, old);
+      await save(pathToFileURL(path), sealed);
+      expect(readFileSync(path)).toEqual(files[3]);
+    }
+    for (const old of [files[0], files[2], files[0].subarray(0, 40)]) {
+      writeFileSync(path, old);
+      await expect(save(path, sealed)).rejects.toMatchObject({ code: "EEXIST" });
+      expect(readFileSync(path)).toEqual(old);
+    }
+    await save(path, sealed, { overwrite: true });
+    expect(readFileSync(path)).toEqual(files[3]);
+  });
+
+  test("an abort rejects with its reason", async () => {
+    const [path, signal] = [join(folder, "aborted"), AbortSignal.abort(new Error("enough"))];
+    await save(path, sealed);
+    await expect(save(path, sealed, { signal })).rejects.toThrow("enough");
+    await expect(load(path, { signal })).rejects.toThrow("enough");
+  });
+
+  test("chunks may share one buffer", async () => {
+    function* reusing() {
+      const chunk = Buffer.alloc(3e6);
+      for (const letter of "abc") yield chunk.fill(letter);
+    }
+    await writeAtomically(join(folder, "reused"), reusing());
+    expect(readFileSync(join(folder, "reused"), "latin1") === [..."abc"].map((x) => x.repeat(3e6)).join("")).toBe(true);
   });
 
   test("a write that fails leaves the old file and nothing else, and a link stays a link", async () => {

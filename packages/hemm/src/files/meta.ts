@@ -29,7 +29,7 @@ export function readSuite(parameters: Parameters, meta: Fields): Suite {
   const suite: Suite = {
     parameters,
     algorithm,
-    shape: sides && (["0", "1", "2"].map((side) => sides.integer(side, 1, MAX_SIDE)) as unknown as Shape),
+    shape: sides && (Object.freeze(["0", "1", "2"].map((side) => sides.integer(side, 1, MAX_SIDE))) as Shape),
     hlt: meta.oneOf("hlt", [undefined, ...algorithm.hlts]),
     products: meta.integer("products", 1, MAX_PRODUCTS),
     precision: meta.integer("precision", 1, 64),

@@ -1,10 +1,8 @@
-import type { Ciphertext, SecurityOptions } from "@fame/ckks";
+import type { Ciphertext } from "@fame/ckks";
 import {
   type Contents,
   fileBytes,
   joinChunks,
-  type Keyed,
-  type Kind,
   openFile,
   outlineOf,
   type Parser,
@@ -14,17 +12,22 @@ import {
 } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
-import { insideOf, isKey, KEY_CLASSES } from "../keys/keys.ts";
-import { type ByKind, checkKind, type Item, suiteOf, wrongKind } from "../kinds.ts";
+import { insideOf, isKey, wrapKey } from "../keys/keys.ts";
+import { checkKind, type Item, type ItemByKind, type ItemKind, KINDS, suiteOf, wrongKind } from "../kinds.ts";
+import { checkOptions, valueText } from "../options.ts";
 import { metaOf, readFacts, readSuite } from "./meta.ts";
 
-export interface ReadOptions<K extends Kind = Kind> extends SecurityOptions {
+export interface ReadOptions<K extends ItemKind = ItemKind> {
   /** The kind, or kinds, to accept. Any other is refused as soon as the header is read. Default: all. */
   readonly kind?: K | readonly K[];
+  /** Accept parameters below 128-bit security. For experiments only. */
+  readonly allowInsecure?: boolean;
 }
 
+export const READ_OPTIONS: readonly string[] = ["kind", "allowInsecure"];
+
 function stored(item: Item): [Contents, object] {
-  checkKind(item, "What is stored", "secret-key", "public-key", "evaluation-key", "ciphertext");
+  checkKind(item, "The item", ...KINDS);
   if (isKey(item)) return [insideOf(item).key, metaOf(suiteOf(item))];
   const { facts, tiles } = contentsOf(item);
   return [tiles, metaOf(facts.suite, facts)];
@@ -44,31 +47,57 @@ export function serializedBytes(item: Item): number {
   return fileBytes(suiteOf(item).parameters, outlineOf(contents), meta);
 }
 
-function* parser<K extends Kind>(options: ReadOptions<K>): Parser<ByKind[K]> {
-  const file = yield* openFile(options);
-  const accepted: readonly Kind[] = [options.kind ?? file.kind].flat();
+function acceptedKinds(options: ReadOptions): readonly ItemKind[] {
+  checkOptions(options, READ_OPTIONS);
+  const kinds = [options.kind ?? KINDS].flat();
+  const unknown = kinds.filter((kind) => !KINDS.includes(kind));
+  if (kinds.length > 0 && unknown.length === 0) return kinds;
+  const found = kinds.length > 0 ? valueText(unknown[0]) : "an empty list";
+  throw new FameError("invalid-input", `The option kind takes ${KINDS.join(", ")}, not ${found}.`);
+}
+
+function* parser<K extends ItemKind>(options: ReadOptions<K>): Parser<ItemByKind[K]> {
+  const accepted = acceptedKinds(options);
+  const file = yield* openFile({ allowInsecure: options.allowInsecure });
   if (!accepted.includes(file.kind)) throw wrongKind("The file", accepted, file.kind);
   if (!file.header.has("meta"))
     throw new FameError("wrong-kind", "This is plain CKKS data, not a matrix or its key. Read it with @fame/ckks.");
   const suite = readSuite(file.parameters, file.header.object("meta"));
   if (file.kind !== "ciphertext")
-    return new KEY_CLASSES[file.kind](suite, (yield* file.contents()) as Keyed) as ByKind[K];
+    return wrapKey(
+      file.kind,
+      suite,
+      (yield* file.contents()) as Exclude<Contents, readonly Ciphertext[]>,
+    ) as ItemByKind[K];
   const facts = readFacts(suite, file.header);
-  return new EncryptedMatrix(facts, (yield* file.contents()) as Ciphertext[]) as ByKind[K];
+  return new EncryptedMatrix(facts, (yield* file.contents()) as Ciphertext[]) as ItemByKind[K];
 }
 
 /** Reads a key or an encrypted matrix. Damaged, truncated or newer data is refused. */
-export function deserialize<K extends Kind = Kind>(
+export function deserialize<K extends ItemKind = ItemKind>(
   bytes: Uint8Array | ArrayBuffer,
   options: ReadOptions<K> = {},
-): ByKind[K] {
+): ItemByKind[K] {
   return parseBytes(parser(options), bytes);
 }
 
+async function* checkedChunks(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const refusal = (): FameError =>
+    new FameError(
+      "invalid-input",
+      "Expected a stream or a list of Uint8Array chunks. For a whole file, use deserialize.",
+    );
+  if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) throw refusal();
+  for await (const chunk of chunks) {
+    if (!ArrayBuffer.isView(chunk)) throw refusal();
+    yield chunk;
+  }
+}
+
 /** As `deserialize`, from a stream, holding one piece of the file at a time. */
-export function deserializeChunks<K extends Kind = Kind>(
+export function deserializeChunks<K extends ItemKind = ItemKind>(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   options: ReadOptions<K> = {},
-): Promise<ByKind[K]> {
-  return parseStream(parser(options), chunks);
+): Promise<ItemByKind[K]> {
+  return parseStream(parser(options), checkedChunks(chunks));
 }

@@ -1,16 +1,18 @@
 import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } from "@fame/ckks";
 import { checkInteger, noiseModel, range } from "@fame/ckks/internal";
-import { bitLength, FAST_PRIME_BITS, FameError, MAX_LOG_N } from "@fame/math/internal";
+import { bitLength, FAST_PRIME_BITS, FameError, findNttPrimes, MAX_LOG_N } from "@fame/math/internal";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
 import type { TransformMethod } from "../algorithms/general.ts";
 import { TAIL } from "../analysis/tail.ts";
 import { checkSize, type Shape } from "../matrix.ts";
+import { checkOptions, valueText } from "../options.ts";
 import { checkAlgorithm, checkChain } from "./algorithm-choice.ts";
 import { freshLevel, layoutOf, type Recipe, type Suite } from "./suite.ts";
 
-export const DEFAULT_PRECISION = 20;
+const DEFAULT_PRECISION = 20;
 /** Encoding works in float64, and a long sum needs the other bits. */
-export const MAX_PRECISION = 40;
+const MAX_PRECISION = 40;
+/** At a low precision. At a higher one, the largest ring runs out first. */
 export const MAX_PRODUCTS = 32;
 
 /** The rings and the scales are never smaller than these. */
@@ -26,6 +28,18 @@ const HEADROOM_BITS = [8, 4];
 const SPECIAL_MARGIN_BITS = 3;
 /** Two digits are quickest. More shrink P, and past six the keys are larger than in the next ring. */
 const DIGIT_CHOICES = [2, 3, 4, 5, 6];
+
+/** CKKS parameters chosen by hand. The scale follows from the primes. */
+export interface CustomParameters {
+  /** log2 of the ring degree. */
+  readonly logN: number;
+  /** The primes of Q, as bit sizes or as the primes themselves. Each level is one, from the end. */
+  readonly q: readonly number[] | readonly bigint[];
+  /** The special primes, given the same way. */
+  readonly p: readonly number[] | readonly bigint[];
+  /** How many digits a key switch cuts Q into. Default: one for every `p.length` primes. */
+  readonly digits?: number;
+}
 
 export interface KeyOptions {
   /** How many matrix products may follow one another, each taking the last one's result. Default: 1. */
@@ -49,9 +63,12 @@ export interface KeyOptions {
    * For experiments, in place of the automatic choice: one of the paper's sets, which need `allowInsecure`, or any CKKS
    * parameters. They decide the precision, and products run from their top level.
    */
-  readonly parameters?: keyof typeof PAPER_SETS | ParameterLiteral;
+  readonly parameters?: "paper-a" | "paper-b" | "paper-c" | CustomParameters;
+  /** Accept `parameters` below 128-bit security. */
   readonly allowInsecure?: boolean;
 }
+
+const KEY_OPTIONS = ["products", "precision", "algorithm", "shape", "hlt", "parameters", "allowInsecure"];
 
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -91,7 +108,7 @@ function literalIn(
   return undefined;
 }
 
-export function checkShape(shape: unknown): asserts shape is Shape {
+function checkShape(shape: unknown): asserts shape is Shape {
   if (!Array.isArray(shape) || shape.length !== 3) {
     throw new FameError("invalid-input", "The shape must be [m, l, n], for an m x l matrix times an l x n one.");
   }
@@ -101,33 +118,25 @@ export function checkShape(shape: unknown): asserts shape is Shape {
   checkSize({ rows: m, cols: n }, "The result");
 }
 
-function checkNames(options: KeyOptions, others: readonly string[]): void {
-  const known = ["products", "precision", "algorithm", "shape", "hlt", "parameters", "allowInsecure", ...others];
-  const unknown = Object.keys(options).find((name) => !known.includes(name));
-  if (unknown)
-    throw new FameError(
-      "invalid-input",
-      `There is no option ${JSON.stringify(unknown)}. The options are ${known.join(", ")}.`,
-    );
-}
-
 function pick<T>(table: Readonly<Record<string, T>>, name: string, what: string): T {
   if (Object.hasOwn(table, name)) return table[name];
   throw new FameError(
     "invalid-input",
-    `There is no ${what} ${JSON.stringify(name)}. Choose from: ${Object.keys(table).join(", ")}.`,
+    `There is no ${what} ${valueText(name)}. Choose from: ${Object.keys(table).join(", ")}.`,
   );
 }
 
 /** Parameters that the caller chose. The scale is the size of the smallest prime that a product rescales by. */
 function givenSuite(options: KeyOptions, rest: Recipe, slots: number): Suite {
-  const given = options.parameters as string | ParameterLiteral;
+  const given = options.parameters as string | CustomParameters;
+  if (typeof given !== "string") checkOptions(given, ["logN", "q", "p", "digits"]);
+  const security = { allowInsecure: options.allowInsecure };
   const literal = typeof given === "string" ? pick(PAPER_SETS, given, "parameter set") : given;
-  const bits = createParameters(literal, options).q.map(bitLength);
+  const bits = createParameters(literal, security).q.map(bitLength);
   const base = bits.splice(0, bits.length - freshLevel(rest));
   const logScale = Math.min(...bits);
-  const parameters = createParameters({ ...literal, logScale }, options);
-  if (slots > parameters.slots || sum(base) < logScale + Math.min(...HEADROOM_BITS)) {
+  const parameters = createParameters({ ...literal, logScale }, security);
+  if (rest.products > MAX_PRODUCTS || slots > parameters.slots || sum(base) < logScale + Math.min(...HEADROOM_BITS)) {
     throw new FameError(
       "too-large",
       "These parameters have too few slots or levels. Ask for a smaller shape or fewer products.",
@@ -145,14 +154,53 @@ function givenSuite(options: KeyOptions, rest: Recipe, slots: number): Suite {
   return { ...rest, parameters, step: 1, precision: reached };
 }
 
-/** The smallest secure ring that holds the products at the precision. `others` names options that the caller reads. */
+/** Small primes are scarce in a large ring, and a long chain can want more of one size than there are. */
+function primesExist({ logN, q, p }: ParameterLiteral): boolean {
+  try {
+    findNttPrimes(logN, [...q, ...p] as number[]);
+    return true;
+  } catch (error) {
+    if (error instanceof FameError) return false;
+    throw error;
+  }
+}
+
+/** In the smallest secure ring that holds the products at the precision, if any does. */
+function secureLiteral(recipe: Recipe, slots: number, precision: number): ReturnType<typeof literalIn> {
+  if (recipe.products > MAX_PRODUCTS) return undefined;
+  for (const logN of range(Math.max(SMALLEST_LOG_N, Math.log2(2 * slots)), MAX_LOG_N + 1)) {
+    let scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, recipe)));
+    let found = literalIn(logN, freshLevel(recipe), scaleBits);
+    while (found && !primesExist(found.literal)) found = literalIn(logN, freshLevel(recipe), ++scaleBits);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** Says how far each of the two must come down, if the other stays. */
+function outOfReach(recipe: Recipe, slots: number, precision: number): FameError {
+  const products = range(1, MAX_PRODUCTS + 1).findLast((products) =>
+    secureLiteral({ ...recipe, products }, slots, precision),
+  );
+  const bits = range(1, precision).findLast((bits) => secureLiteral(recipe, slots, bits));
+  return new FameError(
+    "too-large",
+    `No secure parameters hold ${recipe.products} products at ${precision} bits. Set products (--products) to at most ` +
+      `${products}${bits ? `, or precision (--precision) to at most ${bits}` : ""}.`,
+  );
+}
+
+/** Checks the options, and picks parameters for them. `others` names options that the caller reads. */
 export function chooseSuite(options: KeyOptions, others: readonly string[] = []): Suite {
-  if (typeof options !== "object" || options === null)
-    throw new FameError("invalid-input", "The options must be an object.");
-  checkNames(options, others);
+  checkOptions(options, [...KEY_OPTIONS, ...others]);
   const { products = 1, precision = DEFAULT_PRECISION } = options;
-  checkInteger("The number of products (products, --products)", products, 1, MAX_PRODUCTS);
-  if (precision > MAX_PRECISION) {
+  if (!(Number.isInteger(products) && products >= 1)) {
+    throw new FameError(
+      "invalid-input",
+      `The number of products (products, --products) must be a whole number, 1 or more, not ${valueText(products)}.`,
+    );
+  }
+  if (typeof precision === "number" && precision > MAX_PRECISION) {
     throw new FameError(
       "too-large",
       `A precision of ${precision} bits cannot be reached, because values are encoded from float64. ` +
@@ -181,13 +229,7 @@ export function chooseSuite(options: KeyOptions, others: readonly string[] = [])
   checkChain(rest);
   if (options.parameters !== undefined) return givenSuite(options, rest, slots);
 
-  for (const logN of range(Math.max(SMALLEST_LOG_N, Math.log2(2 * slots)), MAX_LOG_N + 1)) {
-    const scaleBits = Math.max(SMALLEST_SCALE_BITS, Math.ceil(precision + noiseBits(logN, slots, rest)));
-    const found = literalIn(logN, freshLevel(rest), scaleBits);
-    if (found) return { ...rest, precision, parameters: createParameters(found.literal), step: found.step };
-  }
-  throw new FameError(
-    "too-large",
-    `No secure parameters hold ${products} products at ${precision} bits. Lower products (--products) or precision (--precision).`,
-  );
+  const found = secureLiteral(rest, slots, precision);
+  if (!found) throw outOfReach(rest, slots, precision);
+  return { ...rest, precision, parameters: createParameters(found.literal), step: found.step };
 }

@@ -1,11 +1,11 @@
 import { generateKeyPair } from "@fame/ckks";
 import { expandedBytes, recordEvaluationKeys } from "@fame/ckks/internal";
 import { Batch } from "@fame/math/internal";
-import { Pacer, type WorkOptions } from "../execution/pacer.ts";
+import { Pacer, WORK_OPTIONS, type WorkOptions } from "../execution/pacer.ts";
 import { checkMemory } from "../resources.ts";
 import { chooseSuite, type KeyOptions } from "./choose.ts";
 import { inventoryOf } from "./inventory.ts";
-import { EvalKey, PublicKey, SecretKey } from "./keys.ts";
+import { type EvalKey, type PublicKey, type SecretKey, wrapKey } from "./keys.ts";
 
 export interface Keys {
   readonly secretKey: SecretKey;
@@ -18,11 +18,11 @@ const FEWER_KEYS = "This HLT needs a key for every diagonal. Use a smaller shape
 
 /** Makes a set of keys, with the smallest 128-bit parameters that give the products and the precision. */
 export async function generateKeys(options: KeyOptions & WorkOptions = {}): Promise<Keys> {
-  const suite = chooseSuite(options, ["onProgress", "signal"]);
+  const suite = chooseSuite(options, WORK_OPTIONS);
   const entries = inventoryOf(suite);
   const cure = suite.hlt && suite.hlt !== "bsgs" ? FEWER_KEYS : SMALLER_KEYS;
   checkMemory(expandedBytes(suite.parameters, entries), `The ${entries.length} evaluation keys`, cure);
-  const pacer = new Pacer(options, entries.length);
+  const pacer = new Pacer({ onProgress: options.onProgress, signal: options.signal }, entries.length);
   const { secretKey, publicKey } = generateKeyPair(suite.parameters);
   const batch = new Batch(suite.parameters.ring);
   const steps = recordEvaluationKeys(batch, secretKey, entries);
@@ -32,8 +32,8 @@ export async function generateKeys(options: KeyOptions & WorkOptions = {}): Prom
     await pacer.advance(1);
   }
   return pacer.finish({
-    secretKey: new SecretKey(suite, secretKey),
-    publicKey: new PublicKey(suite, publicKey),
-    evalKey: new EvalKey(suite, step.value),
+    secretKey: wrapKey("secret-key", suite, secretKey),
+    publicKey: wrapKey("public-key", suite, publicKey),
+    evalKey: wrapKey("evaluation-key", suite, step.value),
   });
 }

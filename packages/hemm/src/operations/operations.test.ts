@@ -10,6 +10,13 @@ const [sum, difference, entries] = [(x, y) => x + y, (x, y) => x - y, (x, y) => 
 );
 const times = (a, factor) => ({ ...a, data: a.data.map((x) => x * factor) });
 
+test("a plaintext of zeros does not drown a tiny matrix", async () => {
+  const [x, zeros] = [random(3, 4, 1, 1e-12), matrix(1, 4, () => 0)];
+  const a = await seal(x);
+  expect(await check(add(a, zeros), x)).toBeLessThan(1e-18);
+  expect(await check(subtract(zeros, a), times(x, -1))).toBeLessThan(1e-18);
+});
+
 describe.each([
   [2, 2],
   [70, 33],

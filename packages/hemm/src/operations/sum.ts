@@ -18,6 +18,8 @@ interface Term {
   readonly norm: number;
   /** As it stands. A plaintext has no such form. */
   readonly job?: Job;
+  /** A plaintext of zeros. Its magnitude is nominal, and must not drown the other term. */
+  readonly isZero?: boolean;
   /** At a level below the job's, and any scale. */
   at(level: number, scale: number): Job;
 }
@@ -27,7 +29,8 @@ export function encryptedTerm(job: Job): Term {
 }
 
 export function plainTerm(plain: Plain, like: Facts): Term {
-  return { ...plain, at: (level, scale) => encoded(plain, like, level, scale) };
+  const isZero = plain.matrix.data.every((entry) => entry === 0);
+  return { ...plain, isZero, at: (level, scale) => encoded(plain, like, level, scale) };
 }
 
 /** The larger term alone, with the other counted as error. */
@@ -80,6 +83,7 @@ function sumAt(terms: readonly Term[], level: number, like: Facts): Job | undefi
 
 /** Free if the scales allow; otherwise both terms spend a level to reach a common one. The first term is encrypted. */
 export function planSum(a: Term, b: Term): Job {
+  if (b.isZero) return a.job as Job;
   const like = (a.job as Job).facts;
   const [small, large] = a.magnitude < b.magnitude ? [a, b] : [b, a];
   const ratio = small.magnitude / large.magnitude;

@@ -1,5 +1,6 @@
 import { FameError } from "@fame/math";
 import { cellName, type Matrix } from "../matrix.ts";
+import { valueText } from "../options.ts";
 import { checkMagnitude, powerOfTwoAbove, SMALLEST_MAGNITUDE } from "./facts.ts";
 
 /** The Gram matrix is formed only if that takes at most this many multiplications. */
@@ -10,7 +11,10 @@ const NORM_SLACK = 1 + 2 ** -10;
 /** A power of two that no entry exceeds: from `stated` if given, else from the data. An all-zero matrix gets 1. */
 export function boundOf({ cols, data }: Matrix, stated?: number): number {
   if (stated !== undefined && !(Number.isFinite(stated) && stated > 0)) {
-    throw new FameError("invalid-input", `The bound (bound, --bound) must be a positive number, not ${stated}.`);
+    throw new FameError(
+      "invalid-input",
+      `The bound (bound, --bound) must be a positive number, not ${valueText(stated)}.`,
+    );
   }
   let largest = 0;
   for (let i = 0; i < data.length; i++) largest = Math.max(largest, Math.abs(data[i]));

@@ -13,7 +13,7 @@ export interface Input {
 }
 
 /** A layout for one size of matrix, in one ciphertext. An entry may sit in several slots. */
-export interface Placement extends Layout {
+interface Placement extends Layout {
   readonly size: Size;
 }
 

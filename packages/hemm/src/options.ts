@@ -1,0 +1,36 @@
+import { FameError } from "@fame/math";
+
+type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
+
+const BOOLEAN: Rule = ["true or false", (value) => typeof value === "boolean"];
+
+/** The options whose wrong type nothing further on would notice. */
+const RULES: Readonly<Record<string, Rule | undefined>> = {
+  allowInsecure: BOOLEAN,
+  overwrite: BOOLEAN,
+  onProgress: ["a function", (value) => typeof value === "function"],
+  signal: ["an AbortSignal", (value) => typeof (value as AbortSignal | null)?.throwIfAborted === "function"],
+};
+
+/** A wrong value, for a message. An object's contents are never shown, since they could be a key's bytes. */
+export function valueText(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  return Array.isArray(value) || ArrayBuffer.isView(value) ? "a list" : "an object";
+}
+
+/** Refuses anything but an object of the `known` options. `unlisted` ones are for the layers above. */
+export function checkOptions(options: unknown, known: readonly string[], unlisted: readonly string[] = []): void {
+  const list = `The options are ${known.join(", ")}.`;
+  if (Object.prototype.toString.call(options) !== "[object Object]" || "fingerprint" in (options as object)) {
+    throw new FameError("invalid-input", `Something else stands where the options belong. Pass an object. ${list}`);
+  }
+  for (const [name, value] of Object.entries(options as object)) {
+    if (!known.includes(name) && !unlisted.includes(name))
+      throw new FameError("invalid-input", `There is no option ${valueText(name)}. ${list}`);
+    const rule = RULES[name];
+    if (rule && value !== undefined && !rule[1](value))
+      throw new FameError("invalid-input", `The option ${name} must be ${rule[0]}, not ${valueText(value)}.`);
+  }
+}
