@@ -7,40 +7,59 @@ settings:
 importers:
 
   .:
+    dependencies:
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
+      bignumber.js:
+        specifier: ^11.1.5
+        version: 11.1.5
+      bullmq:
+        specifier: ^6.7.12
+        version: 6.7.12(ioredis@6.2.0)
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+      ioredis:
+        specifier: ^6.2.0
+        version: 6.2.0
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
+      node-api-headers:
+        specifier: ^1.9.0
+        version: 1.9.0
+      papaparse:
+        specifier: ^5.7.2
+        version: 5.7.2
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
     devDependencies:
-      '@arethetypeswrong/cli':
-        specifier: ^0.18.5
-        version: 0.18.5
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11
       '@changesets/cli':
         specifier: ^2.31.1
         version: 2.31.1(@types/node@20.19.43)
-      '@fame/cli':
-        specifier: workspace:*
-        version: link:apps/cli
-      '@fame/hemm':
-        specifier: workspace:*
-        version: link:packages/hemm
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
+      assemblyscript:
+        specifier: 0.28.20
+        version: 0.28.20
       esbuild:
-        specifier: ^0.27.7
+        specifier: 0.27.7
         version: 0.27.7
       fast-check:
         specifier: ^4.11.1
         version: 4.11.1
-      mnist:
-        specifier: 1.1.0
-        version: 1.1.0
       playwright-core:
         specifier: ^1.66.1
         version: 1.66.1
-      publint:
-        specifier: ^0.3.25
-        version: 0.3.25
       tsup:
         specifier: ^8.5.1
         version: 8.5.1(postcss@8.5.35)(tsx@4.23.16)(typescript@5.9.3)
@@ -99,6 +118,9 @@ importers:
       '@fame/hemm':
         specifier: workspace:*
         version: link:../../packages/hemm
+      '@fame/math':
+        specifier: workspace:*
+        version: link:../../packages/math
       bullmq:
         specifier: ^6.7.12
         version: 6.7.12(ioredis@6.2.0)
@@ -118,6 +140,15 @@ importers:
       '@types/papaparse':
         specifier: ^5.5.3
         version: 5.5.3
+
+  examples:
+    devDependencies:
+      '@fame/hemm':
+        specifier: workspace:*
+        version: link:../packages/hemm
+      mnist:
+        specifier: 1.1.0
+        version: 1.1.0
 
   packages/ckks:
     dependencies:
@@ -160,16 +191,18 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.0
         version: 2.5.0
-    devDependencies:
-      assemblyscript:
-        specifier: ^0.28.20
-        version: 0.28.20
-      esbuild:
-        specifier: ^0.27.7
-        version: 0.27.7
       node-api-headers:
         specifier: ^1.9.0
         version: 1.9.0
+
+  tools/pack:
+    devDependencies:
+      '@arethetypeswrong/cli':
+        specifier: ^0.18.5
+        version: 0.18.5
+      publint:
+        specifier: ^0.3.25
+        version: 0.3.25
 
 packages:
 

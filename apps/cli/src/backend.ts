@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { type BackendInfo, backendInfo } from "@fame/hemm";
+import { loadBackend } from "@fame/math/internal";
 
 /** Call before anything else uses the library, which tests only once what WebAssembly can do. */
 export function startBackend(note: (text: string) => void): BackendInfo {
@@ -9,12 +10,7 @@ export function startBackend(note: (text: string) => void): BackendInfo {
     const v8: typeof import("node:v8") = createRequire(import.meta.url)("node:v8");
     v8.setFlagsFromString("--experimental-wasm-relaxed-simd");
   }
-  const backend = backendInfo();
-  if (backend.name === "wasm" && !asked) {
-    note(
-      "The native addon is missing, so this runs on the slower wasm back end. " +
-        "Install a C++ compiler and build again, or set FAME_BACKEND=wasm to hide this note.",
-    );
-  }
-  return backend;
+  // The library's notice of a missing addon becomes one of the command's notes.
+  loadBackend({}, note);
+  return backendInfo();
 }

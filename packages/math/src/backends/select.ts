@@ -15,6 +15,7 @@ export interface BackendOptions {
 
 const loaded = new Map<string, Backend>();
 let chosen: Backend | undefined;
+let notified = false;
 
 function nativeNames(): string[] {
   return (loadAddon()?.lanes() ?? []).map((lanes) => `native:${lanes}`);
@@ -29,24 +30,40 @@ export function availableBackends(): string[] {
   return [...nativeNames(), ...wasmNames()];
 }
 
-function load(wanted: string, threads: number): Backend {
+function warn(notice: string): void {
+  console.warn(`FAME: ${notice}`);
+}
+
+function load(wanted: string, threads: number, notify: (notice: string) => void): Backend {
   const matches = (name: string): boolean => wanted === "" || name === wanted || name.startsWith(`${wanted}:`);
-  const found = nativeNames().find(matches) ?? wasmNames().find(matches);
+  // Stays empty in a browser, where no addon is expected.
+  let cure = "";
+  const missing = (text: string): void => {
+    cure = text;
+  };
+  const addon = wanted.startsWith("wasm") ? undefined : loadAddon(missing);
+  const found = (addon && nativeNames().find(matches)) ?? wasmNames().find(matches);
   if (!found) {
-    const hint =
-      wanted.startsWith("native") && !loadAddon() ? " The native one needs a C++ compiler at build time." : "";
+    const hint = cure && wanted.startsWith("native") ? ` The native addon is missing or does not load. ${cure}` : "";
     throw new FameError(
       "backend-unavailable",
-      `The back end ${JSON.stringify(wanted)} is not available.${hint} ` +
-        `Unset FAME_BACKEND, or choose from: ${availableBackends().join(", ")}.`,
+      `The back end ${JSON.stringify(wanted)} is not available. ` +
+        `Unset FAME_BACKEND, or choose from: ${availableBackends().join(", ")}.${hint}`,
+    );
+  }
+  if (cure && !notified) {
+    notified = true;
+    notify(
+      "The native addon is missing or does not load, so this runs on the slower wasm back end " +
+        `(FAME_BACKEND=wasm hides this note). ${cure}`,
     );
   }
   const [name, lanes] = found.split(":");
-  const addon = name === "native" ? loadAddon() : undefined;
-  return addon ? nativeBackend(addon, lanes, threads) : wasmBackend(lanes, threads);
+  return addon && name === "native" ? nativeBackend(addon, lanes, threads) : wasmBackend(lanes, threads);
 }
 
-export function loadBackend(options: BackendOptions = {}): Backend {
+/** `notify` is told, once, if wasm stands in for a missing addon and was not asked for. */
+export function loadBackend(options: BackendOptions = {}, notify: (notice: string) => void = warn): Backend {
   const wanted = options.backend ?? environment("FAME_BACKEND") ?? "";
   const stated = options.threads ?? environment("FAME_THREADS");
   const key = `${wanted}/${stated}`;
@@ -59,7 +76,7 @@ export function loadBackend(options: BackendOptions = {}): Backend {
         `The thread count (FAME_THREADS) must be a whole number from 1 to ${MAX_THREADS}, not ${JSON.stringify(stated)}.`,
       );
     }
-    backend = load(wanted, threads);
+    backend = load(wanted, threads, notify);
     loaded.set(key, backend);
   }
   return backend;

@@ -2,27 +2,14 @@ import { createCipheriv, createHash } from "node:crypto";
 import { createRequire } from "node:module";
 import { availableParallelism, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import type { Addon } from "../backends/addon.ts";
 import type { StartWorker } from "../backends/wasm/threads/messages.ts";
 import { WORKER } from "../generated/worker.ts";
 
+export { loadAddon } from "./node-addon.ts";
 export { copyWords } from "./node-copy.ts";
 
 const ZEROS = new Uint8Array(2 ** 15);
-let addon: Addon | null | undefined;
 let memory: number | undefined;
-
-/** The native addon, or undefined where it was not built or does not load. */
-export function loadAddon(): Addon | undefined {
-  if (addon === undefined) {
-    try {
-      addon = createRequire(import.meta.url)("#addon") as Addon;
-    } catch {
-      addon = null;
-    }
-  }
-  return addon ?? undefined;
-}
 
 /** Starts a worker for the wasm back end. Undefined on a platform that has none. */
 export const startWorker: StartWorker | undefined = (workerData) => {
