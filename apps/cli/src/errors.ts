@@ -1,6 +1,17 @@
 /** The command's own refusals. The library's have the codes of `FameError`. */
 export type RefusalCode =
-  "usage" | "file-system" | "would-overwrite" | "too-large" | "wrong-kind" | "shape-mismatch" | "key-mismatch";
+  | "usage"
+  | "file-system"
+  | "would-overwrite"
+  | "too-large"
+  | "wrong-kind"
+  | "shape-mismatch"
+  | "key-mismatch"
+  | "damaged-file"
+  | "missing-file"
+  | "queue-unavailable"
+  | "worker-failed"
+  | "invalid-job";
 
 export class Refusal extends Error {
   override readonly name: string = "Refusal";

@@ -43,6 +43,13 @@ export interface BinaryOperation {
   apply(left: Operand, right: Operand, key: EvalKey, options: WorkOptions): Promise<EncryptedMatrix>;
   /** Adds to what is said once the result is written. */
   report?(outcome: Outcome): Outcome;
+  /** Called before any operand is read. */
+  delegate?(run: Run<object>): Promise<Delegate | undefined>;
+}
+
+/** What does an operation's work in its place. */
+export interface Delegate extends Pick<BinaryOperation, "apply" | "report"> {
+  close(): void;
 }
 
 function readOperand(run: Run<Options>, path: string, side: "left" | "right"): Promise<Operand> {
@@ -53,7 +60,11 @@ function readOperand(run: Run<Options>, path: string, side: "left" | "right"): P
   return readItem(path, "ciphertext", cure);
 }
 
-async function compute(run: Run<Options>, operation: BinaryOperation): Promise<EncryptedMatrix> {
+async function compute(
+  run: Run<Options>,
+  operation: BinaryOperation,
+  doer: Pick<Delegate, "apply">,
+): Promise<EncryptedMatrix> {
   const { args, options } = run;
   const left = await readOperand(run, args[0], "left");
   const same = args[0] === args[1] && !options.plainLeft && !options.plainRight;
@@ -72,7 +83,7 @@ async function compute(run: Run<Options>, operation: BinaryOperation): Promise<E
     checkOneKeygen(encrypted[0], [options.key, key]);
   }
   const onProgress = progress(operation.activity);
-  return operation.apply(left, right, key as EvalKey, { onProgress }).catch((error: unknown) => {
+  return doer.apply(left, right, key as EvalKey, { onProgress }).catch((error: unknown) => {
     throw about(args, error);
   });
 }
@@ -100,7 +111,9 @@ export function defineBinary(command: Command, operation: BinaryOperation): void
       );
     }
     checkFiles(run, [...run.args, key], out, true);
-    const outcome = await writeCiphertext(out, await compute(run, operation));
-    return operation.report?.(outcome) ?? outcome;
+    const delegate = await operation.delegate?.(run);
+    const doer = delegate ?? operation;
+    const outcome = await writeCiphertext(out, await compute(run, operation, doer).finally(() => delegate?.close()));
+    return doer.report?.(outcome) ?? outcome;
   });
 }

@@ -11,7 +11,7 @@ interface Failure {
 }
 
 /** Errors are told apart by name, so that reporting one loads neither the library nor the parsers. */
-function failureOf(error: unknown): Failure {
+export function failureOf(error: unknown): Failure {
   if (error instanceof CommanderError) {
     if (error.code === "commander.help") return { code: "usage", message: "Name one of the commands." };
     const message = error.message.replace(/^error: /, "").replace(/\n\((Did you mean [^\n]*)\)$/, ". $1");

@@ -15,9 +15,13 @@ function timeLeft(milliseconds: number, fraction: number): string {
   return seconds < 120 ? `, ${seconds} s left` : `, ${Math.round(seconds / 60)} min left`;
 }
 
+export function drawsProgress(): boolean {
+  return process.stderr.isTTY === true && process.env.TERM !== "dumb";
+}
+
 /** Starts a stage of the work, and returns what to call with the share that is done. It draws only on a terminal. */
 export function progress(label: string): (fraction: number) => void {
-  if (!process.stderr.isTTY || process.env.TERM === "dumb") return () => {};
+  if (!drawsProgress()) return () => {};
   const start = performance.now();
   return (fraction) => {
     const now = performance.now();

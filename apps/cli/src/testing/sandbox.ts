@@ -16,7 +16,8 @@ export function sandbox() {
   afterAll(() => rmSync(folder, { recursive: true }));
   const path = (name) => join(folder, name);
 
-  function run(line, { input = "", env = {}, node = [], preload, shell } = {}) {
+  /** `stderr()` is what the command has said so far, and `ended` its result. */
+  function start(line, { input = "", env = {}, node = [], preload, shell } = {}) {
     const imports = preload ? ["--import", `data:text/javascript,${encodeURIComponent(preload)}`] : [];
     const words = [process.execPath, ...node, ...imports, BIN, ...line.split(" ").filter(Boolean)];
     const [file, ...args] = shell ? ["bash", "-c", shell, "bash", ...words] : words;
@@ -25,13 +26,16 @@ export function sandbox() {
     child.stdout.on("data", (chunk) => out.push(chunk));
     child.stderr.on("data", (chunk) => err.push(chunk));
     child.stdin.on("error", () => {}).end(input);
-    return new Promise((resolve) => {
+    const ended = new Promise((resolve) => {
       child.on("close", (code, signal) => {
         const bytes = Buffer.concat(out);
         resolve({ code, signal, bytes, stdout: String(bytes), stderr: String(Buffer.concat(err)) });
       });
     });
+    return { child, ended, stderr: () => String(Buffer.concat(err)) };
   }
+
+  const run = (line, options) => start(line, options).ended;
 
   async function ok(line, options) {
     const result = await run(line, options);
@@ -41,6 +45,7 @@ export function sandbox() {
 
   return {
     path,
+    start,
     run,
     ok,
     json: async (line, options) => JSON.parse((await ok(`${line} --json`, options)).stdout),

@@ -1,0 +1,18 @@
+import type { Command } from "commander";
+import { setAction } from "../action.ts";
+import { addExamples } from "../options.ts";
+import { addQueueFlags, type QueueFlags } from "../queue/flags.ts";
+
+export function define(command: Command): void {
+  command.description(
+    'Compute blocks of the products that "fame multiply --queue" submits, one at a time, until stopped. A worker ' +
+      "takes evaluation keys and ciphertexts from the store, and never a secret key.",
+  );
+  addQueueFlags(command, true);
+  setAction<QueueFlags>(command, async (run) => (await import("../queue/serve.ts")).serve(run));
+  addExamples(
+    command,
+    "fame worker --queue redis://localhost --store /mnt/shared/fame",
+    "FAME_THREADS=4 fame worker --queue rediss://queue.example.com:6380/1 --store /mnt/shared/fame",
+  );
+}

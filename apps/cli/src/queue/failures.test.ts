@@ -1,0 +1,205 @@
+import { createHash } from "node:crypto";
+import { rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { Queue } from "bullmq";
+import { Redis } from "ioredis";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { cluster, freePort, listening, until } from "../testing/cluster.ts";
+import { filled, sandbox } from "../testing/sandbox.ts";
+import { idOf, RELEASE } from "./records.ts";
+
+const box = sandbox();
+const MULTIPLY = "multiply A.ct B.ct --key keys/eval.key";
+
+beforeAll(async () => {
+  await box.ok("keygen --out keys");
+  await box.encrypt(
+    "A",
+    filled(70, 3, (i, j) => i - j),
+  );
+  await box.encrypt(
+    "B",
+    filled(3, 2, (i, j) => i + j),
+  );
+  await box.ok(`${MULTIPLY} -o local.ct`);
+});
+
+/** Expects a last line of error that matches, no stack trace and no output file. */
+async function expectFailure(submitter, pattern) {
+  const { code, stderr } = await submitter.ended;
+  expect(stderr.trimEnd().split("\n").at(-1)).toMatch(pattern);
+  expect([code, /^\s+at /m.test(stderr), box.exists("none.ct")]).toEqual([1, false, false]);
+}
+
+async function expectLocalBits(flags, options) {
+  const report = await box.json(`${MULTIPLY} -o C.ct ${flags}`, options);
+  expect(Buffer.compare(box.read("C.ct"), box.read("local.ct"))).toBe(0);
+  return report;
+}
+
+function queueAt(port) {
+  const connection = new Redis(port, "127.0.0.1").on("error", () => {});
+  onTestFinished(() => connection.disconnect());
+  return new Queue("fame", { connection }).on("error", () => {});
+}
+
+describe("the command line", () => {
+  test.concurrent.for([
+    ["--store s", /--store .* needs --queue/],
+    ["--block 64", /--block .* needs --queue/],
+    ["--queue redis://127.0.0.1", /--queue needs --store/],
+    ["--queue redis://127.0.0.1 --store s --block 100", /multiple of 64/],
+    ["--queue 127.0.0.1:6379 --store s", /must be redis:/],
+    ["--queue redis://:hunter#2@127.0.0.1 --store s", /^(?!.*hunter).*must be redis:/],
+  ])("%s", ([flags, pattern]) => box.refused(`${MULTIPLY} -o none.ct ${flags}`, pattern, { code: 2 }));
+
+  test("without --queue, neither BullMQ nor Redis's client is loaded", async () => {
+    const preload = `import { createRequire } from "node:module";
+      process.on("exit", () => console.log(Object.keys(createRequire(process.execPath).cache).join()));`;
+    expect((await box.ok(`${MULTIPLY} -o C.ct`, { preload })).stdout).not.toMatch(/bullmq|ioredis/);
+    const queue = `--queue redis://127.0.0.1:${await freePort()} --store s`;
+    expect((await box.run(`${MULTIPLY} -o C.ct ${queue}`, { preload })).stdout).toMatch(/bullmq/);
+  });
+});
+
+describe("a queue that cannot be used", () => {
+  const both = (port, pattern) =>
+    Promise.all(
+      [`${MULTIPLY} -o none.ct`, "worker"].map((line) =>
+        box.refused(`${line} --queue redis://127.0.0.1:${port} --store s`, pattern),
+      ),
+    );
+
+  test("nothing listens", async () => both(await freePort(), /queue at redis:.*nothing is listening/));
+
+  test.concurrent.for([
+    ["says nothing", () => {}, /does not answer/],
+    ["speaks HTTP", (socket) => socket.end("HTTP/1.1 400 Bad Request\r\n\r\n"), /not Redis/],
+  ])("what listens %s", async ([, serve, pattern]) => {
+    const server = createServer((socket) => serve(socket.on("error", () => {}).resume()));
+    await both(await listening(server), pattern).finally(() => server.close());
+  });
+
+  test("a password is needed, and is never shown", async () => {
+    const { port, store, worker } = await cluster(box, ["--requirepass", "open/sesame"]);
+    const at = (login, db = "") => `--queue redis://${login}127.0.0.1:${port}${db} --store ${store}`;
+    await box.refused(`worker ${at("")}`, /password is missing or wrong/);
+    await box.refused(`worker ${at(":hunter2@")}`, /^(?!.*hunter2).*password is missing or wrong/);
+    await box.refused(`worker ${at(":open%2Fsesame@", "/99")}`, /^(?!.*sesame).*DB index/);
+    const { stderr } = await worker(at(":open%2Fsesame@", "/2"));
+    await expectLocalBits(at("", "/2"), { env: { FAME_QUEUE_PASSWORD: "open/sesame" } });
+    expect(stderr()).not.toContain("sesame");
+  });
+
+  test.for(["SIGKILL", "SIGSTOP"])("Redis goes for good (%s)", async (signal) => {
+    const { flags, start, redis, port } = await cluster(box);
+    const queue = queueAt(port);
+    const submitter = start(`${MULTIPLY} -o none.ct ${flags} --timeout 2`);
+    await until(async () => (await queue.getWaitingCount()) === 2);
+    redis().kill(signal);
+    await expectFailure(submitter, /queue at .* has been away for 2 s/);
+  });
+
+  test("no worker comes, and the blocks are withdrawn", async () => {
+    const { flags, start, port } = await cluster(box);
+    const submitter = start(`${MULTIPLY} -o none.ct ${flags} --timeout 0.5`);
+    await expectFailure(submitter, /No worker has done anything for 0.5 s.*fame worker/);
+    expect(submitter.stderr()).toContain("No worker is connected yet");
+    expect(await queueAt(port).getWaitingCount()).toBe(0);
+  });
+});
+
+describe("the store", () => {
+  test.for([
+    ["a panel's tile", (data) => data.left.file, 0.5],
+    ["a panel's first byte", (data) => data.right.file, 0],
+    ["the key", (data) => data.key, 0.99],
+  ])("damage to %s stops the product, and the next run mends it", async ([, pick, at]) => {
+    const { flags, start, worker, damage, port } = await cluster(box);
+    const queue = queueAt(port);
+    const submitter = start(`${MULTIPLY} -o none.ct ${flags}`);
+    const name = pick((await until(async () => (await queue.getWaiting())[0])).data);
+    damage(name, at);
+    await worker();
+    await expectFailure(submitter, new RegExp(`${name} is damaged.*Run the same command again`));
+    await until(async () => (await queue.getActiveCount()) === 0);
+    expect((await expectLocalBits(flags)).warnings).toEqual([expect.stringMatching(/damaged, and has been replaced/)]);
+  });
+
+  test("a damaged, swapped or cleared result is never used", async () => {
+    const { flags, start, worker, damage, receipts, store } = await cluster(box);
+    await worker();
+    await expectLocalBits(flags);
+    const [first, second] = receipts();
+    const harms = [
+      () => damage(first.result),
+      () => damage(`${first.job}.done`, 0.2),
+      () => writeFileSync(join(store, `${first.job}.done`), JSON.stringify(second)),
+    ];
+    for (const harm of harms) {
+      harm();
+      await expectFailure(start(`${MULTIPLY} -o none.ct ${flags}`), /is damaged.*compute that block anew/);
+      expect((await expectLocalBits(flags)).queue).toMatchObject({ blocks: 2, reused: 1 });
+    }
+    rmSync(join(store, second.result));
+    expect((await expectLocalBits(flags)).queue.reused).toBe(1);
+    expect((await expectLocalBits(flags)).queue.reused).toBe(2);
+  });
+
+  test("a worker has another folder", async () => {
+    const { flags, start, worker, url } = await cluster(box);
+    await worker(`--queue ${url} --store elsewhere`);
+    await expectFailure(start(`${MULTIPLY} -o none.ct ${flags}`), /elsewhere.* is missing.*same shared folder/);
+  });
+
+  test("a plaintext operand goes through it too", async () => {
+    const { flags, worker } = await cluster(box);
+    await worker();
+    for (const operands of ["A.csv B.ct --plain-left", "A.ct B.csv --plain-right"]) {
+      const line = `multiply ${operands} --no-header --key keys/eval.key`;
+      await Promise.all([box.ok(`${line} -o here.ct`), box.ok(`${line} -o there.ct ${flags}`)]);
+      expect(Buffer.compare(box.read("there.ct"), box.read("here.ct"))).toBe(0);
+    }
+  });
+});
+
+describe("what is refused", () => {
+  test("a secret key, by the submitter", async () => {
+    const { flags, url, files } = await cluster(box);
+    await box.refused(`multiply A.ct B.ct --key keys/secret.key -o none.ct ${flags}`, /it is a secret key/);
+    await box.refused(`multiply keys/secret.key B.ct --key keys/eval.key -o none.ct ${flags}`, /it is a secret key/);
+    await box.refused(`worker --queue ${url} --store keys`, /holds a secret.key/);
+    expect(files(/./)).toEqual([]);
+  });
+
+  test("a secret key or a bad record, by a worker, which goes on working", async () => {
+    const { flags, worker, port, store, receipts } = await cluster(box);
+    await worker();
+    const [secret, key, a, b] = ["keys/secret.key", "keys/eval.key", "A.ct", "B.ct"].map((path) => {
+      const name = createHash("sha256").update(box.read(path)).digest("hex");
+      writeFileSync(join(store, name), box.read(path));
+      return name;
+    });
+    const good = { release: RELEASE, shape: [70, 3, 2], key, left: { file: a }, right: { file: b } };
+    const signed = (changes) => [{ ...good, ...changes }, idOf({ ...good, ...changes })];
+    const plain = { rows: 3, cols: 2, magnitude: 1, norm: 1 };
+    const cases = [
+      [...signed({ key: secret }), /wrong-kind.*it is a secret key/],
+      [...signed({ left: { file: secret } }), /wrong-kind.*it is a secret key/],
+      [...signed({ right: { file: secret, plain } }), /invalid-job.*not the plaintext/],
+      [...signed({ shape: [64, 3, 2] }), /shape-mismatch/],
+      [{ ...good, shape: [700, 3, 2] }, idOf(good), /invalid-job/],
+      [{ ...good, key: "../keys/eval.key" }, "path", /invalid-job/],
+      [{ ...good, release: "99.0.0" }, "newer", /from fame 99.0.0/],
+      ["text", "text", /invalid-job/],
+    ];
+    const queue = queueAt(port);
+    for (const [data, jobId, pattern] of cases) {
+      await queue.add("block", data, { jobId });
+      expect(await until(async () => (await queue.getJob(jobId)).failedReason)).toMatch(pattern);
+    }
+    expect(receipts()).toEqual([]);
+    await expectLocalBits(flags);
+  });
+});

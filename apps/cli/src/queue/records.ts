@@ -1,0 +1,79 @@
+import { createHash } from "node:crypto";
+import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
+import * as v from "valibot";
+import manifest from "../../package.json";
+import { Refusal } from "../errors.ts";
+
+// All that Redis carries. Whatever comes from it, or from a note in the store, is checked here before it is used.
+
+export const RELEASE: string = manifest.version;
+
+const hash = v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/));
+const side = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_SIDE));
+const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
+
+const plainSchema = v.pipe(
+  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive }),
+  v.check(({ rows, cols }) => rows * cols <= MAX_ENTRIES),
+);
+const panelSchema = v.strictObject({ file: hash, plain: v.optional(plainSchema) });
+const blockSchema = v.strictObject({
+  release: v.literal(RELEASE),
+  /** Of the whole product. */
+  shape: v.strictTuple([side, side, side]),
+  key: hash,
+  left: panelSchema,
+  right: panelSchema,
+});
+
+/** A stored panel: a ciphertext file, or with `plain` its entries as little-endian float64. */
+export type PanelRecord = v.InferOutput<typeof panelSchema>;
+
+/** A job: multiply these two panels. */
+export type BlockRecord = v.InferOutput<typeof blockSchema>;
+
+/** What a worker leaves in the store once a job's result is there. */
+export const receiptSchema = v.strictObject({ job: hash, result: hash });
+
+/** How a product was cut, so that a later run cuts it the same way. */
+export const cutSchema = v.strictObject({ rows: v.pipe(side, v.multipleOf(64)), cols: v.pipe(side, v.multipleOf(64)) });
+
+/** `bytes` is there only to change while a worker reads or writes. */
+export const progressSchema = v.object({ share: v.pipe(v.number(), v.minValue(0), v.maxValue(1)), bytes: v.number() });
+
+export const failureSchema = v.strictObject({
+  code: v.pipe(v.string(), v.regex(/^[a-z-]{1,30}$/)),
+  message: v.pipe(v.string(), v.maxLength(2000)),
+});
+
+/** The value of some JSON, or undefined unless it fits the schema. */
+export function parsed<Schema extends v.GenericSchema>(
+  schema: Schema,
+  json: string,
+): v.InferOutput<Schema> | undefined {
+  const result = v.safeParse(v.pipe(v.string(), v.parseJson(), schema), json);
+  return result.success ? result.output : undefined;
+}
+
+/** A job's id is the hash of its record, so equal work has one name in every run. */
+export function idOf(record: BlockRecord): string {
+  // Parsing puts the fields in the schema's order.
+  return createHash("sha256")
+    .update(JSON.stringify(v.parse(blockSchema, record)))
+    .digest("hex");
+}
+
+export function acceptRecord(data: unknown, id: string | undefined): BlockRecord {
+  if (v.is(v.object({ release: v.pipe(v.string(), v.regex(/^[\w.+-]{1,40}$/), v.notValue(RELEASE)) }), data)) {
+    throw new Refusal(
+      "invalid-job",
+      `The job is from fame ${data.release}, and this worker is fame ${RELEASE}. Run one release everywhere.`,
+    );
+  }
+  const result = v.safeParse(blockSchema, data);
+  if (result.success && idOf(result.output) === id) return result.output;
+  throw new Refusal(
+    "invalid-job",
+    'The job is not a record that "fame multiply" wrote. Give fame a Redis database of its own, such as redis://HOST/1.',
+  );
+}

@@ -1,0 +1,109 @@
+import { readFileSync } from "node:fs";
+import { Queue } from "bullmq";
+import { Redis } from "ioredis";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { cluster, until } from "../testing/cluster.ts";
+import { filled, product, sandbox } from "../testing/sandbox.ts";
+
+const box = sandbox();
+const SIDE = 512;
+const A = filled(SIDE, SIDE, (i, j) => Math.round(1000 * Math.sin(i * 513 + j * j)) / 1000);
+const B = filled(SIDE, SIDE, (i, j) => Math.round(1000 * Math.cos(i * i + j * 7)) / 1000);
+const MULTIPLY = "multiply A.ct B.ct --key keys/eval.key";
+
+beforeAll(async () => {
+  await box.ok("keygen --out keys");
+  await Promise.all([box.encrypt("A", A), box.encrypt("B", B)]);
+  await box.ok(`${MULTIPLY} -o local.ct`);
+});
+
+async function expectLocalBits(submitter, out) {
+  const { code, stderr, stdout } = await submitter.ended;
+  expect(code, stderr).toBe(0);
+  expect(Buffer.compare(box.read(out), box.read("local.ct"))).toBe(0);
+  return { stderr, stdout };
+}
+
+/** Waits until a worker is part of the way through a block. */
+async function midJob(port) {
+  const connection = new Redis(port, "127.0.0.1").on("error", () => {});
+  const queue = new Queue("fame", { connection }).on("error", () => {});
+  onTestFinished(() => connection.disconnect());
+  const job = await until(async () => (await queue.getActive()).find((each) => each?.progress.share < 0.6));
+  connection.disconnect();
+  return job;
+}
+
+describe("a 512-512-512 product on two workers has the bits of the local one", () => {
+  test("undisturbed", async () => {
+    const { flags, worker, start, computed, store, files } = await cluster(box);
+    const workers = await Promise.all([worker(), worker()]);
+    const { stdout, stderr } = await expectLocalBits(start(`${MULTIPLY} -o plain.ct ${flags} --json`), "plain.ct");
+    expect(JSON.parse(stdout).queue).toMatchObject({ blocks: 2, reused: 0 });
+    expect(stderr).toContain("2 of 2 blocks done");
+    await until(() => computed().length === 2);
+    expect(workers.map((each) => each.stderr().includes("Finished block"))).toEqual([true, true]);
+
+    const { data, errorBound } = await box.json("decrypt plain.ct --key keys/secret.key");
+    const errors = product(A.slice(250, 262), B).flatMap((row, i) => row.map((x, j) => Math.abs(x - data[250 + i][j])));
+    expect(Math.max(...errors)).toBeLessThanOrEqual(errorBound);
+    const kinds = files(/^\w+$/).map((name) => /"kind":"([\w-]+)"/.exec(readFileSync(`${store}/${name}`, "latin1"))[1]);
+    expect(kinds.sort()).toEqual([...new Array(5).fill("ciphertext"), "evaluation-key"]);
+  });
+
+  test("when a worker is killed mid-job", async () => {
+    const { flags, worker, start, port, computed } = await cluster(box);
+    const victim = await worker();
+    const submitter = start(`${MULTIPLY} -o killed.ct ${flags} --block 256`);
+    const job = await midJob(port);
+    victim.child.kill("SIGKILL");
+    expect((await victim.ended).stderr).not.toContain(job.id.slice(0, 12));
+    await Promise.all([worker(), worker()]);
+    await expectLocalBits(submitter, "killed.ct");
+    await until(() => computed().includes(job.id.slice(0, 12)));
+    expect(JSON.stringify(job.data).length).toBeLessThan(400);
+  });
+
+  test("when Redis restarts, and has forgotten everything", async () => {
+    const { flags, worker, start, port, killRedis, startRedis } = await cluster(box);
+    await Promise.all([worker(), worker()]);
+    const submitter = start(`${MULTIPLY} -o restarted.ct ${flags} --block 192`);
+    await midJob(port);
+    await killRedis();
+    await until(() => submitter.stderr().includes("Lost the queue"));
+    await startRedis();
+    await expectLocalBits(submitter, "restarted.ct");
+  });
+
+  test("when the submitter is killed and run again, which repeats no finished block", async () => {
+    const { flags, worker, start, computed, receipts } = await cluster(box);
+    await Promise.all([worker(), worker()]);
+    const first = start(`${MULTIPLY} -o resumed.ct ${flags} --block 192`);
+    await until(() => computed().length >= 2);
+    first.child.kill("SIGKILL");
+    await first.ended;
+    expect(box.exists("resumed.ct")).toBe(false);
+    const finished = receipts().length;
+    // With no --block, it cuts the product as it did before.
+    const { stdout } = await expectLocalBits(start(`${MULTIPLY} -o resumed.ct ${flags} --json`), "resumed.ct");
+    expect(JSON.parse(stdout).queue.blocks).toBe(9);
+    expect(JSON.parse(stdout).queue.reused).toBeGreaterThanOrEqual(finished);
+    await until(() => new Set(computed()).size === 9);
+    expect(computed()).toHaveLength(9);
+  });
+
+  test("when a worker is told to stop, and hands its block back", async () => {
+    const { flags, worker, start, port } = await cluster(box);
+    const leaver = await worker(`${flags} --json`);
+    const submitter = start(`${MULTIPLY} -o left.ct ${flags}`);
+    const job = await midJob(port);
+    leaver.child.kill("SIGTERM");
+    const { code, stdout } = await leaver.ended;
+    expect([code, JSON.parse(stdout)]).toMatchObject([0, { command: "worker", blocks: 0, failures: 0 }]);
+    const connection = new Redis(port, "127.0.0.1");
+    expect(await new Queue("fame", { connection }).getJobState(job.id)).toBe("waiting");
+    connection.disconnect();
+    await Promise.all([worker(), worker()]);
+    await expectLocalBits(submitter, "left.ct");
+  });
+});

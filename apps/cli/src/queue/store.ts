@@ -1,0 +1,135 @@
+import { createHash, type Hash, randomUUID } from "node:crypto";
+import { createReadStream, existsSync, mkdirSync } from "node:fs";
+import { readFile, rename, rm, utimes } from "node:fs/promises";
+import { join } from "node:path";
+import { FameError } from "@fame/hemm";
+import { writeAtomically } from "@fame/hemm/node";
+import { fileError, Refusal } from "../errors.ts";
+import { probeFolder } from "../files/disk.ts";
+import { about } from "../files/input.ts";
+
+const READ_BYTES = 2 ** 21;
+
+function* hashing(chunks: Iterable<Uint8Array>, hash: Hash, tell: (bytes: number) => void): Generator<Uint8Array> {
+  for (const chunk of chunks) {
+    hash.update(chunk);
+    tell(chunk.length);
+    yield chunk;
+  }
+}
+
+const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
+
+/** The shared folder. A file's name is the SHA-256 of its bytes. Small notes, with an extension, sit beside the files. */
+export class Store {
+  readonly folder: string;
+  /** How much this process has read from the files and written to them. */
+  bytesRead = 0;
+  bytesWritten = 0;
+  readonly #warn: (text: string) => void;
+
+  constructor(folder: string, warn: (text: string) => void) {
+    if (folder === "") throw new Refusal("usage", "The name of the --store folder is empty.");
+    if (existsSync(join(folder, "secret.key"))) {
+      throw new Refusal(
+        "wrong-kind",
+        `The store ${folder} holds a secret.key, which every worker could read. Give --store a folder of its own.`,
+      );
+    }
+    try {
+      if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
+      probeFolder(folder);
+    } catch (error) {
+      throw fileError(error, "write", `the store ${folder}`);
+    }
+    this.folder = folder;
+    this.#warn = warn;
+  }
+
+  path(name: string): string {
+    return join(this.folder, name);
+  }
+
+  has(name: string): boolean {
+    return existsSync(this.path(name));
+  }
+
+  /** Returns the name. A sound copy that is there already stays, since others may be reading it. */
+  async put(chunks: Iterable<Uint8Array>): Promise<string> {
+    const [hash, incoming] = [createHash("sha256"), this.path(`.${randomUUID()}.tmp`)];
+    try {
+      await writeAtomically(
+        incoming,
+        hashing(chunks, hash, (bytes) => (this.bytesWritten += bytes)),
+      );
+      const name = hash.digest("hex");
+      const found = await this.#hashOf(name);
+      if (found === name) await this.#touch(name);
+      else await rename(incoming, this.path(name));
+      if (found && found !== name) this.#warn(`The stored file ${this.path(name)} was damaged, and has been replaced.`);
+      return name;
+    } catch (error) {
+      throw fileError(error, "write", `the store ${this.folder}`);
+    } finally {
+      await rm(incoming, { force: true }).catch(() => {});
+    }
+  }
+
+  /** What `parse` makes of a file, once its bytes are known to be those that its name promises. */
+  async get<T>(name: string, parse: (chunks: AsyncIterable<Uint8Array>) => Promise<T>): Promise<T> {
+    const [hash, path] = [createHash("sha256"), this.path(name)];
+    try {
+      const value = await parse(this.#read(name, hash));
+      if (hash.digest("hex") === name) return value;
+    } catch (error) {
+      if (isMissing(error)) throw new Refusal("missing-file", `The stored file ${path} is missing.`);
+      // Damage can look like any other refusal, so the hash decides.
+      if (!(error instanceof FameError) || (await this.#hashOf(name)) === name)
+        throw about([path], fileError(error, "read", path));
+    }
+    throw new Refusal("damaged-file", `The stored file ${path} is damaged: its SHA-256 is not its name.`);
+  }
+
+  async note(name: string): Promise<string | undefined> {
+    try {
+      return await readFile(this.path(name), "utf8");
+    } catch (error) {
+      if (isMissing(error)) return undefined;
+      throw fileError(error, "read", this.path(name));
+    }
+  }
+
+  async setNote(name: string, value: object | undefined): Promise<void> {
+    const path = this.path(name);
+    await (value ? writeAtomically(path, [Buffer.from(JSON.stringify(value))]) : rm(path, { force: true })).catch(
+      (error: unknown) => {
+        throw fileError(error, "write", path);
+      },
+    );
+  }
+
+  async *#read(name: string, hash: Hash): AsyncGenerator<Uint8Array> {
+    for await (const chunk of createReadStream(this.path(name), { highWaterMark: READ_BYTES })) {
+      hash.update(chunk);
+      this.bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
+
+  /** Undefined if there is no such file. */
+  async #hashOf(name: string): Promise<string | undefined> {
+    const hash = createHash("sha256");
+    try {
+      for await (const _ of this.#read(name, hash));
+      return hash.digest("hex");
+    } catch (error) {
+      if (isMissing(error)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Keeps a file in use from being cleared away by age. Another user's file may not allow it. */
+  async #touch(name: string): Promise<void> {
+    await utimes(this.path(name), new Date(), new Date()).catch(() => {});
+  }
+}

@@ -1,0 +1,66 @@
+import { buffer } from "node:stream/consumers";
+import { deserializeChunks, type EncryptedMatrix, type EvalKey, inspect, serializeChunks } from "@fame/hemm";
+import type { Panel } from "@fame/hemm/internal";
+import { Refusal } from "../errors.ts";
+import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
+import { type PanelRecord, parsed, receiptSchema } from "./records.ts";
+import type { Store } from "./store.ts";
+
+// What goes through the store. Keys and ciphertexts are in the ordinary file format, and no secret key has a way in or out.
+
+interface Storable {
+  "evaluation-key": EvalKey;
+  ciphertext: EncryptedMatrix;
+}
+
+export function putItem(store: Store, item: Storable[keyof Storable]): Promise<string> {
+  return store.put(serializeChunks(item));
+}
+
+export async function getItem<K extends keyof Storable>(store: Store, name: string, kind: K): Promise<Storable[K]> {
+  const item = await store.get(name, (chunks) => deserializeChunks(chunks, { kind, allowInsecure: insecureAllowed() }));
+  if (insecureAllowed()) warnIfInsecure(inspect(item));
+  return item as Storable[K];
+}
+
+export function panelChunks(panel: Panel): Iterable<Uint8Array> {
+  if ("kind" in panel) return serializeChunks(panel);
+  const bytes = Buffer.alloc(8 * panel.matrix.data.length);
+  for (const [i, entry] of panel.matrix.data.entries()) bytes.writeDoubleLE(entry, 8 * i);
+  return [bytes];
+}
+
+export async function putPanel(store: Store, panel: Panel): Promise<PanelRecord> {
+  const file = await store.put(panelChunks(panel));
+  if ("kind" in panel) return { file };
+  const { matrix, magnitude, norm } = panel;
+  return { file, plain: { rows: matrix.rows, cols: matrix.cols, magnitude, norm } };
+}
+
+export async function getPanel(store: Store, { file, plain }: PanelRecord): Promise<Panel> {
+  if (!plain) return getItem(store, file, "ciphertext");
+  const { rows, cols, magnitude, norm } = plain;
+  const bytes = await store.get(file, buffer);
+  const data = Float64Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleLE(8 * i));
+  if (bytes.length !== 8 * rows * cols || !data.every((entry) => Math.abs(entry) <= 1)) {
+    throw new Refusal(
+      "invalid-job",
+      `The stored file ${store.path(file)} is not the plaintext that the job describes.`,
+    );
+  }
+  return { matrix: { rows, cols, data }, magnitude, norm };
+}
+
+/** The name of a job's result, if the job is done. A result that has been cleared away is work to do again. */
+export async function getReceipt(store: Store, job: string): Promise<string | undefined> {
+  const text = await store.note(`${job}.done`);
+  if (text === undefined) return undefined;
+  const receipt = parsed(receiptSchema, text);
+  if (receipt?.job === job) return store.has(receipt.result) ? receipt.result : undefined;
+  throw new Refusal("damaged-file", `The stored file ${store.path(`${job}.done`)} is damaged.`);
+}
+
+/** With no result, the job is no longer done. */
+export function setReceipt(store: Store, job: string, result: string | undefined): Promise<void> {
+  return store.setNote(`${job}.done`, result === undefined ? undefined : { job, result });
+}

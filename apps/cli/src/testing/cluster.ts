@@ -1,0 +1,84 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { expect, onTestFinished, vi } from "vitest";
+
+export const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
+
+/** A server of this test's own on loopback. Returns its port. */
+export async function listening(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return server.address().port;
+}
+
+/** A loopback port that was free a moment ago. */
+export async function freePort() {
+  const server = createServer();
+  const port = await listening(server);
+  await once(server.close(), "close");
+  return port;
+}
+
+async function kill(child) {
+  if (child.exitCode === null && child.signalCode === null)
+    await Promise.all([once(child, "exit"), child.kill("SIGKILL")]);
+}
+
+/** For one test: a Redis that keeps nothing on disk, an empty store in the sandbox, and workers on demand. */
+export async function cluster(box, redisFlags = []) {
+  const [port, folder] = [await freePort(), mkdtempSync(box.path("cluster-"))];
+  const [url, store] = [`redis://127.0.0.1:${port}`, join(folder, "store")];
+  const children = [];
+  onTestFinished(() => Promise.all(children.map(kill)));
+  let redis: ChildProcess;
+
+  async function startRedis() {
+    const flags = ["--bind", "127.0.0.1", "--port", String(port), "--save", "", "--dir", folder, ...redisFlags];
+    redis = spawn("redis-server", flags);
+    let log = "";
+    redis.stdout.on("data", (chunk) => (log += chunk));
+    await once(redis, "spawn").catch(() => expect.fail("These tests need redis-server. Install it."));
+    children.push(redis);
+    await until(() => log.includes("Ready to accept") || redis.exitCode !== null);
+    expect(redis.exitCode, log).toBe(null);
+  }
+
+  function start(line, options) {
+    const started = box.start(line, options);
+    children.push(started.child);
+    return started;
+  }
+
+  const workers = [];
+  const flags = `--queue ${url} --store ${store}`;
+  const files = (pattern) => readdirSync(store).filter((name) => pattern.test(name));
+  await startRedis();
+  return {
+    url,
+    port,
+    store,
+    flags,
+    start,
+    startRedis,
+    redis: () => redis,
+    killRedis: () => kill(redis),
+    async worker(line = flags, env = {}) {
+      const worker = start(`worker ${line}`, { env: { FAME_THREADS: "1", ...env } });
+      await until(() => worker.stderr().includes("Waiting for blocks") || worker.child.exitCode !== null);
+      expect(worker.child.exitCode, worker.stderr()).toBe(null);
+      workers.push(worker);
+      return worker;
+    },
+    /** The ids of the blocks that the workers have computed, with repeats. */
+    computed: () => workers.flatMap((worker) => worker.stderr().match(/(?<=Finished block )\w+/g) ?? []),
+    files,
+    receipts: () => files(/\.done$/).map((name) => JSON.parse(readFileSync(join(store, name), "utf8"))),
+    damage(name, at = 0.5) {
+      const bytes = readFileSync(join(store, name));
+      bytes[Math.floor(at * bytes.length)] ^= 1;
+      writeFileSync(join(store, name), bytes);
+    },
+  };
+}
