@@ -1,12 +1,14 @@
 import { Command } from "commander";
 import { paperCommand } from "./paper/command.ts";
 import { peersCommand } from "./peers/command.ts";
+import { queueCommand } from "./queue/command.ts";
 import { tuningCommand } from "./tuning/command.ts";
 
 const program = new Command("bench")
   .description("FAME's benchmarks")
   .addCommand(paperCommand())
   .addCommand(peersCommand())
+  .addCommand(queueCommand())
   .addCommand(tuningCommand());
 
 try {

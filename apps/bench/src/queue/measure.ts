@@ -1,0 +1,113 @@
+import { readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { decrypt, encrypt, generateKeys, inspect } from "@fame/hemm";
+import { load, save } from "@fame/hemm/node";
+import { largestError, randomMatrix } from "../reference.ts";
+import { summarise, timed } from "../statistics.ts";
+import { run } from "../subprocess.ts";
+import { FAME, ONE_THREAD, Service, withCluster } from "./processes.ts";
+
+const MULTIPLY = ["multiply", "A.ct", "B.ct", "--key", "eval.key", "-o"];
+const FINISHED = /^Finished block \w+: (\d+)x(\d+) in ([\d.]+) s, ([\d.]+) (\w+) read, ([\d.]+) (\w+) written/;
+const UNITS = ["bytes", "kB", "MB", "GB"];
+
+/** A warm worker's blocks that are timed for each size. */
+const SAMPLED_BLOCKS = 3;
+
+/** One block, as its worker reported it. */
+export interface BlockCost {
+  readonly rows: number;
+  readonly cols: number;
+  readonly seconds: number;
+  readonly bytesRead: number;
+  readonly bytesWritten: number;
+}
+
+/** Seconds, for whole `fame multiply` processes that ran one after another. */
+export interface Round {
+  readonly local: number;
+  readonly oneWorker: number;
+  readonly twoWorkers: number;
+  /** The part of `oneWorker` in which the worker had no block. */
+  readonly submitter: number;
+}
+
+export interface Measurements {
+  readonly size: number;
+  readonly rounds: readonly Round[];
+  /** The blocks that the command chose. */
+  readonly chosen: readonly BlockCost[];
+  /** Medians, for blocks of stated sides. */
+  readonly samples: readonly BlockCost[];
+  readonly keyBytes: number;
+  readonly ringDegree: number;
+  readonly largestError: number;
+  readonly errorBound: number;
+}
+
+function costsOf(workers: readonly Service[]): BlockCost[] {
+  return workers.flatMap(({ lines }) =>
+    lines.flatMap((line) => {
+      const [, rows, cols, seconds, read, readUnit, written, writtenUnit] = FINISHED.exec(line) ?? [];
+      if (!rows) return [];
+      const bytes = (amount: string, unit: string): number => Number(amount) * 1000 ** UNITS.indexOf(unit);
+      const [bytesRead, bytesWritten] = [bytes(read, readUnit), bytes(written, writtenUnit)];
+      return { rows: Number(rows), cols: Number(cols), seconds: Number(seconds), bytesRead, bytesWritten };
+    }),
+  );
+}
+
+async function secondsFor(folder: string, args: readonly string[]): Promise<number> {
+  return (await timed(() => run([...FAME, ...MULTIPLY, ...args], { cwd: folder, env: ONE_THREAD })))[1] / 1000;
+}
+
+/** New workers and an empty store, so nothing is cached. Fails unless the result has the local one's bits. */
+async function onQueue(folder: string, workerCount: number): Promise<{ seconds: number; blocks: BlockCost[] }> {
+  await rm(join(folder, "store"), { recursive: true, force: true });
+  const [seconds, workers] = await withCluster(
+    folder,
+    "store",
+    workerCount,
+    async (flags, started) => [await secondsFor(folder, ["queued.ct", ...flags]), started] as const,
+  );
+  const [queued, local] = await Promise.all(["queued.ct", "local.ct"].map((name) => readFile(join(folder, name))));
+  if (!queued.equals(local)) throw new Error("The queue's result differs from the local one.");
+  return { seconds, blocks: costsOf(workers) };
+}
+
+async function sample(folder: string, side: number): Promise<BlockCost> {
+  await rm(join(folder, "store"), { recursive: true, force: true });
+  return withCluster(folder, "store", 1, async (flags, workers) => {
+    const submitter = new Service([...FAME, ...MULTIPLY, "part.ct", ...flags, "--block", String(side)], folder);
+    await workers[0].said(FINISHED, 1 + SAMPLED_BLOCKS).finally(() => submitter.stop());
+    // The first block also loads the key and encodes the masks.
+    const warm = costsOf(workers).slice(1, 1 + SAMPLED_BLOCKS);
+    return { ...warm[0], seconds: summarise(warm.map(({ seconds }) => seconds)).median };
+  });
+}
+
+export async function measure(folder: string, size: number, roundCount: number): Promise<Measurements> {
+  const { secretKey, publicKey, evalKey } = await generateKeys();
+  const [a, b] = [randomMatrix(size, size), randomMatrix(size, size)];
+  await save(join(folder, "eval.key"), evalKey);
+  await save(join(folder, "A.ct"), await encrypt(a, publicKey));
+  await save(join(folder, "B.ct"), await encrypt(b, publicKey));
+
+  const rounds: Round[] = [];
+  let chosen: BlockCost[] = [];
+  while (rounds.length < roundCount) {
+    console.error(`Round ${rounds.length + 1} of ${roundCount}`);
+    const local = await secondsFor(folder, ["local.ct"]);
+    const [one, two] = [await onQueue(folder, 1), await onQueue(folder, 2)];
+    const busy = one.blocks.reduce((sum, { seconds }) => sum + seconds, 0);
+    rounds.push({ local, oneWorker: one.seconds, twoWorkers: two.seconds, submitter: one.seconds - busy });
+    chosen = one.blocks;
+  }
+  const samples: BlockCost[] = [];
+  for (let side = 64; 2 * side <= size; side *= 2) samples.push(await sample(folder, side));
+
+  const result = await decrypt(await load(join(folder, "queued.ct"), { kind: "ciphertext" }), secretKey);
+  const { bytes: keyBytes, ringDegree } = inspect(evalKey);
+  const { errorBound } = result;
+  return { size, rounds, chosen, samples, keyBytes, ringDegree, largestError: largestError(a, b, result), errorBound };
+}

@@ -1,0 +1,81 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { createInterface } from "node:readline";
+import { inRepository } from "../paths.ts";
+import type { Argv } from "../subprocess.ts";
+
+export const FAME: Argv = [process.execPath, inRepository("apps/cli/bin/fame.js")];
+export const ONE_THREAD = { FAME_THREADS: "1" };
+
+const PATIENCE_MILLISECONDS = 600_000;
+
+/** A program that runs until it is stopped. */
+export class Service {
+  readonly lines: string[] = [];
+  readonly #child: ChildProcess;
+  readonly #ended: Promise<string>;
+  #onLine: () => void = () => {};
+
+  constructor([program, ...args]: Argv, cwd: string) {
+    const child = spawn(program, args, { cwd, env: { ...process.env, ...ONE_THREAD } });
+    this.#child = child;
+    this.#ended = once(child, "close").then(
+      () => `${program} ended early: ${this.lines.at(-1)}`,
+      () => `${program} was not found. Install it.`,
+    );
+    for (const input of [child.stdout, child.stderr]) {
+      createInterface({ input }).on("line", (line) => {
+        this.lines.push(line);
+        this.#onLine();
+      });
+    }
+  }
+
+  /** Waits until it has printed `count` lines that match. */
+  said(pattern: RegExp, count = 1): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#onLine = () => {
+        if (this.lines.filter((line) => pattern.test(line)).length >= count) resolve();
+      };
+      this.#onLine();
+      this.#ended.then((reason) => reject(new Error(reason)));
+      setTimeout(() => reject(new Error(`Waited too long for ${pattern}.`)), PATIENCE_MILLISECONDS).unref();
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.#child.kill("SIGTERM");
+    await this.#ended;
+  }
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Lends the work a new Redis on loopback and one-thread workers that are ready, with the flags that reach them. */
+export async function withCluster<T>(
+  folder: string,
+  store: string,
+  workerCount: number,
+  work: (flags: string[], workers: readonly Service[]) => Promise<T>,
+): Promise<T> {
+  const port = String(await freePort());
+  const flags = ["--queue", `redis://127.0.0.1:${port}`, "--store", store];
+  const redis = new Service(["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""], folder);
+  const workers: Service[] = [];
+  try {
+    await redis.said(/Ready to accept/);
+    while (workers.length < workerCount) workers.push(new Service([...FAME, "worker", ...flags], folder));
+    await Promise.all(workers.map((worker) => worker.said(/^Waiting for blocks/)));
+    return await work(flags, workers);
+  } finally {
+    await Promise.all(workers.map((worker) => worker.stop()));
+    await redis.stop();
+  }
+}

@@ -1,0 +1,35 @@
+import { expect, test } from "vitest";
+import { withScratchFolder } from "../scratch.ts";
+import { measure } from "./measure.ts";
+import { project, ratesOf } from "./projection.ts";
+import { report } from "./report.ts";
+
+test("the model finds the rates behind its samples, and adds them up", () => {
+  const samples = [1, 2, 4].map((side) => ({
+    rows: 64 * side,
+    cols: 64 * side,
+    seconds: 32 * side * 0.01 + 16 * side ** 2 * 0.002,
+    bytesRead: 32 * side * 100,
+    bytesWritten: side ** 2 * 10,
+  }));
+  const rates = ratesOf({ size: 1024, samples, rounds: [{ submitter: 2 }] });
+  expect([rates.input, rates.product]).toEqual([expect.closeTo(0.01, 9), expect.closeTo(0.002, 9)]);
+  // Two blocks of 8 x 16 tiles: 384 inputs and 2,048 products each.
+  expect(project(rates, 1024, 1, Infinity)).toMatchObject({
+    blocks: 2,
+    bytes: 79_360,
+    seconds: expect.closeTo(17.872),
+  });
+  expect(project(rates, 1024, 2, Infinity).seconds).toBeCloseTo(9.936);
+  expect(project(rates, 1024, 2, 7936).seconds).toBeCloseTo(19.936);
+});
+
+test("a small run measures real blocks", async () => {
+  const measurements = await withScratchFolder((folder) => measure(folder, 256, 1));
+  expect(measurements.largestError).toBeLessThan(measurements.errorBound);
+  // A tile is two polynomials of 8,192 words: 16 bytes a word at the product's three primes, and 6 at the result's one.
+  const [{ bytesRead, bytesWritten }] = measurements.samples;
+  expect(bytesRead / (8 * 2 * 8192 * 16)).toBeCloseTo(1, 1);
+  expect(bytesWritten / (2 * 8192 * 6)).toBeCloseTo(1, 1);
+  expect(report(measurements)).not.toMatch(/NaN|∞/);
+});
