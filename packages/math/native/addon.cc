@@ -15,6 +15,7 @@
 namespace fame {
 namespace {
 
+constexpr size_t kMostScratchWords = size_t{1} << 28;
 constexpr napi_type_tag kMachineTag = {0x8c1f6a52d3b94e07, 0xb5e2407c19ad6f38};
 
 void check(napi_status status) { require(status == napi_ok, "an argument has the wrong type"); }
@@ -46,9 +47,10 @@ Span<T> typedArray(napi_env env, napi_value value) {
 }
 
 u32 wholeNumber(napi_env env, napi_value value) {
-  u32 number;
-  check(napi_get_value_uint32(env, value, &number));
-  return number;
+  double number;
+  check(napi_get_value_double(env, value, &number));
+  require(number >= 0 && number < 0x1p32 && number == static_cast<u32>(number), "a number is not a 32-bit count");
+  return static_cast<u32>(number);
 }
 
 napi_value property(napi_env env, napi_value object, const char* name) {
@@ -142,6 +144,7 @@ std::unique_ptr<Schedule> scheduleOf(napi_env env, const Arguments& args) {
   require(starts.length == progress.length + 1 && starts.data[progress.length] * (sizeof(Task) / 4) == tasks.length,
           "the streams do not cover the tasks");
   CommandBuffer commands{code.data, code.length, {}, wholeNumber(env, property(env, args[1], "scratchWords"))};
+  require(commands.scratchWords <= kMostScratchWords, "too much scratch");
   const napi_value slabs = property(env, args[1], "slabs");
   u32 slabCount;
   check(napi_get_array_length(env, slabs, &slabCount));
@@ -161,6 +164,7 @@ std::unique_ptr<Schedule> scheduleOf(napi_env env, const Arguments& args) {
 napi_value run(napi_env env, const Arguments& args) {
   double milliseconds;
   check(napi_get_value_double(env, args[3], &milliseconds));
+  require(milliseconds >= 0, "the time is out of range");
   Current& current = currentOf(env);
   bool resumed = false;
   if (current.schedule) {
@@ -211,6 +215,11 @@ NAPI_MODULE_INIT() {
   const napi_property_descriptor methods[] = {method<lanes>("lanes"), method<align>("align"), method<fame::open>("open"),
                                               method<run>("run"), method<fame::pause>("pause")};
   const auto destroy = [](napi_env, void* data, void*) { delete static_cast<Current*>(data); };
-  if (napi_set_instance_data(env, new Current, destroy, nullptr) != napi_ok) return nullptr;
+  auto* current = new Current;
+  if (napi_set_instance_data(env, current, destroy, nullptr) != napi_ok) return nullptr;
+  // A worker that is terminated in mid-batch finalises everything, referenced or not. This hook runs first, so the
+  // helpers stop before their machine goes.
+  const auto stop = [](void* data) { static_cast<Current*>(data)->schedule.reset(); };
+  if (napi_add_env_cleanup_hook(env, stop, current) != napi_ok) return nullptr;
   return napi_define_properties(env, exports, 5, methods) == napi_ok ? exports : nullptr;
 }

@@ -27,8 +27,11 @@ bool Schedule::help(double milliseconds) {
   const auto deadline = milliseconds < 1e9 ? Clock::now() + std::chrono::microseconds(static_cast<long long>(1e3 * milliseconds))
                                            : Clock::time_point::max();
   const bool allStarted = work(0, deadline);
-  if (allStarted || stopped_) helpers_.reset();
-  if (stopped_) std::rethrow_exception(failure_);
+  if (allStarted || stopped_) {
+    // A helper sets `stopped_` before `failure_`, so the failure can be read only once the helpers have returned.
+    helpers_.reset();
+    if (stopped_) std::rethrow_exception(failure_);
+  }
   report();
   return allStarted;
 }
