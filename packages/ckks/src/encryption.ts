@@ -14,6 +14,7 @@ import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
 import { PublicKey } from "./keys/key-pair.ts";
 import { raisingFactor, SecretKey, secretOf } from "./keys/secret-key.ts";
 import { expandSeed } from "./keys/seeded.ts";
+import { checkEncryptionNoise } from "./limits.ts";
 import { range } from "./parameters.ts";
 import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./texts.ts";
 
@@ -68,6 +69,7 @@ export function encrypt(plaintext: Plaintext, key: PublicKey | SecretKey): Ciphe
     throw new FameError("wrong-kind", "encrypt takes a public key or a secret key.");
   }
   checkPlaintext(plaintext, key.parameters);
+  checkEncryptionNoise(plaintext);
   return compute(key, plaintext.slots, (workspace) => [recordEncryption(workspace, plaintext, key)])[0];
 }
 

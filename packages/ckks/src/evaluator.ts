@@ -1,17 +1,25 @@
-import { FameError } from "@fame/math";
+import { checkInteger, FameError, invalidArgument, isList } from "@fame/math/internal";
 import { add, asValue, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 import { moHlt, plainHlt } from "./circuit/hlt.ts";
 import { switchHoisted } from "./circuit/key-switch.ts";
 import { rescale } from "./circuit/mod-down.ts";
 import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
-import { rotationElement } from "./galois.ts";
+import { checkStep, rotationElement } from "./galois.ts";
 import { EvaluationKeys } from "./keys/evaluation-keys.ts";
+import { checkKeySwitchNoise, checkRescaleNoise, checkRoom } from "./limits.ts";
 import type { LinearTransform } from "./linear-transform.ts";
-import { checkInteger, modulusAt } from "./parameters.ts";
-import { log2, type Scale, sameScale, scaleProduct, toScale } from "./scale.ts";
+import { modulusAt } from "./parameters.ts";
+import { nearestInteger, sameScale, scaleProduct } from "./scale.ts";
 import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./texts.ts";
 
-const nearestInteger = (real: Scale): bigint => BigInt(real.integerValue().toFixed());
+/** A single slot is a constant, which goes with any count. */
+function commonSlots(a: Ciphertext, b: Ciphertext | Plaintext): number {
+  if (a.slots === b.slots || a.slots === 1 || b.slots === 1) return Math.max(a.slots, b.slots);
+  throw new FameError(
+    "shape-mismatch",
+    `The operands have ${a.slots} and ${b.slots} slots. Encode both with the same "slots" option.`,
+  );
+}
 
 /**
  * CKKS operations, each computed at once. Operands are never changed, and operands at different levels meet at the
@@ -43,7 +51,7 @@ export class Evaluator {
   multiply(a: Ciphertext, b: Ciphertext | Plaintext): Ciphertext {
     return this.#run(a, b, (workspace) =>
       "parts" in b
-        ? this.#relinearize(workspace, this.#tensor(workspace, a, b))
+        ? this.#relinearize(workspace, this.#tensor(workspace, a, b), commonSlots(a, b))
         : multiplyPlainGrid(workspace, [1, 1, 1], [a], [b])[0],
     );
   }
@@ -55,20 +63,19 @@ export class Evaluator {
   }
 
   relinearize(a: Ciphertext): Ciphertext {
-    return this.#run(a, a, (workspace) => this.#relinearize(workspace, a));
+    return this.#run(a, a, (workspace) => this.#relinearize(workspace, a, a.slots));
   }
 
   /** Multiplies by a real number and rescales, keeping the scale. An integer takes no level. */
   multiplyScalar(a: Ciphertext, factor: number): Ciphertext {
-    if (!Number.isFinite(factor))
-      throw new FameError("invalid-input", `The factor must be a finite number, not ${factor}.`);
+    if (!Number.isFinite(factor)) throw invalidArgument("The factor", "a finite number", factor);
     return this.#run(a, a, (workspace) => {
       if (Number.isInteger(factor)) return multiplyInteger(workspace, a, BigInt(factor), a.scale);
       const prime = a.parameters.q[a.level];
       const scaled = multiplyInteger(
         workspace,
         a,
-        nearestInteger(toScale(prime).times(factor)),
+        nearestInteger(scaleProduct(prime, factor)),
         scaleProduct(a.scale, prime),
       );
       return rescale(workspace, scaled, 1);
@@ -77,7 +84,9 @@ export class Evaluator {
 
   /** Divides the scale by the last prime, and drops it. */
   rescale(a: Ciphertext): Ciphertext {
-    return this.#run(a, a, (workspace) => rescale(workspace, a, 1));
+    const result = this.#run(a, a, (workspace) => rescale(workspace, a, 1));
+    checkRescaleNoise(result);
+    return result;
   }
 
   /** Drops primes, and keeps the scale. */
@@ -90,12 +99,13 @@ export class Evaluator {
 
   /** The same values at the level and the scale of `other`, ready to add. Where the scales differ, `a` must be higher. */
   alignTo(a: Ciphertext, other: Ciphertext): Ciphertext {
-    return this.#run(a, other, (workspace) => {
+    checkCiphertext(other, this.#keys, "the evaluation keys");
+    return this.#run(a, a, (workspace) => {
       if (a.level >= other.level && sameScale(a.scale, other.scale)) return workspace.share(a, other.level);
       if (a.level <= other.level) {
         throw new FameError(
           "budget-exhausted",
-          `Level ${a.level} cannot be aligned to another scale at level ${other.level}. Align the higher one.`,
+          `A ciphertext at level ${a.level} cannot be aligned to this one at level ${other.level}. Align the higher one.`,
         );
       }
       const dropped = modulusAt(a.parameters, a.level, other.level);
@@ -115,33 +125,48 @@ export class Evaluator {
   /** Several rotations that share one decomposition. */
   rotateMany(a: Ciphertext, steps: readonly number[]): Ciphertext[] {
     this.#checkLinear(a);
-    for (const step of steps) checkInteger("A rotation step", step, -a.parameters.n, a.parameters.n);
+    if (!isList(steps)) throw invalidArgument("The steps", "an array of whole numbers", steps);
+    const all = Array.from(steps);
+    for (const step of all) checkStep(step);
     const moves = (step: number): boolean => rotationElement(a.parameters, step) !== 1;
-    const keys = steps.filter(moves).map((step) => this.#keys.rotation(step, a.level));
+    const keys = all.filter(moves).map((step) => this.#keys.rotation(step, a.level));
+    if (keys.length > 0) checkKeySwitchNoise(a, a.level);
     const rotated = compute(a, a.slots, (workspace) => switchHoisted(workspace, a, keys));
-    return steps.map((step) => (moves(step) ? (rotated.shift() as Ciphertext) : a));
+    return all.map((step) => (moves(step) ? (rotated.shift() as Ciphertext) : a));
   }
 
   conjugate(a: Ciphertext): Ciphertext {
     this.#checkLinear(a);
+    checkKeySwitchNoise(a, a.level);
     return this.#run(a, a, (workspace) => switchHoisted(workspace, a, [this.#keys.conjugation(a.level)])[0]);
   }
 
   /** Applies a linear transform and rescales: by MO-HLT, or by the paper's plain Algorithm 1. */
   transform(a: Ciphertext, transform: LinearTransform, method: "mo-hlt" | "plain" = "mo-hlt"): Ciphertext {
     this.#checkLinear(a);
-    if (transform?.parameters !== a.parameters || transform.level > a.level) {
+    if (!transform?.plan) throw new FameError("wrong-kind", "Expected a transform. Make one with encodeTransform.");
+    const { parameters, level, slots } = transform;
+    if (parameters !== a.parameters) {
+      throw new FameError("key-mismatch", "The transform was encoded for other parameters. Encode it with the key's.");
+    }
+    if (level > a.level) {
       throw new FameError(
         "invalid-input",
-        `The transform must be encoded for the ciphertext's parameters, at level ${a.level} or below.`,
+        `The transform is at level ${level}, above the ciphertext's. Encode it at level ${a.level} or below.`,
       );
     }
-    if (method !== "mo-hlt" && method !== "plain") {
-      throw new FameError("invalid-input", `The method must be "mo-hlt" or "plain", not ${JSON.stringify(method)}.`);
+    if (slots !== a.slots) {
+      throw new FameError(
+        "shape-mismatch",
+        `The transform has ${slots} slots, and the ciphertext ${a.slots}. Encode both with the same "slots" option.`,
+      );
     }
-    return compute(a, Math.max(a.slots, transform.slots), (workspace) => {
-      const input = workspace.share(a, transform.level);
-      this.#checkRoom(scaleProduct(a.scale, transform.scale), transform.level);
+    if (method !== "mo-hlt" && method !== "plain") throw invalidArgument("The method", '"mo-hlt" or "plain"', method);
+    checkRoom(parameters, scaleProduct(a.scale, transform.scale), level);
+    if (transform.rotations.length > 0) checkKeySwitchNoise(a, level);
+    checkRescaleNoise({ parameters, slots, scale: scaleProduct(a.scale, transform.scale, parameters.q[level]) });
+    return compute(a, slots, (workspace) => {
+      const input = workspace.share(a, level);
       return method === "plain"
         ? [plainHlt(workspace, this.#keys, input, transform, 1)]
         : moHlt(workspace, this.#keys, [input], [transform], 1)[0];
@@ -154,10 +179,10 @@ export class Evaluator {
     return multiplyGrid(workspace, [1, 1, 1], [a], [b])[0];
   }
 
-  #relinearize(workspace: Workspace, value: Value): Value {
-    return value.parts.length === 2
-      ? value
-      : switchHoisted(workspace, value, [this.#keys.relinearization(value.level)])[0];
+  #relinearize(workspace: Workspace, value: Value, slots: number): Value {
+    if (value.parts.length === 2) return value;
+    checkKeySwitchNoise({ parameters: workspace.parameters, scale: value.scale, slots }, value.level);
+    return switchHoisted(workspace, value, [this.#keys.relinearization(value.level)])[0];
   }
 
   #checkLinear(a: Ciphertext): void {
@@ -166,23 +191,13 @@ export class Evaluator {
       throw new FameError("invalid-input", "This ciphertext has three parts. Relinearize it first.");
   }
 
-  #checkRoom(scale: Scale, level: number): void {
-    const room = log2(modulusAt(this.#keys.parameters, level));
-    if (log2(scale) < room - 1) return;
-    throw new FameError(
-      "budget-exhausted",
-      `A scale of 2^${log2(scale).toFixed(1)} leaves no room in the ${room.toFixed(1)} bits at level ${level}. ` +
-        "Rescale after each product, or give q more primes.",
-    );
-  }
-
   #run(a: Ciphertext, b: Ciphertext | Plaintext, record: (workspace: Workspace) => Value): Ciphertext {
     checkCiphertext(a, this.#keys, "the evaluation keys");
     if (typeof b === "object" && b && "parts" in b) checkCiphertext(b, this.#keys, "the evaluation keys");
     else checkPlaintext(b, a.parameters);
-    return compute(a, Math.max(a.slots, b.slots), (workspace) => {
+    return compute(a, commonSlots(a, b), (workspace) => {
       const value = record(workspace);
-      this.#checkRoom(value.scale, value.level);
+      checkRoom(a.parameters, value.scale, value.level);
       return [value];
     })[0];
   }

@@ -1,4 +1,9 @@
+import { invalidArgument } from "@fame/math/internal";
 import type { Parameters } from "./parameters.ts";
+
+export function checkStep(step: unknown): asserts step is number {
+  if (!Number.isSafeInteger(step)) throw invalidArgument("A rotation step", "a whole number", step);
+}
 
 /** The Galois element, 5^step mod 2N, that rotates slots left by `step`: out[j] = in[j + step]. */
 export function rotationElement({ n, slots }: Parameters, step: number): number {

@@ -1,5 +1,6 @@
-export { FameError, type FameErrorCode } from "@fame/math";
-export { type ComplexVector, decode, type EncodeOptions, encode, type SlotValues } from "./encoding/encoder.ts";
+export { type BackendOptions, FameError, type FameErrorCode, useBackend } from "@fame/math";
+export { type Decoded, decode } from "./encoding/decoder.ts";
+export { type ComplexVector, type EncodeOptions, encode, type SlotValues } from "./encoding/encoder.ts";
 export { decrypt, encrypt } from "./encryption.ts";
 export { Evaluator } from "./evaluator.ts";
 export { type EvaluationKeys, generateEvaluationKeys, type KeyRequest } from "./keys/evaluation-keys.ts";

@@ -1,9 +1,11 @@
 /** What the other FAME packages build on: recorded operations, noise and files. It may change in any release. */
+export { checkInteger } from "@fame/math/internal";
 export { add, asValue, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 export { moHlt, plainHlt } from "./circuit/hlt.ts";
 export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";
+export { decodeUnchecked } from "./encoding/decoder.ts";
 export { Encoder, type Target } from "./encoding/encoder.ts";
 export { recordEncryption } from "./encryption.ts";
 export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
@@ -23,7 +25,7 @@ export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { expandedBytes, type KeyEntry, keyLimbCount } from "./keys/switching-key.ts";
 export { recordTransformEncoding } from "./linear-transform.ts";
 export { type NoiseModel, noiseModel } from "./noise.ts";
-export { checkInteger, digitsAt, modulusAt, range } from "./parameters.ts";
+export { digitsAt, modulusAt, range } from "./parameters.ts";
 export { log2, scaleProduct, toScale } from "./scale.ts";
 export { checkSameKey, type Keyed } from "./texts.ts";
 export { planTransform, type TransformPlan } from "./transform-plan.ts";

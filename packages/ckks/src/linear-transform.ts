@@ -1,4 +1,4 @@
-import { Batch, FameError, Recycler, Store } from "@fame/math/internal";
+import { Batch, checkFields, checkInteger, FameError, Recycler, Store } from "@fame/math/internal";
 import {
   type ComplexVector,
   checkedValues,
@@ -8,7 +8,8 @@ import {
   type SlotValues,
   type Target,
 } from "./encoding/encoder.ts";
-import { checkInteger, type Parameters } from "./parameters.ts";
+import { checkParameters, type Parameters } from "./parameters.ts";
+import { runSteps } from "./run-steps.ts";
 import type { Plaintext } from "./texts.ts";
 import { planTransform, type StepSplit, type TransformPlan } from "./transform-plan.ts";
 
@@ -47,7 +48,7 @@ export function* recordTransformEncoding(
     yield;
     working.rewind();
   }
-  return Object.freeze({ parameters, ...target, rotations: plan.rotations, plan, diagonals });
+  return Object.freeze({ parameters, ...target, rotations: Object.freeze([...plan.rotations]), plan, diagonals });
 }
 
 /** The scale defaults to the last prime at the level, so that applying the transform keeps a ciphertext's scale. */
@@ -56,16 +57,22 @@ export function encodeTransform(
   diagonals: ReadonlyMap<number, SlotValues>,
   options: TransformOptions = {},
 ): LinearTransform {
+  checkParameters(parameters);
+  checkFields("The options", options, ["level", "scale", "slots", "split"]);
+  if (options.split !== undefined) {
+    checkFields("split", options.split, ["babySteps", "stride"]);
+    checkInteger("babySteps", options.split.babySteps, 1, parameters.slots);
+  }
   if (!(diagonals instanceof Map))
     throw new FameError("invalid-input", "Give the diagonals as a Map from offset to values.");
+  const offsets = [...diagonals.keys()];
+  for (const offset of offsets) checkInteger("A diagonal's offset", offset, -parameters.slots, parameters.slots);
+  if (parameters.maxLevel === 0)
+    throw new FameError("budget-exhausted", "A transform takes a level. Give q more primes.");
   const { level = parameters.maxLevel } = options;
   checkInteger("A transform's level", level, 1, parameters.maxLevel);
   const target = resolveTarget(parameters, { ...options, scale: options.scale ?? parameters.q[level] });
   const batch = new Batch(parameters.ring);
   const diagonalAt = (offset: number): ComplexVector => checkedValues(parameters, diagonals.get(offset), target);
-  const steps = recordTransformEncoding(batch, parameters, target, [...diagonals.keys()], diagonalAt, options.split);
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    batch.run();
-  }
+  return runSteps(batch, recordTransformEncoding(batch, parameters, target, offsets, diagonalAt, options.split));
 }

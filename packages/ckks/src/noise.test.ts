@@ -12,6 +12,7 @@ import {
 } from "./index.ts";
 import { secretOf } from "./keys/secret-key.ts";
 import { noiseModel } from "./noise.ts";
+import { toScale } from "./scale.ts";
 import { variance } from "./testing/helpers.ts";
 
 describe.each([
@@ -23,9 +24,9 @@ describe.each([
   const { secretKey, publicKey } = generateKeyPair(parameters);
   const keys = generateEvaluationKeys(secretKey, { rotations: [1] });
   const model = noiseModel(parameters, slots);
-  const zero = encode(parameters, [], { slots, scale: 1 });
+  const zero = encode(parameters, [], { slots, scale: 2 ** 70 });
   const measured = (ciphertext) => {
-    const { real, imaginary } = decode(decrypt({ ...ciphertext, scale: zero.scale }, secretKey));
+    const { real, imaginary } = decode(decrypt({ ...ciphertext, scale: toScale(1) }, secretKey));
     return variance([...real, ...imaginary]);
   };
   const close = (found, expected) => expect(Math.abs(Math.log(found / expected))).toBeLessThan(0.25);
@@ -34,7 +35,7 @@ describe.each([
     const quiet = encrypt(zero, secretKey);
     close(measured(encrypt(zero, publicKey)), model.fresh);
     close(measured(quiet), slots * 3.2 ** 2);
-    close(measured(new Evaluator(keys).rescale(encrypt(encode(parameters, [], { slots }), secretKey))), model.rounding);
+    close(measured(new Evaluator(keys).rescale(quiet)), model.rounding);
     close(measured(new Evaluator(keys).rotate(quiet, 1)), model.rounding + model.keySwitch(parameters.maxLevel));
   });
 

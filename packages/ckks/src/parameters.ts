@@ -1,4 +1,16 @@
-import { bitLength, FameError, findNttPrimes, MAX_LOG_N, MIN_LOG_N, product, Ring } from "@fame/math/internal";
+import {
+  bitLength,
+  checkFields,
+  checkInteger,
+  FameError,
+  findNttPrimes,
+  invalidArgument,
+  isList,
+  MAX_LOG_N,
+  MIN_LOG_N,
+  product,
+  Ring,
+} from "@fame/math/internal";
 import { log2, type Scale, toScale } from "./scale.ts";
 import { securityLimit } from "./security.ts";
 
@@ -41,11 +53,12 @@ export interface Parameters {
   readonly logPQ: number;
   /** Whether log PQ is within the 128-bit limit. */
   readonly secure: boolean;
-  /** The primes of Q, then those of P. */
+  /** @internal The primes of Q, then those of P. */
   readonly ring: Ring;
 }
 
 const interned = new Map<string, WeakRef<Parameters>>();
+const built = new WeakSet<Parameters>();
 
 export function range(from: number, to: number): number[] {
   const values: number[] = [];
@@ -53,16 +66,19 @@ export function range(from: number, to: number): number[] {
   return values;
 }
 
-export function checkInteger(name: string, value: unknown, min: number, max: number): asserts value is number {
-  if (!Number.isInteger(value) || (value as number) < min || (value as number) > max) {
-    const found = typeof value === "string" ? JSON.stringify(value) : String(value);
-    throw new FameError("invalid-input", `${name} must be a whole number from ${min} to ${max}, not ${found}.`);
-  }
+export function isParameters(value: unknown): value is Parameters {
+  return built.has(value as Parameters);
+}
+
+export function checkParameters(value: Parameters): void {
+  if (!isParameters(value)) throw new FameError("wrong-kind", "Expected parameters. Make them with createParameters.");
 }
 
 function resolvePrimes({ logN, q, p }: ParameterLiteral): bigint[] {
-  checkInteger("The number of primes in q", q?.length, 1, MAX_PRIMES);
-  checkInteger("The number of primes in p", p?.length, 1, MAX_PRIMES);
+  for (const [name, list] of Object.entries({ q, p })) {
+    if (!isList(list)) throw invalidArgument(`The primes in ${name}`, "an array of bit sizes or of bigints", list);
+    checkInteger(`The number of primes in ${name}`, list.length, 1, MAX_PRIMES);
+  }
   const all = [...q, ...p];
   if (all.every((entry) => typeof entry === "bigint")) return all;
   if (!all.every((entry) => typeof entry === "number")) {
@@ -104,7 +120,8 @@ function build(logN: number, q: bigint[], p: bigint[], digitCount: number, logSc
 }
 
 export function createParameters(literal: ParameterLiteral, options: SecurityOptions = {}): Parameters {
-  checkInteger("logN", literal?.logN, MIN_LOG_N, MAX_LOG_N);
+  checkFields("The parameters", literal, ["logN", "q", "p", "digits", "logScale"]);
+  checkInteger("logN", literal.logN, MIN_LOG_N, MAX_LOG_N);
   const { logN } = literal;
   const primes = resolvePrimes(literal);
   const [q, p] = [primes.slice(0, literal.q.length), primes.slice(literal.q.length)];
@@ -114,7 +131,7 @@ export function createParameters(literal: ParameterLiteral, options: SecurityOpt
 
   const key = [logN, q, p, digits, logScale].join(" ");
   const parameters = interned.get(key)?.deref() ?? build(logN, q, p, digits, logScale);
-  if (!parameters.secure && options.allowInsecure !== true) {
+  if (!parameters.secure && options?.allowInsecure !== true) {
     throw new FameError(
       "insecure-parameters",
       `These parameters are below 128-bit security: log PQ is ${parameters.logPQ.toFixed(1)}, and the limit at ` +
@@ -122,12 +139,18 @@ export function createParameters(literal: ParameterLiteral, options: SecurityOpt
     );
   }
   interned.set(key, new WeakRef(parameters));
+  built.add(parameters);
   return parameters;
 }
 
 /** Q at a level, or the part of it that dropping to `downTo` removes. */
 export function modulusAt(parameters: Parameters, level: number, downTo = -1): bigint {
   return product(parameters.q.slice(downTo + 1, level + 1));
+}
+
+/** log2 of Q at a level. */
+export function logModulusAt({ q }: Parameters, level: number): number {
+  return q.slice(0, level + 1).reduce((bits, prime) => bits + Math.log2(Number(prime)), 0);
 }
 
 /** The ring indices of the special primes. */

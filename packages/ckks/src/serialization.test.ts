@@ -47,6 +47,39 @@ test("the wrong kind, and insecure parameters with no opt-in, are refused", () =
 });
 
 test("a secret key shows nothing of itself", () => {
-  expect(Object.keys(secretKey)).toEqual(["parameters", "fingerprint"]);
-  expect(inspect(secretKey, { depth: null, showHidden: true })).not.toMatch(/Int8Array|BigUint64Array/);
+  const shown = (key) =>
+    [inspect(key, { depth: null, showHidden: true, getters: true }), JSON.stringify({ key }), `${key}`]
+      .join()
+      .replaceAll(key.fingerprint, "");
+  expect(shown(secretKey)).toBe(shown(generateKeyPair(parameters).secretKey));
+});
+
+test("no error shows a secret key that is passed in the wrong place", () => {
+  const calls = [
+    (key) => createParameters({ logN: key, q: [40], p: [40] }),
+    (key) => createParameters({ logN: 13, q: [key], p: [40] }),
+    (key) => encode(parameters, [1], key),
+    (key) => encode(parameters, [1], { level: key }),
+    (key) => encode(parameters, [1], { scale: key }),
+    (key) => encrypt(encode(parameters, [1]), [key]),
+    (key) => generateEvaluationKeys(secretKey, { rotations: [key] }),
+    (key) => new Evaluator(generateEvaluationKeys(secretKey)).multiplyScalar(undefined, key),
+    (key) => deserialize(serialize(publicKey), key, options),
+  ];
+  const messages = (key) => {
+    const bytes = serialize(key);
+    return [key, bytes, Buffer.from(bytes).toString("base64")].flatMap((form) =>
+      calls.map((call) => {
+        try {
+          call(form);
+        } catch (error) {
+          return `${error.name} ${error.message}`;
+        }
+        return "no error";
+      }),
+    );
+  };
+  const [first, second] = [secretKey, generateKeyPair(parameters).secretKey].map(messages);
+  expect(first).toEqual(second);
+  for (const message of first) expect(message).toMatch(/^FameError/);
 });

@@ -1,8 +1,8 @@
-import { FameError } from "@fame/math";
+import { FameError, invalidArgument } from "@fame/math/internal";
 import type { Parser } from "./format/container.ts";
 import { openFile, writeContents } from "./format/contents.ts";
 import { joinChunks, parseBytes } from "./format/drivers.ts";
-import type { Kind } from "./format/header.ts";
+import { KINDS, type Kind } from "./format/header.ts";
 import type { EvaluationKeys } from "./keys/evaluation-keys.ts";
 import type { PublicKey } from "./keys/key-pair.ts";
 import type { SecretKey } from "./keys/secret-key.ts";
@@ -23,7 +23,12 @@ export function serialize(item: ByKind[Kind]): Uint8Array {
 }
 
 /** Refuses data that is damaged, of another kind, or below 128-bit security without `allowInsecure`. */
-export function deserialize<K extends Kind>(bytes: Uint8Array, kind: K, options: SecurityOptions = {}): ByKind[K] {
+export function deserialize<K extends Kind>(
+  bytes: Uint8Array | ArrayBuffer,
+  kind: K,
+  options: SecurityOptions = {},
+): ByKind[K] {
+  if (!KINDS.includes(kind)) throw invalidArgument("The kind", `one of "${KINDS.join('", "')}"`, kind);
   function* parse(): Parser<unknown> {
     const file = yield* openFile(options);
     if (file.kind !== kind)

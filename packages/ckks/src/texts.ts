@@ -1,9 +1,9 @@
 import { FameError, type Limb } from "@fame/math/internal";
-import type { Parameters } from "./parameters.ts";
+import { isParameters, type Parameters } from "./parameters.ts";
 import type { Scale } from "./scale.ts";
 
 /** One limb for each prime of Q up to some level, in the NTT domain. */
-export type Polynomial = readonly Limb[];
+type Polynomial = readonly Limb[];
 
 /** An encoded vector. Immutable. */
 export interface Plaintext {
@@ -12,11 +12,11 @@ export interface Plaintext {
   readonly scale: Scale;
   /** How many values it holds. They repeat to fill the ring's N / 2 slots. */
   readonly slots: number;
-  /** By the ring's prime index. A diagonal has limbs at the special primes too, and its limbs may be short. */
+  /** @internal By the ring's prime index. A diagonal has limbs at the special primes too, and its limbs may be short. */
   readonly limbs: Polynomial;
 }
 
-/** An encrypted vector: it decrypts as parts[0] + parts[1] * s (+ parts[2] * s^2, before relinearising). Immutable. */
+/** An encrypted vector. Immutable. */
 export interface Ciphertext {
   readonly parameters: Parameters;
   /** Of the key that it is encrypted under. */
@@ -24,6 +24,7 @@ export interface Ciphertext {
   readonly level: number;
   readonly scale: Scale;
   readonly slots: number;
+  /** @internal It decrypts as parts[0] + parts[1] * s (+ parts[2] * s^2, before relinearising). */
   readonly parts: readonly Polynomial[];
 }
 
@@ -42,18 +43,26 @@ export function checkSameKey(a: Keyed, aName: string, b: Keyed, bName: string): 
   );
 }
 
+/** A copy by JSON or structuredClone has the right fields, but not the same parameters. */
+function holds(value: unknown, field: "limbs" | "parts"): boolean {
+  const fields = value as Record<string, unknown> | undefined;
+  return Array.isArray(fields?.[field]) && isParameters(fields.parameters);
+}
+
+export function isCiphertext(value: unknown): value is Ciphertext {
+  return holds(value, "parts");
+}
+
 export function checkPlaintext(plaintext: Plaintext, parameters: Parameters): void {
-  if (!Array.isArray(plaintext?.limbs)) {
-    throw new FameError("wrong-kind", "Expected a plaintext. Make one with encode.");
-  }
+  if (!holds(plaintext, "limbs")) throw new FameError("wrong-kind", "Expected a plaintext. Make one with encode.");
   if (plaintext.parameters !== parameters) {
     throw new FameError("key-mismatch", "The plaintext was encoded for other parameters. Encode it with the key's.");
   }
 }
 
 export function checkCiphertext(ciphertext: Ciphertext, key: Keyed, keyName: string): void {
-  if (!Array.isArray(ciphertext?.parts)) {
-    throw new FameError("wrong-kind", "Expected a ciphertext. Make one with encrypt.");
+  if (!isCiphertext(ciphertext)) {
+    throw new FameError("wrong-kind", "Expected a ciphertext. Make one with encrypt, and copy it only by serialize.");
   }
   checkSameKey(ciphertext, "the ciphertext", key, keyName);
 }

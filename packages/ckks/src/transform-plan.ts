@@ -1,5 +1,5 @@
-import { FameError } from "@fame/math";
-import { checkInteger, range } from "./parameters.ts";
+import { checkInteger, FameError } from "@fame/math/internal";
+import { range } from "./parameters.ts";
 
 /** Baby-step giant-step: diagonal stride * (g * babySteps + b) is baby step b of giant step g. */
 export interface StepSplit {
@@ -29,11 +29,11 @@ export function planTransform(offsets: readonly number[], split?: StepSplit): Tr
   const { babySteps = 1, stride = 1 } = split ?? {};
   checkInteger("babySteps", babySteps, 1, 2 ** 16);
   checkInteger("stride", stride, 1, 2 ** 16);
-  const stray = offsets.find((offset) => !Number.isInteger(offset / stride) || Math.abs(offset) > 2 ** 17);
+  const stray = offsets.find((offset) => !Number.isInteger(offset / stride));
   if (stray !== undefined) {
     throw new FameError(
       "invalid-input",
-      `A diagonal's offset must be a multiple of ${stride} within the ring, not ${stray}.`,
+      `A diagonal's offset must be a multiple of ${stride}, the stride, not ${stray}.`,
     );
   }
   const giantStep = split ? babySteps * stride : 0;

@@ -1,8 +1,11 @@
 import { FameError } from "./errors.ts";
 
-/** Names a wrong argument for a message. Of text and objects it gives only the type, since they may hold secrets. */
+const LONGEST_SHOWN_TEXT = 20;
+
+/** Names a wrong argument for a message. Of objects and long text it gives only the type, since they may be keys. */
 export function describeValue(value: unknown): string {
   if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "string" && value.length <= LONGEST_SHOWN_TEXT) return JSON.stringify(value);
   if (value === null || ["number", "boolean", "undefined"].includes(typeof value)) return String(value);
   const type = typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
   return `${/^[aeio]/i.test(type) ? "an" : "a"} ${type.replace(/^(Array|Object)$/, (name) => name.toLowerCase())}`;
@@ -13,15 +16,25 @@ export function invalidArgument(name: string, expected: string, value: unknown):
   return new FameError("invalid-input", `${name} must be ${expected}, not ${describeValue(value)}.`);
 }
 
-export function checkInteger(name: string, value: number, least: number, most: number): void {
-  if (!Number.isInteger(value) || value < least || value > most) {
-    throw invalidArgument(name, `an integer from ${least} to ${most}`, value);
+export function checkInteger(name: string, value: unknown, least: number, most: number): asserts value is number {
+  if (!Number.isInteger(value) || (value as number) < least || (value as number) > most) {
+    throw invalidArgument(name, `a whole number from ${least} to ${most}`, value);
   }
 }
 
 export function checkBigint(name: string, value: bigint, least?: bigint): void {
   if (typeof value !== "bigint") throw invalidArgument(name, "a bigint", value);
   if (least !== undefined && value < least) throw invalidArgument(name, `at least ${least}n`, value);
+}
+
+/** Refuses a field that is not known, since a misspelt one would quietly leave its default in place. */
+export function checkFields(name: string, value: unknown, known: readonly string[]): void {
+  if (typeof value !== "object" || value === null || Symbol.iterator in value) {
+    throw invalidArgument(name, `an object with the fields ${known.join(", ")}`, value);
+  }
+  const stray = Object.keys(value).find((field) => !known.includes(field));
+  if (stray === undefined) return;
+  throw new FameError("invalid-input", `${name} cannot have ${describeValue(stray)}. Use: ${known.join(", ")}.`);
 }
 
 /** An array or a typed array. */

@@ -40,7 +40,7 @@ test("an array from another context is taken", () => {
 });
 
 test.each([
-  [() => createRing(5, [193n]), /logN must be an integer from 6 to 17, not 5/],
+  [() => createRing(5, [193n]), /logN must be a whole number from 6 to 17, not 5/],
   [() => createRing(6, []), /at least one prime/],
   [() => createRing(6, [257]), /must be a bigint, not 257/],
   [() => createRing(6, 257n), /array of bigints, not 257n/],
@@ -51,14 +51,14 @@ test.each([
   [() => isPrime(2n ** 64n), /below 2\^64/],
   [() => powMod(2n, -1n, 7n), /exponent must be at least 0n/],
   [() => powMod(2n, 1n, 0n), /modulus must be at least 1n/],
-  [() => invertMod("2", 7n), /not a string/],
+  [() => invertMod("2", 7n), /not "2"/],
   [() => ring.forward([...zero]), /BigUint64Array, not an array/],
   [() => ring.add(zero), /not undefined/],
   [() => ring.inverse(zero.subarray(64)), /128 words/],
   [() => ring.multiply(zero, zero.with(70, ring.primes[1])), /Word 70 .* not below/],
   [() => ring.toIntegers(zero.with(0, 2n ** 63n)), /Word 0 /],
   [() => ring.fromIntegers([1, 2 ** 53]), /Coefficient 1 /],
-  [() => ring.fromIntegers("12"), /not a string/],
+  [() => ring.fromIntegers("12".repeat(20)), /not a string/],
   [() => ring.fromIntegers(new Int8Array(65)), /65 were given/],
 ])("%s is refused", (call, message) => {
   expect(call).toThrow(expect.objectContaining({ name: "FameError", message: expect.stringMatching(message) }));

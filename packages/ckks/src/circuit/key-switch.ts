@@ -28,7 +28,7 @@ function keyProducts(value: Value, decomposition: Decomposition, keys: readonly 
 }
 
 /** Stores a source's values whole. */
-export function materialize(workspace: Workspace, source: Source): Value[] {
+function materialize(workspace: Workspace, source: Source): Value[] {
   const { count, width, level, scale } = source;
   const primes = raisedPrimes(workspace.parameters, level);
   const values = Array.from({ length: count }, () => ({

@@ -34,5 +34,5 @@ test("refuses what it cannot hold", () => {
   expect(() => encode(parameters, new Float64Array(129))).toThrow(/at most 128/);
   expect(() => encode(parameters, [1], { level: 0 })).toThrow(/do not fit/);
   expect(() => encode(parameters, [1], { slots: 3 })).toThrow(/power of two/);
-  expect(() => encode(parameters, [1], { scale: -1 })).toThrow(/positive/);
+  expect(() => encode(parameters, [1], { scale: -1 })).toThrow(/at least 1/);
 });

@@ -1,16 +1,19 @@
 import {
   type Allocator,
   Batch,
-  composeCentered,
+  checkFields,
+  checkInteger,
   FameError,
   IntegerPolynomial,
+  invalidArgument,
+  isList,
   type Limb,
   MIN_LOG_N,
   Store,
 } from "@fame/math/internal";
-import { checkInteger, type Parameters, range, specialPrimes } from "../parameters.ts";
-import { log2, type Scale, type ScaleLike, toScale } from "../scale.ts";
-import { checkPlaintext, type Plaintext } from "../texts.ts";
+import { checkParameters, logModulusAt, type Parameters, range, specialPrimes } from "../parameters.ts";
+import { checkedScale, log2, type Scale, type ScaleLike } from "../scale.ts";
+import type { Plaintext } from "../texts.ts";
 import { Embedding } from "./embedding.ts";
 
 const FEWEST_SLOTS = 2 ** (MIN_LOG_N - 1);
@@ -43,11 +46,7 @@ export function resolveTarget(parameters: Parameters, options: EncodeOptions): T
   checkInteger("level", level, 0, parameters.maxLevel);
   checkInteger("slots", slots, 1, parameters.slots);
   if (slots & (slots - 1)) throw new FameError("invalid-input", `slots must be a power of two, not ${slots}.`);
-  const scale = toScale(options.scale ?? parameters.scale);
-  if (!(scale.toNumber() > 0 && Number.isFinite(scale.toNumber()))) {
-    throw new FameError("invalid-input", `The scale must be a positive float64 number, not ${scale}.`);
-  }
-  return { level, scale, slots };
+  return { level, scale: checkedScale(options.scale ?? parameters.scale), slots };
 }
 
 /** Checks that the values are finite and that the modulus can hold them, and pads them to the slot count. */
@@ -56,12 +55,15 @@ export function checkedValues(
   values: SlotValues,
   { level, scale, slots }: Target,
 ): ComplexVector {
-  const given: ComplexVector = values && typeof values === "object" && "real" in values ? values : { real: values };
+  const isComplex = typeof values === "object" && values !== null && "real" in values;
+  if (isComplex) checkFields("Complex values", values, ["real", "imaginary"]);
+  const given: ComplexVector = isComplex ? values : { real: values };
   let largest = 0;
   const [real, imaginary] = [given.real, given.imaginary].map((part, which) => {
     if (which === 1 && part === undefined) return undefined;
-    if (typeof part?.length !== "number" || part.length > slots) {
-      throw new FameError("invalid-input", `Expected a list of at most ${slots} numbers, not ${part?.length ?? part}.`);
+    if (!isList(part)) throw invalidArgument("The values", "an array or a typed array of numbers", part);
+    if (part.length > slots) {
+      throw new FameError("shape-mismatch", `Expected at most ${slots} values, one for each slot, not ${part.length}.`);
     }
     const padded = new Float64Array(slots);
     let size = 0;
@@ -73,7 +75,7 @@ export function checkedValues(
     largest = Math.hypot(largest, size);
     return padded;
   });
-  const room = parameters.q.slice(0, level + 1).reduce((bits, q) => bits + Math.log2(Number(q)), -1);
+  const room = logModulusAt(parameters, level) - 1;
   if (Math.log2(largest) + log2(scale) >= Math.min(room, 1000)) {
     throw new FameError(
       "too-large",
@@ -155,21 +157,12 @@ export class Encoder {
 }
 
 export function encode(parameters: Parameters, values: SlotValues, options: EncodeOptions = {}): Plaintext {
+  checkParameters(parameters);
+  checkFields("The options", options, ["level", "scale", "slots"]);
   const target = resolveTarget(parameters, options);
   const batch = new Batch(parameters.ring);
   const encoder = new Encoder(parameters, batch, target, new Store(target.level + 1, parameters.n));
   const plaintext = encoder.whole(checkedValues(parameters, values, target));
   batch.run();
   return Object.freeze(plaintext);
-}
-
-export function decode(plaintext: Plaintext): { real: Float64Array; imaginary: Float64Array } {
-  checkPlaintext(plaintext, plaintext?.parameters);
-  const { parameters, level, scale, slots, limbs } = plaintext;
-  const store = new Store(level + 1, parameters.n);
-  const coefficients = composeCentered(
-    new Batch(parameters.ring),
-    limbs.slice(0, level + 1).map((limb) => store.copy(limb)),
-  );
-  return Embedding.of(slots).toSlots(coefficients, parameters.slots / slots, scale.toNumber());
 }

@@ -5,7 +5,7 @@ import { Secret, SecretKey, secretOf } from "../keys/secret-key.ts";
 import { type KeyEntry, keyLimbCount, SwitchingKey } from "../keys/switching-key.ts";
 import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "../parameters.ts";
 import { toScale } from "../scale.ts";
-import type { Ciphertext, Keyed } from "../texts.ts";
+import { type Ciphertext, isCiphertext, type Keyed } from "../texts.ts";
 import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./container.ts";
 import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./header.ts";
 import { packedBytes, packPolynomial, unpackPolynomial } from "./packing.ts";
@@ -42,8 +42,7 @@ export function outlineOf(contents: Contents): Outline {
   if (contents instanceof SecretKey) return { kind: "secret-key" };
   if (contents instanceof PublicKey) return { kind: "public-key" };
   if (contents instanceof EvaluationKeys) return { kind: "evaluation-key", keys: contents.all };
-  if (!Array.isArray(contents[0]?.parts))
-    throw new FameError("wrong-kind", "Only keys and ciphertexts can be serialized.");
+  if (!isCiphertext(contents[0])) throw new FameError("wrong-kind", "Only keys and ciphertexts can be serialized.");
   const { level, parts, slots, scale } = contents[0];
   return {
     kind: "ciphertext",

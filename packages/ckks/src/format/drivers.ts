@@ -1,9 +1,21 @@
-import { FameError } from "@fame/math";
+import { FameError, invalidArgument, isTypedArray } from "@fame/math/internal";
 import type { Parser } from "./container.ts";
+
+function checkBytes(bytes: Uint8Array): void {
+  if (!isTypedArray(bytes, "Uint8Array")) throw invalidArgument("The file's bytes", "a Uint8Array", bytes);
+}
+
+function allocate(length: number): Uint8Array {
+  try {
+    return new Uint8Array(length);
+  } catch {
+    throw new FameError("too-large", `${length} bytes do not fit in one array here. Store less at a time.`);
+  }
+}
 
 export function parseBytes<T>(parser: Parser<T>, data: Uint8Array | ArrayBuffer): T {
   const bytes = data instanceof ArrayBuffer ? new Uint8Array(data) : data;
-  if (!ArrayBuffer.isView(bytes)) throw new FameError("invalid-input", "Expected the file's bytes, as a Uint8Array.");
+  checkBytes(bytes);
   let step = parser.next();
   for (let at = 0; !step.done; ) {
     const end = at + step.value;
@@ -22,6 +34,7 @@ export async function parseStream<T>(
   let buffer = new Uint8Array(0);
   let held = 0;
   for await (let chunk of chunks) {
+    checkBytes(chunk);
     while (!step.done && held + chunk.length >= step.value) {
       const used = step.value - held;
       if (held > 0) buffer.set(chunk.subarray(0, used), held);
@@ -39,7 +52,7 @@ export async function parseStream<T>(
 
 export function joinChunks(chunks: Iterable<Uint8Array>): Uint8Array {
   const all = [...chunks];
-  const bytes = new Uint8Array(all.reduce((sum, chunk) => sum + chunk.length, 0));
+  const bytes = allocate(all.reduce((sum, chunk) => sum + chunk.length, 0));
   let at = 0;
   for (const chunk of all) {
     bytes.set(chunk, at);

@@ -1,6 +1,7 @@
-import { Batch, FameError, Recycler, Store } from "@fame/math/internal";
-import { conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
-import { checkInteger, type Parameters } from "../parameters.ts";
+import { Batch, checkFields, checkInteger, FameError, invalidArgument, Recycler, Store } from "@fame/math/internal";
+import { checkStep, conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
+import type { Parameters } from "../parameters.ts";
+import { runSteps } from "../run-steps.ts";
 import type { Keyed } from "../texts.ts";
 import { SecretKey, secretOf } from "./secret-key.ts";
 import { type KeyEntry, keyLimbCount, recordSwitchingKey, type SwitchingKey } from "./switching-key.ts";
@@ -26,9 +27,12 @@ export function keyEntries(parameters: Parameters, request: KeyRequest): KeyEntr
   };
   want(RELINEARIZATION, request.relinearization ?? true);
   want(conjugationElement(parameters), request.conjugation ?? false);
-  for (const rotation of request.rotations ?? []) {
-    const step = typeof rotation === "number" ? rotation : rotation.step;
-    checkInteger("A rotation step", step, -parameters.n, parameters.n);
+  const rotations = request.rotations ?? [];
+  if (typeof rotations[Symbol.iterator] !== "function")
+    throw invalidArgument("rotations", "a list of steps", rotations);
+  for (const rotation of rotations) {
+    const step = typeof rotation === "object" ? rotation?.step : rotation;
+    checkStep(step);
     want(rotationElement(parameters, step), typeof rotation === "number" || rotation);
   }
   return [...levels].map(([element, level]) => ({ element, level })).sort((a, b) => a.element - b.element);
@@ -45,6 +49,7 @@ export class EvaluationKeys {
     this.parameters = owner.parameters;
     this.fingerprint = owner.fingerprint;
     this.#keys = new Map(keys.map((key) => [key.element, key]));
+    Object.freeze(this);
   }
 
   /** @internal */
@@ -102,10 +107,7 @@ export function* recordEvaluationKeys(
 export function generateEvaluationKeys(secretKey: SecretKey, request: KeyRequest = {}): EvaluationKeys {
   if (!(secretKey instanceof SecretKey))
     throw new FameError("wrong-kind", "Evaluation keys are made from a secret key.");
+  checkFields("The key request", request, ["rotations", "relinearization", "conjugation"]);
   const batch = new Batch(secretKey.parameters.ring);
-  const steps = recordEvaluationKeys(batch, secretKey, keyEntries(secretKey.parameters, request));
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    batch.run();
-  }
+  return runSteps(batch, recordEvaluationKeys(batch, secretKey, keyEntries(secretKey.parameters, request)));
 }

@@ -1,6 +1,6 @@
 import { Batch, type Limb, randomBytes, SEED_BYTES, Store, sampleTernary, sha256 } from "@fame/math/internal";
 import { packPolynomial } from "../format/packing.ts";
-import { type Parameters, raisedPrimes } from "../parameters.ts";
+import { checkParameters, type Parameters, raisedPrimes } from "../parameters.ts";
 import { Secret, SecretKey } from "./secret-key.ts";
 import { expandSeed } from "./seeded.ts";
 
@@ -32,6 +32,7 @@ export class PublicKey {
     this.fingerprint = Array.from(hash.subarray(0, FINGERPRINT_BYTES), (byte) =>
       byte.toString(16).padStart(2, "0"),
     ).join("");
+    Object.freeze(this);
   }
 
   /** @internal */
@@ -42,6 +43,7 @@ export class PublicKey {
 }
 
 export function generateKeyPair(parameters: Parameters): { secretKey: SecretKey; publicKey: PublicKey } {
+  checkParameters(parameters);
   const secret = new Secret(parameters, sampleTernary(parameters.n));
   const seed = randomBytes(SEED_BYTES);
   const batch = new Batch(parameters.ring);

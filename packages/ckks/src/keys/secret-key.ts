@@ -14,6 +14,12 @@ export class SecretKey {
     this.parameters = secret.parameters;
     this.fingerprint = fingerprint;
     secrets.set(this, secret);
+    Object.freeze(this);
+  }
+
+  /** A label, so that a JSON log neither fails nor seems to hold the key. */
+  toJSON(): string {
+    return `[secret key ${this.fingerprint}, not shown: store it with serialize]`;
   }
 }
 
