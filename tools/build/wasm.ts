@@ -1,4 +1,4 @@
-/** Compiles packages/math/assembly once for each lane type, bundles the worker, and embeds both in src/generated. */
+/** Compiles packages/math/assembly once for each lane type, bundles the workers, and embeds all in src/generated. */
 import { execFile } from "node:child_process";
 import { cp, mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
@@ -49,14 +49,14 @@ async function compile(entry: string, lane: string): Promise<string> {
   }
 }
 
-/** The worker travels as text, so that it starts the same way from the sources, the build or a user's bundle. */
-async function bundleWorker(): Promise<string> {
+/** A worker travels as text, so that it starts the same way from the sources, the build or a user's bundle. */
+async function bundleWorker(platform: "node" | "browser"): Promise<string> {
   const { outputFiles } = await requireFromMath("esbuild").build({
-    entryPoints: [join(MATH, "src/backends/wasm/threads/worker.ts")],
+    entryPoints: [join(MATH, `src/backends/wasm/threads/${platform}-worker.ts`)],
     bundle: true,
     minify: true,
-    format: "esm",
-    platform: "node",
+    format: platform === "node" ? "esm" : "iife",
+    platform,
     target: "es2022",
     write: false,
   });
@@ -73,13 +73,14 @@ async function emit(file: string, constants: Record<string, string>): Promise<vo
   await rename(`${path}.${process.pid}`, path);
 }
 
-const [PROBE, FMA, NARROW, WIDE, WORKER] = await Promise.all([
+const [PROBE, FMA, NARROW, WIDE, WORKER, BROWSER_WORKER] = await Promise.all([
   compile("probe.ts", "fma"),
   compile("index.ts", "fma"),
   compile("index.ts", "narrow"),
   compile("index.ts", "wide"),
-  bundleWorker(),
+  bundleWorker("node"),
+  bundleWorker("browser"),
 ]);
 await mkdir(GENERATED, { recursive: true });
 await emit("wasm.ts", { PROBE, FMA, NARROW, WIDE });
-await emit("worker.ts", { WORKER });
+await emit("worker.ts", { WORKER, BROWSER_WORKER });

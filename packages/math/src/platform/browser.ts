@@ -1,19 +1,44 @@
 import { ctr } from "@noble/ciphers/aes.js";
 import { sha256 as nobleSha256 } from "@noble/hashes/sha2.js";
+import type { StartWorker } from "../backends/wasm/threads/messages.ts";
+import { BROWSER_WORKER } from "../generated/worker.ts";
 import type * as node from "./node.ts";
+
+export { copyWords } from "./browser-copy.ts";
+
+/** What a tab can count on, where the device has that much. */
+const TAB_BYTES = 2 ** 32;
+
+let workerUrl: string | undefined;
 
 export const loadAddon: typeof node.loadAddon = () => undefined;
 
-/** A page's main thread may not wait for a worker. */
-export const startWorker: typeof node.startWorker = undefined;
+/** Only an isolated page may share memory, and only its dedicated workers may both wait and start others. */
+function hasThreads(): boolean {
+  return (
+    globalThis.crossOriginIsolated === true && "DedicatedWorkerGlobalScope" in globalThis && "Worker" in globalThis
+  );
+}
 
-export const copyWords: typeof node.copyWords = (target, to, source, from, count) => {
-  target.set(source.subarray(from, from + count), to);
+/** A policy may forbid the worker, at once or by an error event. The caller then does its work. */
+const startNestedWorker: StartWorker = (setup) => {
+  try {
+    // A data: URL would have an origin of its own, which cannot share memory with this one.
+    workerUrl ??= URL.createObjectURL(new Blob([BROWSER_WORKER], { type: "text/javascript" }));
+    const worker = new Worker(workerUrl, { name: "fame" });
+    worker.onerror = (event) => event.preventDefault();
+    worker.postMessage(setup);
+    return worker;
+  } catch {
+    return undefined;
+  }
 };
+
+export const startWorker: typeof node.startWorker = hasThreads() ? startNestedWorker : undefined;
 
 export const environment: typeof node.environment = () => undefined;
 
-export const defaultThreads: typeof node.defaultThreads = () => 1;
+export const defaultThreads: typeof node.defaultThreads = () => (hasThreads() && navigator.hardwareConcurrency) || 1;
 
 /** A message, because browsers delay nested timers by 4 ms. */
 export const yieldToEventLoop: typeof node.yieldToEventLoop = () =>
@@ -36,5 +61,7 @@ export const keyStream: typeof node.keyStream = (key, counter, out) => {
   out.set(ctr(key, counter).encrypt(new Uint8Array(out.length)));
 };
 
-/** What a tab can count on. */
-export const totalMemory: typeof node.totalMemory = () => 2 ** 32;
+export const totalMemory: typeof node.totalMemory = () => {
+  const gibibytes = (globalThis.navigator as { deviceMemory?: number } | undefined)?.deviceMemory;
+  return Math.min(TAB_BYTES, gibibytes ? gibibytes * 2 ** 30 : TAB_BYTES);
+};

@@ -103,7 +103,8 @@ export class Team {
     }
     if (schedule.failed) {
       throw new Error(
-        "A worker thread failed in the middle of a task, probably for lack of memory. Try FAME_THREADS=1.",
+        "A worker thread failed in the middle of a task, probably for lack of memory. " +
+          "Try FAME_THREADS=1, or useBackend({ threads: 1 }).",
       );
     }
     schedule.report(commands.progress);

@@ -1,0 +1,13 @@
+/** A worker's entry point in a browser. tools/build/wasm.ts bundles it into a string; nothing imports it. */
+import { copyWords } from "../../../platform/browser-copy.ts";
+import { Helper } from "./helper.ts";
+
+const end = (): void => self.close();
+
+// Unlike Node's, a browser's worker outlives an error, and would keep its hold on the slabs.
+self.onerror = end;
+self.onmessageerror = end;
+self.onmessage = ({ data: setup }) => {
+  const helper = new Helper(setup, copyWords, end);
+  self.onmessage = ({ data: invitation }) => helper.accept(invitation);
+};

@@ -1,0 +1,5 @@
+import type * as node from "./node-copy.ts";
+
+export const copyWords: typeof node.copyWords = (target, to, source, from, count) => {
+  target.set(source.subarray(from, from + count), to);
+};
