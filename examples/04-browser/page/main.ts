@@ -1,0 +1,128 @@
+/// <reference lib="dom.iterable" />
+/** Connects the controls to the steps, and runs one step at a time. */
+import type { DecimalMark } from "../workers/table.ts";
+import { type Begin, KINDS, SIDES, type Side, type Slot, Steps } from "./steps.ts";
+import { element, show, write } from "./view.ts";
+
+const RANDOM_SIDE = 64;
+const LOSS = "The secret key is not saved, and the files that you saved are useless without it. Discard it?";
+
+const steps = new Steps();
+const mark = element<HTMLSelectElement>("mark");
+const progress = element<HTMLProgressElement>("progress");
+let running: { readonly controller: AbortController; readonly usesInputs: boolean } | undefined;
+
+function showBusy(): void {
+  // Not `disabled`, which would take the focus from the button that was just pressed.
+  for (const button of document.querySelectorAll("[data-step]")) button.ariaDisabled = String(running !== undefined);
+  element("stop").hidden = progress.hidden = !running;
+  show(steps);
+}
+
+async function run(work: (begin: Begin) => Promise<void>, usesInputs = true): Promise<void> {
+  if (running) return;
+  const controller = new AbortController();
+  const { signal } = controller;
+  running = { controller, usesInputs };
+  write("problem");
+  write("status", "Working…");
+  showBusy();
+  try {
+    await work((activity) => {
+      write("status", `${activity}…`);
+      progress.removeAttribute("value");
+      show(steps);
+      return { signal, onProgress: (fraction) => progress.setAttribute("value", String(fraction)) };
+    });
+    write("status", "Done.");
+  } catch (error) {
+    write("status", signal.aborted ? "Stopped." : "");
+    if (!signal.aborted) write("problem", (error as Error).message);
+  }
+  running = undefined;
+  showBusy();
+}
+
+async function changeInput(side: Side, source: string | File): Promise<void> {
+  if (running?.usesInputs) running.controller.abort();
+  if (!running) write("status");
+  write("problem");
+  const read = steps.setInput(side, source, mark.value as DecimalMark);
+  show(steps);
+  await read;
+  show(steps);
+}
+
+function setText(side: Side, text: string, source: string | File = text): void {
+  element<HTMLTextAreaElement>(`${side}-text`).value = text;
+  changeInput(side, source);
+}
+
+function randomText(): string {
+  const entry = (): string => (2 * Math.random() - 1).toFixed(3).replace(".", mark.value === "comma" ? "," : ".");
+  return Array.from({ length: RANDOM_SIDE }, () => Array.from({ length: RANDOM_SIDE }, entry).join("\t")).join("\n");
+}
+
+function save(name: string, blob: Blob | undefined): void {
+  if (!blob) return;
+  // With no type, a browser may take the file for text and add .txt to its name.
+  const href = URL.createObjectURL(blob.slice(0, blob.size, name.endsWith(".csv") ? "text/csv" : "application/x-fame"));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function onClick(id: string, action: () => unknown): void {
+  element(id).addEventListener("click", () => element(id).ariaDisabled === "true" || action());
+}
+
+function onFile(id: string, action: (file: File) => unknown): void {
+  const picker = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  element(id).after(picker);
+  onClick(id, () => picker.click());
+  picker.addEventListener("change", () => {
+    const [file] = picker.files ?? [];
+    // Otherwise the same file could not be chosen twice in a row.
+    picker.value = "";
+    if (file) action(file);
+  });
+}
+
+for (const side of SIDES) {
+  const box = element<HTMLTextAreaElement>(`${side}-text`);
+  box.addEventListener("input", () => changeInput(side, box.value));
+  onFile(`${side}-open`, (file) => setText(side, "", file));
+}
+mark.addEventListener("change", () => {
+  for (const [side, { source }] of [...steps.inputs]) changeInput(side, source);
+});
+for (const slot of Object.keys(KINDS) as Slot[]) {
+  onFile(`${slot}-open`, (file) => run((begin) => steps.open(slot, file, begin), false));
+  onClick(`${slot}-save`, () => {
+    save(slot, steps.files.get(slot)?.blob);
+    steps.saved.add(slot);
+  });
+}
+const mayDiscardKeys = (): boolean => !steps.secretAtRisk || confirm(LOSS);
+onClick("random", () => {
+  for (const side of SIDES) setText(side, randomText());
+});
+onClick("all", () => run((begin) => steps.runAll(begin)));
+onClick("keys", () => mayDiscardKeys() && run((begin) => steps.makeKeys(begin), false));
+onClick("forget", () => mayDiscardKeys() && run(() => steps.forget(), false));
+onClick("encrypt", () => run((begin) => steps.encrypt(begin)));
+onClick("multiply", () => run((begin) => steps.multiply(begin)));
+onClick("decrypt", () => run((begin) => steps.decrypt(begin)));
+onClick("stop", () => running?.controller.abort());
+onClick("csv", () => save("C.csv", steps.decrypted?.result.csv));
+addEventListener("beforeunload", (event) => {
+  if (steps.secretAtRisk) event.preventDefault();
+});
+
+showBusy();
+steps.backendInfo().then(
+  ({ lanes, threads }) => {
+    const reason = crossOriginIsolated ? "" : ", as this page is not cross-origin isolated";
+    write("backend", `WebAssembly with ${lanes} lanes, on ${threads} ${threads > 1 ? "threads" : "thread"}${reason}.`);
+  },
+  ({ message }: Error) => write("problem", message),
+);

@@ -1,0 +1,58 @@
+import type { DecryptedMatrix, Matrix } from "@fame/hemm";
+
+const SHOWN_SIDE = 64;
+
+/** A decrypted matrix without its noise, which could reveal the secret key. */
+export interface Result {
+  readonly rows: number;
+  readonly cols: number;
+  /** The top left entries. */
+  readonly corner: readonly (readonly string[])[];
+  readonly csv: Blob;
+  readonly errorBound: number;
+  /** The power of ten that entries are rounded to. It adds at most half of itself to their error. */
+  readonly unit: number;
+  /** Whether any entry is surely not zero. */
+  readonly significant: boolean;
+  /** The largest difference from the factors' float64 product, where they are known and give this shape. */
+  readonly error: number | undefined;
+}
+
+function largestError({ rows, cols, data }: Matrix, a?: Matrix, b?: Matrix): number | undefined {
+  if (!a || !b || a.rows !== rows || a.cols !== b.rows || b.cols !== cols) return undefined;
+  let largest = 0;
+  for (let i = 0; i < rows; i++) {
+    const exact = new Float64Array(cols);
+    for (let k = 0; k < a.cols; k++) {
+      const factor = a.data[i * a.cols + k];
+      for (let j = 0; j < cols; j++) exact[j] += factor * b.data[k * cols + j];
+    }
+    for (let j = 0; j < cols; j++) largest = Math.max(largest, Math.abs(data[i * cols + j] - exact[j]));
+  }
+  return largest;
+}
+
+/** Rounds as `fame decrypt` does: to the smallest power of ten that is at least half the error bound. */
+export function present(matrix: DecryptedMatrix, a?: Matrix, b?: Matrix): Result {
+  const { rows, cols, data, errorBound } = matrix;
+  const exponent = Math.ceil(Math.log10(errorBound / 2));
+  const unit = errorBound && Number(`1e${exponent}`);
+  const round = (value: number): number =>
+    unit ? Math.sign(value) * Number(`${BigInt(Math.round(Math.abs(value) / unit))}e${exponent}`) : value;
+  const print = (value: number): string => (Math.abs(value) < 1e15 ? String(value) : value.toExponential());
+  // Trailing zeros line the decimal points up.
+  const align = (value: number): string =>
+    exponent < 0 && exponent > -12 && Math.abs(value) < 1e15 * unit ? value.toFixed(-exponent) : print(value);
+  const row = (i: number, length: number): number[] => Array.from(data.subarray(i * cols, i * cols + length), round);
+  const corner = (_: unknown, i: number): string[] => row(i, Math.min(cols, SHOWN_SIDE)).map(align);
+  return {
+    rows,
+    cols,
+    corner: Array.from({ length: Math.min(rows, SHOWN_SIDE) }, corner),
+    csv: new Blob(Array.from({ length: rows }, (_, i) => `${row(i, cols).map(print).join(",")}\n`)),
+    errorBound,
+    unit,
+    significant: data.some((value) => Math.abs(value) > errorBound && round(value) !== 0),
+    error: largestError(matrix, a, b),
+  };
+}
