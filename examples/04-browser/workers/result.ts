@@ -35,7 +35,8 @@ function largestError({ rows, cols, data }: Matrix, a?: Matrix, b?: Matrix): num
 /** Rounds as `fame decrypt` does: to the smallest power of ten that is at least half the error bound. */
 export function present(matrix: DecryptedMatrix, a?: Matrix, b?: Matrix): Result {
   const { rows, cols, data, errorBound } = matrix;
-  const exponent = Math.ceil(Math.log10(errorBound / 2));
+  const [digits, power] = (errorBound / 2).toExponential().split("e").map(Number);
+  const exponent = digits > 1 ? power + 1 : power;
   const unit = errorBound && Number(`1e${exponent}`);
   const round = (value: number): number =>
     unit ? Math.sign(value) * Number(`${BigInt(Math.round(Math.abs(value) / unit))}e${exponent}`) : value;

@@ -63,7 +63,8 @@ export function parseTable(text: string, mark: DecimalMark): Table {
   const [first, last] = [lines.findIndex(filled), lines.findLastIndex(filled)];
   if (first < 0) throw new Error("There are no numbers in it.");
   const delimiter = delimiterOf(text, mark);
-  const rows = lines.slice(first, last + 1).map((line) => split(line, delimiter));
+  const body = lines.slice(first, last + 1);
+  const rows = body.map((line) => split(line, delimiter));
   const cols = rows[0].length;
   const values: number[] = [];
   rows.forEach((cells, i) => {
@@ -86,15 +87,16 @@ export function parseTable(text: string, mark: DecimalMark): Table {
       `${line} has ${cellCount(cells.length)}, and line ${first + 1} has ${cols}. Make the rows equally long.${cure}`,
     );
   });
-  return { matrix: { rows: rows.length, cols, data: Float64Array.from(values) }, note: doubtAbout(rows, delimiter) };
+  return { matrix: { rows: rows.length, cols, data: Float64Array.from(values) }, note: doubtAbout(body, rows) };
 }
 
-function doubtAbout(rows: readonly (readonly string[])[], delimiter: string): string | undefined {
-  const all = (pattern: RegExp): boolean => rows.every((cells) => pattern.test(cells.join("|")));
-  if (delimiter === "," && all(/^-?\d+\|\d+$/)) return `The commas were taken to separate two columns. ${USE_COMMA}`;
-  if (delimiter === " " && all(/^-?\d{1,3}(?:\|\d{3})+(?:[.,]\d+)?$/)) {
-    return "The spaces were taken to separate columns. If they group thousands, remove them.";
+function doubtAbout(lines: readonly string[], rows: readonly (readonly string[])[]): string | undefined {
+  const all = (pattern: RegExp): boolean => lines.every((line) => pattern.test(line.trim()));
+  if (all(/^-?\d{1,3}(?:[, ]\d{3})+(?:[.,]\d+)?$/) && rows[0].length > 1) {
+    return `Each line was taken for several numbers. If its commas or spaces group thousands, remove them. ${USE_COMMA}`;
   }
+  if (all(/^-?\d+,\d+(?:e[-+]?\d+)?$/i) && rows[0].length > 1)
+    return `The commas were taken to separate two columns. ${USE_COMMA}`;
   const marked = rows.flat().filter((cell) => /[.,]/.test(cell));
   if (marked.length > 0 && marked.every((cell) => /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(cell))) {
     return `The mark in ${quote(marked[0])} was taken to start decimals. If it groups thousands, remove it.`;

@@ -4,7 +4,7 @@ export const WorkerState = { absent: 0, starting: 1, idle: 2, busy: 3 } as const
 const OPEN_JOB = 0;
 const SIGNAL = 1;
 const SLEEPERS = 2;
-const PULSE = 16;
+export const PULSE = 16;
 const STATES = 32;
 /** Some tens of microseconds: about one small task, and about the cost of a sleep. */
 const SPINS = 20_000;

@@ -1,0 +1,3 @@
+export * as ckks from "@fame/ckks";
+export * as hemm from "@fame/hemm";
+export * as math from "@fame/math";
