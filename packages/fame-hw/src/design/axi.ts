@@ -15,7 +15,7 @@ import {
 import { ADDRESS_BITS } from "../isa.ts";
 
 /** The clock domain of every AXI port. */
-export const MEMORY_DOMAIN = "mem";
+const MEMORY_DOMAIN = "mem";
 export const BEAT_BITS = 8 * BEAT_BYTES;
 /** The depth of each port's two data FIFOs. */
 export const FIFO_BEATS = 32;
@@ -23,7 +23,7 @@ const FIFO_BURSTS = 8;
 const INCREMENTING = 1;
 
 export const BURST = { address: ADDRESS_BITS, lastBeat: bitsFor(BURST_BEATS) };
-export const WRITE_BEAT = { bits: BEAT_BITS, last: 1 };
+const WRITE_BEAT = { bits: BEAT_BITS, last: 1 };
 
 /** What the memory drives, by AXI4's names. */
 export const READ_INPUTS = { arready: 1, rvalid: 1, rdata: BEAT_BITS, rresp: 2, rlast: 1 };

@@ -28,7 +28,7 @@ export function spreader(hardware: Pick<Hardware, "dp" | "logDp">) {
 }
 
 /** What travels with each row of a pass. */
-export const controlShape = (hardware: Hardware) => ({
+const controlShape = (hardware: Hardware) => ({
   route: routeShape(hardware),
   spread: { shift: FIELDS.shift[1], first: hardware.logDp },
   mode: { forward: 1, inverse: 1, readsB: 1, readsC: 1, scalar: WORD_BITS, addend: WORD_BITS },

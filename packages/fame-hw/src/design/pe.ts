@@ -1,5 +1,6 @@
 import type { Hardware } from "../configuration.ts";
-import { all, any, delay, mapBundle, module, streamOf, streamWire, vector, wires } from "../dsl/index.ts";
+import { mapBundle } from "../dsl/bundle.ts";
+import { all, any, delay, module, streamOf, streamWire, vector, wires } from "../dsl/index.ts";
 import { ADDRESS_BITS, COUNT_BITS, UNITS, Unit } from "../isa.ts";
 import { axiReader, axiWriter, READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
 import { controller, decoder } from "./controller.ts";

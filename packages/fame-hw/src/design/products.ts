@@ -1,4 +1,5 @@
-import { DSP_WIDTHS, mux, operator, type Signal } from "../dsl/index.ts";
+import { mux, operator, type Signal } from "../dsl/index.ts";
+import { DSP_WIDTHS } from "../dsl/resources.ts";
 import { chunks } from "./lists.ts";
 
 /** value * 2^weight. */

@@ -1,5 +1,4 @@
-import type { Hardware } from "../configuration.ts";
-import { BURST_BYTES } from "../configuration.ts";
+import { BURST_BYTES, type Hardware } from "../configuration.ts";
 import {
   all,
   any,
@@ -21,7 +20,7 @@ import { times } from "./lists.ts";
 import { processingElement } from "./pe.ts";
 
 /** One row a cycle between any two PEs. It has no arbiter: each transfer is compiled to wait for the one before. */
-export function interPeBus(hardware: Hardware) {
+function interPeBus(hardware: Hardware) {
   const { pes, dp } = hardware;
   return module("inter_pe_bus", { sent: vector(pes, streamOf(rowShape(hardware))) }, ({ sent }) => {
     const [first, ...others] = sent;

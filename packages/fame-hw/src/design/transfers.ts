@@ -29,7 +29,7 @@ import { READ_LATENCY } from "./scratchpad.ts";
 /** How many loads may have been asked of the memory and not yet written. */
 export const LOADS_IN_FLIGHT = 4;
 /** Rows that a store has read and not yet passed on: enough to cover the scratchpad's latency. */
-export const STORE_ROWS = 4;
+const STORE_ROWS = 4;
 
 const MEMORY_WORD_BITS = BEAT_BITS / BEAT_WORDS;
 const BURST_BITS = bitsFor(BURST_BEATS);

@@ -1,5 +1,5 @@
-import { designError } from "./errors.ts";
-import { Signal } from "./signal.ts";
+import { checkCount, designError } from "./errors.ts";
+import { checkSignal, Signal } from "./signal.ts";
 import { type Wire, wire } from "./state.ts";
 
 /** Signals in lists and records, nested to any depth. */
@@ -13,7 +13,8 @@ export class Stream<T extends Bundle = Bundle> {
   #fire: Signal | undefined;
 
   constructor(name: string, valid: Signal, data: T) {
-    if (valid.width !== 1) throw designError(`Width mismatch: a valid bit needs 1 bit and has ${valid.width}.`);
+    if (checkSignal(valid).width !== 1)
+      throw designError(`Width mismatch: a valid bit needs 1 bit and has ${valid.width}.`);
     this.valid = valid;
     this.data = data;
     this.ready = wire(`${name}_ready`, 1);
@@ -71,7 +72,8 @@ export type Shaped<S> = Shape extends S
 /** A setting, such as a modulus, that holds still while a pipeline has data in it. It needs no delay line. */
 export const steady = (width: number): SteadyShape => new SteadyShape(width);
 export const streamOf = <S extends Shape>(shape: S): StreamShape<S> => new StreamShape(shape);
-export const vector = <S extends Shape>(length: number, shape: S): S[] => new Array<S>(length).fill(shape);
+export const vector = <S extends Shape>(length: number, shape: S): S[] =>
+  new Array<S>(checkCount("A length", length, 0)).fill(shape);
 
 /** Port names are paths in snake case: `rows[2].lastBeat` is `rows_2_last_beat`. */
 export function childName(path: string, key: string | number): string {
@@ -79,13 +81,16 @@ export function childName(path: string, key: string | number): string {
   return (path === "" ? name : `${path}_${name}`).toLowerCase();
 }
 
+/** A promise or a map has no entries to list, and would pass for an empty record. */
+const isRecord = (value: unknown): boolean => Object.prototype.toString.call(value) === "[object Object]";
+
 /** Applies `change` to each child of a list or a record. */
 export function mapChildren<T, U>(
   parent: readonly T[] | { readonly [name: string]: T },
   path: string,
   change: (child: T, path: string, key: string | number) => U,
 ): U[] | Record<string, U> {
-  if (typeof parent !== "object" || parent === null) {
+  if (!Array.isArray(parent) && !isRecord(parent)) {
     throw designError(`${path || "This"} must be a signal, a list or a record, not ${String(parent)}.`);
   }
   if (Array.isArray(parent)) return parent.map((child, i) => change(child, childName(path, i), i));
@@ -119,7 +124,9 @@ export function wires<S extends Shape>(name: string, shape: S): [Shaped<S>, (dri
   };
   const drive = (drivers: Shaped<S>): void => {
     const connect = (signal: Signal, path: string): Signal => {
-      made.get(path)?.drive(signal);
+      const target = made.get(path);
+      if (!target) throw designError(`There is no wire ${path} to drive. Add it to the shape, or leave it out.`);
+      target.drive(signal);
       return signal;
     };
     mapBundle(drivers as Bundle, connect, name);

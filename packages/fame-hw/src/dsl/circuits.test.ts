@@ -118,3 +118,9 @@ test.for([
   expect(received).toBeGreaterThan(700);
   await replay(context);
 });
+
+test("a number is a constant as a factor and as an enable, and a list of inputs reads back whole", () => {
+  const design = module("m", { a: [4, 4] }, ({ a }) => ({ y: a[0].mul(5), held: register("r", 4, 9).next(a[1], 0) }));
+  const sim = new Simulator(design).set({ a: [15, 2] }).tick();
+  expect([sim.get("y"), sim.get("held"), sim.list("a")]).toEqual([75n, 9n, [15n, 2n]]);
+});

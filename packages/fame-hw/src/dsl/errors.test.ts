@@ -1,6 +1,8 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { FameError } from "@fame/math";
 import { expect, test } from "vitest";
+import { inScratch, run } from "../tools/process.ts";
 import * as hw from "./index.ts";
 
 const { constant, memory, module, mux, pipeline, register, Simulator, Stream, taking, toVerilog, wire } = hw;
@@ -24,6 +26,17 @@ const MISTAKES = {
   "Undriven wire: ignored_ready": ['Stream("ignored"', ({ a }) => new Stream("ignored", a.bit(0), a).data],
   "Undriven input: a of inverter": ["inverter({})", () => inverter({}).y],
   "block RAM, which reads on a clock": ['"block").read', ({ b }) => memory("ram", 8, 16, "block").read(b)],
+  "no memory style": ['"bram"', () => memory("ram", 8, 16, "bram")],
+  "undefined cannot be a name": ["wire(undefined", () => wire(undefined, 8)],
+  "needs a signal, not 3": ["hw.delay(3)", () => hw.delay(3)],
+  "needs a signal, not undefined": ["a.add(undefined)", ({ a }) => a.add(undefined)],
+  "no wire w_extra": ['hw.wires("w"', ({ a }) => hw.wires("w", { x: 8 })[1]({ x: a, extra: a })],
+  "port name unused of m is taken": ["{ unused: 1 }", () => module("m", { unused: 1 }, () => ({}))],
+  "port name casez_ of m is taken": ["casez_: 1", () => module("m", { casez: 1, casez_: 1 }, () => ({}))],
+  "not .object Promise": ["async () => ({})", () => module("m", {}, async () => ({}))],
+  "with any of: latency": ["latancy", () => module("m", {}, () => ({}), { latancy: 1 })],
+  "needs a design": ["toVerilog({})", () => toVerilog({})],
+  "cannot wait for a stream": ["{ s: hw.streamOf", () => pipeline("p", { s: hw.streamOf(1) }, ({ s }) => ({ s2: s }))],
   "cannot be a name": ['named("2x")', ({ a }) => a.not().named("2x")],
   "Double driver: twice is already driven at .*errors.test.ts": [
     "twice.drive(0)",
@@ -68,6 +81,7 @@ const MISTAKES = {
 
 const PIPELINE_MISTAKES = {
   "holds no state of its own": ['register("sum"', ({ a }) => register("sum", 8).next(a)],
+  "A pipeline holds no state": ["hw.delay(a, 2)", ({ a }) => hw.delay(a, 2)],
   "cannot hold inverter": ["inverter({ a: a.not", ({ a }) => inverter({ a: a.not() }).y],
   "k of scaler is steady, and its driver is not": ["scaler({ a, k: a", ({ a }) => scaler({ a, k: a }).y],
   "back feeds itself": [
@@ -100,7 +114,7 @@ test("the simulator refuses unknown ports and clocks, and values that do not fit
   const sim = new Simulator(inverter);
   expect(() => sim.set({ b: 1 })).toThrow(/no port b. The choices are a/);
   expect(() => sim.set({ a: 256 })).toThrow(/256 does not fit the 8 bits of a/);
-  expect(() => sim.set({ a: -1 })).toThrow(/does not fit/);
+  for (const a of [-1, 0.5, "x", null, undefined]) expect(() => sim.set({ a })).toThrow(/does not fit/);
   expect(() => sim.tick("other")).toThrow(/no clock domain other/);
 });
 
@@ -108,3 +122,17 @@ test("signals need a module, and latencies a pipeline", () => {
   expect(() => constant(1, 1)).toThrow(/only while a module is being built/);
   expect(() => module("m", { a: 1 }, ({ a }) => ({ y: taking(1, a) }))).toThrow(/needs a pipeline/);
 });
+
+test("more clock domains than the crossing check can tell apart are refused", () => {
+  const design = module("m", { a: 1 }, ({ a }) => ({
+    y: Array.from({ length: 33 }, (_, i) => hw.inDomain(`d${i}`, () => hw.delay(a))),
+  }));
+  expect(() => toVerilog(design)).toThrow(/over 32 clock domains/);
+});
+
+test("the user's line is found in a folder with brackets in its name", () =>
+  inScratch(async (folder) => {
+    const [file, built] = [join(folder, "my (own) design.mjs"), new URL("../../dist/dsl/index.js", import.meta.url)];
+    writeFileSync(file, `import { wire } from ${JSON.stringify(built)};\nwire("w", 1);\n`);
+    await expect(run(process.execPath, [file])).rejects.toThrow(/my \(own\) design\.mjs:2: Signals exist only/);
+  }));

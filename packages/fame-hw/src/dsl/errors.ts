@@ -4,6 +4,8 @@ import { FameError } from "@fame/math";
 const HOME = import.meta.url.endsWith(".ts") ? new URL(".", import.meta.url) : new URL(import.meta.url);
 const HOME_PATHS = [HOME.pathname, decodeURIComponent(HOME.pathname)];
 const FRAMES = 40;
+const NAMED_FRAME = / \((?:file:\/\/)?(.+:\d+):\d+\)$/;
+const BARE_FRAME = /at (?:async )?(?:file:\/\/)?(.+:\d+):\d+$/;
 
 /** A place in the user's code. The stack is formatted only if an error needs it. */
 export class Site {
@@ -18,9 +20,10 @@ export class Site {
 
   toString(): string {
     for (const frame of (this.#error.stack ?? "").split("\n").slice(1)) {
-      const place = /(?:\(|at )(?:file:\/\/)?([^()]+:\d+):\d+\)?$/.exec(frame)?.[1];
+      const place = (frame.endsWith(")") ? NAMED_FRAME : BARE_FRAME).exec(frame)?.[1];
       if (!place || place.startsWith("node:")) continue;
-      if (place.includes(".test.") || !HOME_PATHS.some((path) => place.startsWith(path))) return place;
+      if (/\.test\.ts:\d+$/.test(place) || !HOME_PATHS.some((path) => place.startsWith(path)))
+        return frame.includes("file://") ? decodeURIComponent(place) : place;
     }
     return "an unknown line";
   }
@@ -32,11 +35,17 @@ export function designError(message: string, site: Site = new Site()): FameError
 }
 
 export function checkName(name: string): string {
-  if (/^[A-Za-z][A-Za-z0-9_]*$/.test(name)) return name;
+  if (typeof name === "string" && /^[A-Za-z][A-Za-z0-9_]*$/.test(name)) return name;
   throw designError(`${JSON.stringify(name)} cannot be a name. Use a letter, then letters, digits and underscores.`);
 }
 
 export function checkCount(what: string, value: number, least = 1): number {
   if (Number.isInteger(value) && value >= least) return value;
   throw designError(`${what} must be a whole number of at least ${least}, not ${value}.`);
+}
+
+export function checkKeys<T extends object>(options: T, known: readonly (keyof T & string)[]): T {
+  const isKnown = (name: string): boolean => known.some((each) => each === name);
+  if (typeof options === "object" && options !== null && Object.keys(options).every(isKnown)) return options;
+  throw designError(`The options must be an object, with any of: ${known.join(", ")}.`);
 }

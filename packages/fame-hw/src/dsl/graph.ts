@@ -1,4 +1,4 @@
-import { designError, type Site } from "./errors.ts";
+import { checkCount, designError, type Site } from "./errors.ts";
 
 /** The clock domain of a module's own logic. An instance maps it to the domain that it is placed in. */
 export const MAIN = "";
@@ -43,7 +43,8 @@ export interface Node {
   site?: Site;
 }
 
-export type MemoryStyle = "distributed" | "block" | "ultra";
+export const MEMORY_STYLES = ["distributed", "block", "ultra"] as const;
+export type MemoryStyle = (typeof MEMORY_STYLES)[number];
 
 export interface MemoryBlock {
   readonly name: string;
@@ -131,5 +132,5 @@ export const resetName = (domain: string): string => (domain === MAIN ? "rst" : 
 
 /** The bits that tell `count` things apart; at least one. */
 export function bitsFor(count: number): number {
-  return Math.max(1, Math.ceil(Math.log2(count)));
+  return Math.max(1, Math.ceil(Math.log2(checkCount("A count", count))));
 }

@@ -1,9 +1,11 @@
+export { FameError } from "@fame/math";
 export {
   type Bundle,
-  mapBundle,
   names,
+  type Ports,
   type Shape,
   type Shaped,
+  type SteadyShape,
   Stream,
   type StreamShape,
   steady,
@@ -15,9 +17,21 @@ export {
 export { bitsFor, type MemoryStyle } from "./graph.ts";
 export { type StateMachine, stateMachine } from "./machine.ts";
 export { type Design, type Module, module, operator, pipeline, taking } from "./module.ts";
-export { countResources, DSP_WIDTHS, type Resources } from "./resources.ts";
-export { all, any, concat, constant, firstOf, mux, type Operand, pack, type Signal, select } from "./signal.ts";
-export { type Edge, Simulator, type Stimulus } from "./simulator.ts";
+export { countResources, type Resources } from "./resources.ts";
+export {
+  all,
+  any,
+  type Case,
+  concat,
+  constant,
+  firstOf,
+  mux,
+  type Operand,
+  pack,
+  type Signal,
+  select,
+} from "./signal.ts";
+export { Simulator, type Stimulus } from "./simulator.ts";
 export {
   delay,
   inDomain,

@@ -9,8 +9,9 @@ import {
   Stream,
   StreamShape,
 } from "./bundle.ts";
-import { checkCount, checkName, designError, Site } from "./errors.ts";
+import { checkCount, checkKeys, checkName, designError, Site } from "./errors.ts";
 import { currentGraph, Graph, type Instance, type Node, outerDomain, within } from "./graph.ts";
+import { safeName } from "./naming.ts";
 import { schedule } from "./schedule.ts";
 import { fitted, Signal } from "./signal.ts";
 
@@ -25,11 +26,21 @@ export interface Design {
   readonly latency: number | undefined;
 }
 
+export function graphOf(design: Design): Graph {
+  if (design?.graph instanceof Graph) return design.graph;
+  throw designError("This needs a design. Pass what module or pipeline returned.");
+}
+
 /** Calling a module places an instance of it. */
 export type Module<I extends Inputs, O extends Outputs> = Design & ((inputs: Shaped<I>, name?: string) => O);
 
 function addPort(graph: Graph, ports: Map<string, Node>, name: string, node: Node): Signal {
-  if (graph.inputs.has(name) || graph.outputs.has(name) || /(^|_)(clk|rst)$/.test(name)) {
+  // A keyword gets an underscore in Verilog, where it could meet a port that has one already.
+  const alike = [name, `${name}_`, name.slice(0, -1)].filter((other) => safeName(other) === safeName(name));
+  if (
+    alike.some((other) => graph.inputs.has(other) || graph.outputs.has(other)) ||
+    /(^|_)(clk|rst)$|^unused$/.test(name)
+  ) {
     throw designError(`The port name ${name} of ${graph.name} is taken. Choose another.`);
   }
   ports.set(checkName(name), graph.checkOwn(node));
@@ -56,6 +67,10 @@ function declareOutputs(graph: Graph, ports: Ports, path: string): void {
     declareOutputs(graph, { valid: ports.valid, data: ports.data }, path);
     ports.ready.drive(addInput(graph, `${path}_ready`, 1));
   } else mapChildren(ports, path, (part, at) => declareOutputs(graph, part, at));
+}
+
+function hasStream(ports: Ports): boolean {
+  return ports instanceof Stream || (!(ports instanceof Signal) && Object.values(ports).some(hasStream));
 }
 
 function checkDriven(graph: Graph): void {
@@ -123,14 +138,17 @@ function define<I extends Inputs, O extends Outputs>(
   name: string,
   inputs: I,
   body: (inputs: Shaped<I>) => O,
-  latencyOf: (graph: Graph) => number | undefined,
+  latencyOf: ((graph: Graph) => number) | undefined,
 ): Module<I, O> {
   const graph = new Graph(checkName(name));
   const outputs = within(graph, () => {
-    const made = body(declareInputs(graph, inputs, "") as Shaped<I>);
+    const ports = declareInputs(graph, inputs, "");
+    const made = body(ports as Shaped<I>);
     declareOutputs(graph, made, "");
+    if (latencyOf && (hasStream(ports) || hasStream(made)))
+      throw designError(`${name} has a fixed latency, so it cannot wait for a stream. Pass a valid bit instead.`);
     checkDriven(graph);
-    graph.latency = latencyOf(graph);
+    graph.latency = latencyOf?.(graph);
     finish(graph);
     return made;
   });
@@ -149,8 +167,8 @@ export function module<I extends Inputs, O extends Outputs>(
   body: (inputs: Shaped<I>) => O,
   options: { readonly latency?: number } = {},
 ): Module<I, O> {
-  const { latency } = options;
-  return define(name, inputs, body, () => (latency === undefined ? latency : checkCount("A latency", latency, 0)));
+  const { latency } = checkKeys(options, ["latency"]);
+  return define(name, inputs, body, latency === undefined ? undefined : () => checkCount("A latency", latency, 0));
 }
 
 /** A module written as if nothing took time. The scheduler adds the registers; it takes new inputs every cycle. */

@@ -1,17 +1,25 @@
 import { clockName, type Graph, type Instance, type MemoryBlock, type Node, resetName } from "./graph.ts";
 
-/** The words of Verilog and SystemVerilog that a designer might choose as a name. */
+/** The reserved words of Verilog and SystemVerilog, and the names of its built-in classes. */
 const KEYWORDS = new Set(
-  `alias always and assert assign assume automatic before begin bind bins bit break buf byte case cell chandle checker class
-  clocking config const constraint context continue cover cross deassign default defparam design disable dist do edge else
-  end enum event eventually expect export extends extern final for force foreach forever fork function generate genvar
-  global if iff implements implies import incdir include initial inout input inside instance int integer interconnect
-  interface intersect join large let library local localparam logic longint mailbox matches medium modport module nand
-  negedge new nmos nor not null or output package packed parameter pmos posedge primitive priority process program
-  property protected pure rand real realtime ref reg release repeat restrict return scalared semaphore sequence shortint
-  signed small soft solve specify static string strong struct super table tagged task this throughout time tran tri type
-  typedef union unique unsigned until use var vectored virtual void wait wand weak while wildcard wire with within wor
-  xnor xor`.split(/\s+/),
+  `accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind
+  bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config
+  const constraint context continue cover covergroup coverpoint cross deassign default defparam design disable dist
+  do edge else end endcase endchecker endclass endclocking endconfig endfunction endgenerate endgroup endinterface
+  endmodule endpackage endprimitive endprogram endproperty endsequence endspecify endtable endtask enum event
+  eventually expect export extends extern final first_match for force foreach forever fork forkjoin function
+  generate genvar global highz0 highz1 if iff ifnone ignore_bins illegal_bins implements implies import incdir
+  include initial inout input inside instance int integer interconnect interface intersect join join_any join_none
+  large let liblist library local localparam logic longint macromodule mailbox matches medium modport module nand
+  negedge nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter
+  pmos posedge primitive priority process program property protected pull0 pull1 pulldown pullup pulsestyle_ondetect
+  pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime ref reg reject_on release repeat
+  restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always s_eventually s_nexttime s_until s_until_with scalared
+  semaphore sequence shortint shortreal showcancelled signed small soft solve specify specparam static string strong
+  strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on table tagged task this throughout time
+  timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union unique unique0
+  unsigned until until_with untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while
+  wildcard wire with within wor xnor xor`.split(/\s+/),
 );
 
 /** A port or module name that is safe in Verilog. */
@@ -28,7 +36,7 @@ export type Names = Map<Node | MemoryBlock | Instance, string>;
 export function nameAll(graph: Graph): Names {
   const clocks = [...graph.domains].flatMap((domain) => [clockName(domain), resetName(domain)]);
   const ports = [...graph.inputs.keys(), ...graph.outputs.keys()].map(safeName);
-  const taken = new Set([graph.name, "unused", ...clocks, ...ports]);
+  const taken = new Set([safeName(graph.name), "unused", ...clocks, ...ports]);
   const names: Names = new Map();
   const claim = (owner: Node | MemoryBlock | Instance, wish: string): void => {
     let name = safeName(wish);

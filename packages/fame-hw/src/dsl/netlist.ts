@@ -1,6 +1,9 @@
 import { designError } from "./errors.ts";
 import { clockName, type Graph, MAIN, type MemoryBlock, type Node } from "./graph.ts";
 
+/** Crossings are found with a bit for each. */
+const MOST_DOMAINS = 32;
+
 /** A node in one instance. An instance's ports are wires here, with their driver as the one argument. */
 export interface Cell {
   readonly node: Node;
@@ -19,7 +22,7 @@ export interface Scope {
   readonly children: Scope[];
 }
 
-export interface WritePort {
+interface WritePort {
   readonly scope: Scope;
   readonly memory: MemoryBlock;
   readonly domain: string;
@@ -92,6 +95,8 @@ function ordered(cells: readonly Cell[]): Cell[] {
 function checkCrossings({ top, order, writes }: Netlist): void {
   const domains = [...top.graph.domains];
   if (domains.length < 2) return;
+  if (domains.length > MOST_DOMAINS)
+    throw designError(`${top.name} has over ${MOST_DOMAINS} clock domains. Use fewer.`);
   const sources = new Uint32Array(order.length);
   const maskOf = (cells: readonly Cell[]): number => cells.reduce((mask, { index }) => mask | sources[index], 0);
   const check = (cells: readonly Cell[], domain: string, { name, site }: Pick<Node, "name" | "site">): void => {

@@ -1,5 +1,5 @@
 import type { Graph, MemoryStyle, Node } from "./graph.ts";
-import type { Design } from "./module.ts";
+import { type Design, graphOf } from "./module.ts";
 
 /** The unsigned operands that one UltraScale+ DSP slice multiplies. */
 export const DSP_WIDTHS = [26, 17] as const;
@@ -45,6 +45,6 @@ export function countResources(design: Design): Resources {
     for (const { style, width, depth } of graph.memories) memoryBits[style] += width * depth;
     for (const instance of graph.instances) visit(instance.graph);
   };
-  visit(design.graph);
+  visit(graphOf(design));
   return total;
 }

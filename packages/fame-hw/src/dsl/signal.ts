@@ -4,6 +4,11 @@ import { bitsFor, currentGraph, type Node, type Operation } from "./graph.ts";
 /** A number stands for a constant of the width that its place needs. */
 export type Operand = Signal | number | bigint;
 
+export function checkSignal(value: Signal): Signal {
+  if (value instanceof Signal) return value;
+  throw designError(`This needs a signal, not ${String(value)}. For a number, use constant.`);
+}
+
 function make(op: Operation, width: number, args: readonly Signal[], more?: Partial<Node>): Signal {
   const nodes = args.map(({ node }) => node);
   return new Signal(currentGraph().add(op, width, nodes, more));
@@ -25,7 +30,8 @@ export function fitted(operand: Operand, width: number, role: string): Signal {
 }
 
 function sized(operand: Operand): Signal {
-  return operand instanceof Signal ? operand : constant(operand, Math.max(1, operand.toString(2).length));
+  if (typeof operand !== "number" && typeof operand !== "bigint") return checkSignal(operand);
+  return constant(operand, operand.toString(2).length);
 }
 
 /** An unsigned value of a fixed width. Nothing is ever truncated or widened unless the code says so. */
@@ -59,7 +65,8 @@ export class Signal {
   }
 
   /** As wide as both operands together. */
-  mul(other: Signal): Signal {
+  mul(operand: Operand): Signal {
+    const other = sized(operand);
     const width = this.width + other.width;
     return make("mul", width, [this.extend(width), other.extend(width)]);
   }
@@ -171,7 +178,7 @@ export class Signal {
 export function concat(...parts: Signal[]): Signal {
   const width = checkCount(
     "The width of a concatenation",
-    parts.reduce((sum, part) => sum + part.width, 0),
+    parts.reduce((sum, part) => sum + checkSignal(part).width, 0),
   );
   return parts.length === 1 ? parts[0] : make("concat", width, parts);
 }
@@ -190,8 +197,8 @@ export function mux(condition: Signal, ifTrue: Operand, ifFalse: Operand): Signa
 
 /** options[index]. An index past the end gives one of the options. */
 export function select(index: Signal, options: readonly Signal[]): Signal {
-  if (checkCount("The number of options", options.length) === 1) return options[0];
-  if (options.length > 2 ** index.width) {
+  if (checkCount("The number of options", options.length) === 1) return checkSignal(options[0]);
+  if (options.length > 2 ** checkSignal(index).width) {
     throw designError(`An index of ${index.width} bits cannot choose among ${options.length} options.`);
   }
   const top = bitsFor(options.length) - 1;
@@ -206,9 +213,9 @@ export function firstOf(cases: readonly Case[], otherwise: Signal): Signal {
 }
 
 export function all(...signals: Signal[]): Signal {
-  return signals.length === 0 ? constant(1, 1) : signals.reduce((a, b) => a.and(b));
+  return signals.length === 0 ? constant(1, 1) : signals.map(checkSignal).reduce((a, b) => a.and(b));
 }
 
 export function any(...signals: Signal[]): Signal {
-  return signals.length === 0 ? constant(0, 1) : signals.reduce((a, b) => a.or(b));
+  return signals.length === 0 ? constant(0, 1) : signals.map(checkSignal).reduce((a, b) => a.or(b));
 }

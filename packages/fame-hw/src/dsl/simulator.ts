@@ -1,14 +1,14 @@
 import { childName } from "./bundle.ts";
 import { designError } from "./errors.ts";
 import { MAIN, type MemoryBlock, type Node } from "./graph.ts";
-import type { Design } from "./module.ts";
+import { type Design, graphOf } from "./module.ts";
 import { type Cell, domainIn, flatten, type Netlist, type Scope } from "./netlist.ts";
 
 /** Input values, nested as the ports were declared or by their flat names. */
 export type Stimulus = number | bigint | boolean | readonly Stimulus[] | { readonly [name: string]: Stimulus };
 
 /** A rising edge of some clocks. Observers see the values just before it. */
-export interface Edge {
+interface Edge {
   readonly domains: readonly string[];
   readonly reset: boolean;
 }
@@ -66,7 +66,7 @@ export class Simulator {
   #settled = false;
 
   constructor(design: Design) {
-    this.netlist = flatten(design.graph);
+    this.netlist = flatten(graphOf(design));
     const { order, writes } = this.netlist;
     const values = new Array<bigint>(order.length).fill(0n);
     this.#values = values;
@@ -91,12 +91,13 @@ export class Simulator {
   /** Inputs keep their values until they are set again. */
   set(inputs: { readonly [name: string]: Stimulus }): this {
     const visit = (value: Stimulus, path: string): void => {
-      if (typeof value === "object") {
+      if (typeof value === "object" && value !== null) {
         for (const [key, part] of Object.entries(value)) visit(part, childName(path, key));
         return;
       }
       const { node, index } = this.#port(path, this.netlist.top.graph.inputs);
-      if ((typeof value === "number" && !Number.isSafeInteger(value)) || BigInt(value) >> BigInt(node.width) !== 0n)
+      const isWhole = typeof value === "bigint" || typeof value === "boolean" || Number.isSafeInteger(value);
+      if (!isWhole || BigInt(value) >> BigInt(node.width) !== 0n)
         throw designError(`${value} does not fit the ${node.width} bits of ${path}.`);
       if (this.#values[index] !== BigInt(value)) this.#settled = false;
       this.#values[index] = BigInt(value);
@@ -112,11 +113,12 @@ export class Simulator {
     return this.read(this.#port(name, inputs.has(name) ? inputs : outputs));
   }
 
-  /** The present values of an output that is a list. */
+  /** The present values of a port that is a list. */
   list(port: string): bigint[] {
     const values = [this.get(`${port}_0`)];
-    const { outputs } = this.netlist.top.graph;
-    while (outputs.has(childName("", `${port}_${values.length}`))) values.push(this.get(`${port}_${values.length}`));
+    const { inputs, outputs } = this.netlist.top.graph;
+    const exists = (name: string): boolean => inputs.has(name) || outputs.has(name);
+    while (exists(childName("", `${port}_${values.length}`))) values.push(this.get(`${port}_${values.length}`));
     return values;
   }
 
@@ -133,6 +135,7 @@ export class Simulator {
     return this.#edge({ domains: [...this.netlist.top.graph.domains], reset: true });
   }
 
+  /** @internal */
   observe(observer: (edge: Edge) => void): void {
     this.#observers.push(observer);
   }

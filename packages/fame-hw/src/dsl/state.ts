@@ -1,6 +1,6 @@
 import { checkCount, checkName, designError, Site } from "./errors.ts";
-import { bitsFor, currentGraph, type MemoryBlock, type MemoryStyle, type Node } from "./graph.ts";
-import { any, type Case, constant, firstOf, fitted, type Operand, Signal } from "./signal.ts";
+import { bitsFor, currentGraph, MEMORY_STYLES, type MemoryBlock, type MemoryStyle, type Node } from "./graph.ts";
+import { any, type Case, checkSignal, constant, firstOf, fitted, type Operand, Signal } from "./signal.ts";
 
 function drive(node: Node, drivers: readonly Signal[]): void {
   const graph = currentGraph();
@@ -22,12 +22,13 @@ export class Register extends Signal {
   /** Takes `value` at each clock edge where `enable` is 1. */
   next(value: Operand, enable?: Signal): this {
     const next = fitted(value, this.width, `the next value of ${this.node.name}`);
-    drive(this.node, enable ? [next, fitted(enable, 1, "an enable")] : [next]);
+    drive(this.node, enable === undefined ? [next] : [next, fitted(enable, 1, "an enable")]);
     return this;
   }
 
   /** Takes the value of the first case that holds, and otherwise keeps its own. */
   when(...cases: readonly [Case, ...Case[]]): this {
+    checkCount("The number of cases", cases.length);
     const last = fitted(cases[cases.length - 1][1], this.width, `the next value of ${this.node.name}`);
     return this.next(firstOf(cases.slice(0, -1), last), any(...cases.map(([condition]) => condition)));
   }
@@ -55,9 +56,10 @@ export function delayNode(previous: Node, source: Node, cycles: number): Node {
 
 /** The signal as it was `cycles` ago. A one-bit signal, which may be a valid bit, is 0 after reset. */
 export function delay(signal: Signal, cycles = 1): Signal {
-  let node = currentGraph().checkOwn(signal.node);
-  for (let i = 1; i <= checkCount("A delay", cycles, 0); i++) node = delayNode(node, signal.node, i);
-  if (cycles > 0) node.site = new Site();
+  let node = currentGraph().checkOwn(checkSignal(signal).node);
+  const site = new Site();
+  for (let i = 1; i <= checkCount("A delay", cycles, 0); i++)
+    node = Object.assign(delayNode(node, signal.node, i), { site });
   return new Signal(node);
 }
 
@@ -75,7 +77,7 @@ export function inDomain<T>(domain: string, build: () => T): T {
 
 /** Brings a register of another domain into this one. At most one of its bits may change at a time. */
 export function synchronize(name: string, signal: Signal): Signal {
-  const first = register(`${name}_meta`, signal.width, 0).next(signal);
+  const first = register(`${name}_meta`, checkSignal(signal).width, 0).next(signal);
   first.node.crossing = true;
   return register(name, signal.width, 0).next(first);
 }
@@ -128,6 +130,8 @@ export class Memory {
 
 export function memory(name: string, width: number, depth: number, style: MemoryStyle = "distributed"): Memory {
   checkCount("A width", width);
+  if (!MEMORY_STYLES.includes(style))
+    throw designError(`There is no memory style ${JSON.stringify(style)}. Choose from: ${MEMORY_STYLES.join(", ")}.`);
   const block = { name: checkName(name), width, depth: checkCount("A depth", depth, 2), style, site: new Site() };
   currentGraph().memories.push(block);
   return new Memory(block);

@@ -1,5 +1,5 @@
 import { type Bundle, mapBundle, Stream, shapeOf, streamOf } from "./bundle.ts";
-import { designError } from "./errors.ts";
+import { checkCount, checkKeys, designError } from "./errors.ts";
 import { MAIN } from "./graph.ts";
 import { module } from "./module.ts";
 import { all, type Signal } from "./signal.ts";
@@ -61,9 +61,10 @@ export function asyncFifo<T extends Bundle>(
   name: string,
   source: Stream<T>,
   depth: number,
-  { from = MAIN, to = MAIN }: { readonly from?: string; readonly to?: string },
+  domains: { readonly from?: string; readonly to?: string } = {},
 ): Stream<T> {
   const bits = addressBits(depth, 4);
+  const { from = MAIN, to = MAIN } = checkKeys(domains, ["from", "to"]);
   return placed("async_fifo", name, source, (input) => {
     const popped = wire("popped", 1);
     const head = inDomain(to, () => grayCounter("head", bits + 1, popped));
@@ -94,7 +95,10 @@ export function join<T extends Bundle>(name: string, sources: readonly Stream<T>
 
 /** Each transfer to `count` consumers at once. Their `ready` must not depend on `valid`; a FIFO's does not. */
 export function fork<T extends Bundle>(name: string, source: Stream<T>, count: number): Stream<T>[] {
-  const copies = Array.from({ length: count }, (_, i) => new Stream(`${name}_${i}`, source.fire, source.data));
+  const copies = Array.from(
+    { length: checkCount("The number of copies", count) },
+    (_, i) => new Stream(`${name}_${i}`, source.fire, source.data),
+  );
   source.ready.drive(all(...copies.map(({ ready }) => ready)));
   return copies;
 }

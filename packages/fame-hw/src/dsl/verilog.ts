@@ -1,6 +1,6 @@
 import { designError } from "./errors.ts";
 import { clockName, type Graph, type Instance, type Node, outerDomain, resetName } from "./graph.ts";
-import type { Design } from "./module.ts";
+import { type Design, graphOf } from "./module.ts";
 import { type Names, nameAll, safeName } from "./naming.ts";
 import { flatten } from "./netlist.ts";
 
@@ -169,7 +169,7 @@ class ModuleWriter {
 
 /** Synthesisable Verilog-2001: one file for each module, by file name, with the top module last. */
 export function toVerilog(design: Design): Map<string, string> {
-  flatten(design.graph);
+  flatten(graphOf(design));
   const files = new Map<string, string>();
   const seen = new Set<Graph>();
   const visit = (graph: Graph, placed?: Instance): void => {
