@@ -1,6 +1,6 @@
 import { FameError } from "@fame/math";
 import { expect, test } from "vitest";
-import { configure } from "./configuration.ts";
+import { configure, PRESETS } from "./configuration.ts";
 
 test.for([
   ["FAME-S", 864 / 1024],
@@ -30,4 +30,9 @@ test.for([
 ])("%j is refused with the reason", ([options, message]) => {
   expect(() => configure(options)).toThrow(FameError);
   expect(() => configure(options)).toThrow(message);
+});
+
+test("a caller cannot change a preset", () => {
+  expect(() => PRESETS["FAME-S"].bankLimbs.push(4)).toThrow(TypeError);
+  expect(() => Object.assign(PRESETS["FAME-S"], { dp: 8 })).toThrow(TypeError);
 });

@@ -35,9 +35,13 @@ export interface HardwareOptions {
   readonly megahertz?: number;
 }
 
-/** Validated and immutable. */
-export interface Hardware extends Required<Omit<HardwareOptions, "preset" | "bankLimbs">> {
+/** Every option, as settled. It can be given again as options. */
+export interface Configuration extends Required<Omit<HardwareOptions, "preset" | "bankLimbs">> {
   readonly bankLimbs: readonly number[];
+}
+
+/** Validated and immutable, with the sizes that follow. */
+export interface Hardware extends Configuration {
   readonly logDp: number;
   /** A limb is this many rows of dp words, and one pass over it takes as many cycles. */
   readonly rows: number;
@@ -49,31 +53,47 @@ export interface Hardware extends Required<Omit<HardwareOptions, "preset" | "ban
   readonly scratchpadBytes: number;
 }
 
+const frozen = (preset: Omit<Configuration, "ports">): Omit<Configuration, "ports"> =>
+  Object.freeze({ ...preset, bankLimbs: Object.freeze(preset.bankLimbs) });
+
 /** PEs, lanes, scratchpad sizes and clocks are the paper's. It does not say how the banks share the scratchpad. */
-export const PRESETS: Readonly<Record<PresetName, Required<Omit<HardwareOptions, "preset" | "ports">>>> = {
-  "FAME-S": { logN: 13, pes: 2, dp: 128, bankLimbs: [4, 4, 4, 4], uramBanks: 0, megahertz: 350 },
-  "FAME-M": { logN: 15, pes: 2, dp: 128, bankLimbs: [2, 2, 16, 16], uramBanks: 2, megahertz: 350 },
-  "FAME-L": { logN: 16, pes: 1, dp: 256, bankLimbs: [4, 4, 32, 32], uramBanks: 2, megahertz: 300 },
-};
+export const PRESETS: Readonly<Record<PresetName, Omit<Configuration, "ports">>> = Object.freeze({
+  "FAME-S": frozen({ logN: 13, pes: 2, dp: 128, bankLimbs: [4, 4, 4, 4], uramBanks: 0, megahertz: 350 }),
+  "FAME-M": frozen({ logN: 15, pes: 2, dp: 128, bankLimbs: [2, 2, 16, 16], uramBanks: 2, megahertz: 350 }),
+  "FAME-L": frozen({ logN: 16, pes: 1, dp: 256, bankLimbs: [4, 4, 32, 32], uramBanks: 2, megahertz: 300 }),
+});
 
 export function refuse(message: string): never {
   throw new FameError("invalid-input", message);
 }
 
+/** A string keeps its quotes, so that "8" is not mistaken for 8. */
+export const shown = (value: unknown): string => (typeof value === "string" ? JSON.stringify(value) : String(value));
+
 function checkRange(name: string, value: number, least: number, most: number, reason: string): void {
   if (!Number.isInteger(value) || value < least || value > most)
-    refuse(`${name} must be a whole number from ${least} to ${most}, not ${value}: ${reason}.`);
+    refuse(`${name} must be a whole number from ${least} to ${most}, not ${shown(value)}: ${reason}.`);
 }
 
 const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(value));
 
+/** `what` names the options in a refusal. */
+export function checkOptions(what: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options))
+    refuse(`The ${what} options must be an object, with any of ${known.join(", ")}.`);
+  const unknown = Object.entries(options).find(([name, value]) => value !== undefined && !known.includes(name));
+  if (unknown) refuse(`There is no option ${JSON.stringify(unknown[0])}. The ${what} options are ${known.join(", ")}.`);
+}
+
 /** `defaults` with the options that are given. An option that does not exist is refused. */
-export function withDefaults<T extends object>(defaults: T, options: Partial<T>): T {
-  if (typeof options !== "object" || options === null) refuse("The options must be an object.");
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const unknown = given.find(([name]) => !Object.hasOwn(defaults, name));
-  if (unknown) refuse(`There is no option "${unknown[0]}". The options are ${Object.keys(defaults).join(", ")}.`);
-  return { ...defaults, ...Object.fromEntries(given) };
+function withDefaults<T extends object>(what: string, defaults: T, options: Partial<T>): T {
+  checkOptions(what, options, Object.keys(defaults));
+  return { ...defaults, ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
+}
+
+function checkClock(name: string, megahertz: number): void {
+  if (!(Number.isFinite(megahertz) && megahertz >= 1 && megahertz <= 10_000))
+    refuse(`${name} must be from 1 to 10000 MHz, not ${shown(megahertz)}.`);
 }
 
 function checkPorts(ports: number, pes: number, dp: number): void {
@@ -88,13 +108,18 @@ function checkPorts(ports: number, pes: number, dp: number): void {
   }
 }
 
-/** Refuses an impossible configuration, with the reason. */
-export function configure(options: HardwareOptions = {}): Hardware {
+/** Refuses an impossible configuration, with the reason. `ring` is the default for `logN` where no preset is named. */
+export function configure(options: HardwareOptions = {}, ring?: number): Hardware {
   const preset = options?.preset ?? "FAME-S";
   if (!Object.hasOwn(PRESETS, preset))
     refuse(`There is no preset ${JSON.stringify(preset)}. Choose from: ${Object.keys(PRESETS).join(", ")}.`);
   const defaults = { preset, ...PRESETS[preset], ports: undefined as number | undefined };
-  const { logN, pes, dp, uramBanks, megahertz, ...rest } = withDefaults(defaults, options);
+  if (ring !== undefined && options?.preset === undefined) defaults.logN = ring;
+  const { logN, pes, dp, uramBanks, megahertz, ...rest } = withDefaults<HardwareOptions>(
+    "hardware",
+    defaults,
+    options,
+  ) as typeof defaults;
   checkRange("logN", logN, MIN_LOG_N, MAX_LOG_N, "those are the rings that the software has");
   checkRange("The number of PEs", pes, 1, MAX_PES, "an instruction can name no more to wait for");
   checkRange("dp", dp, BEAT_WORDS, MAX_DP, "a row is at least one AXI beat, and 512 ALUs outgrow any FPGA's DSPs");
@@ -111,8 +136,7 @@ export function configure(options: HardwareOptions = {}): Hardware {
   for (const limbs of bankLimbs)
     checkRange("A bank's depth in limbs", limbs, ...BANK_LIMBS, "prefetch needs two, and an instruction can name 64");
   checkRange("The number of URAM banks", uramBanks, 0, BANKS, "there are four banks");
-  if (!(Number.isFinite(megahertz) && megahertz >= 1 && megahertz <= 10_000))
-    refuse(`The clock must be from 1 to 10000 MHz, not ${megahertz}.`);
+  checkClock("The clock", megahertz);
   const ports = rest.ports ?? pes * Math.max(1, Math.min(dp / 8, 2 ** Math.floor(Math.log2(HBM_PORTS / pes))));
   checkPorts(ports, pes, dp);
   return Object.freeze({
@@ -132,21 +156,27 @@ export function configure(options: HardwareOptions = {}): Hardware {
   });
 }
 
-/** The off-chip memory, for the test bench and the model alike. */
-export interface MemoryTiming {
-  readonly megahertz: number;
-  /** Memory cycles from an address to its first data, or from the last data to the response. */
-  readonly latency: number;
-  /** The chance that a channel pauses in any one cycle. */
-  readonly stall: number;
+export function configurationOf({ logN, pes, dp, bankLimbs, uramBanks, ports, megahertz }: Hardware): Configuration {
+  return { logN, pes, dp, bankLimbs, uramBanks, ports, megahertz };
 }
 
-/** The default clock is that of the U280's HBM ports. The latency and the stalls are assumptions. */
-export function memoryTiming(options: Partial<MemoryTiming> = {}): MemoryTiming {
-  const timing = withDefaults({ megahertz: 450, latency: 48, stall: 0.1 }, options);
-  if (!(Number.isFinite(timing.megahertz) && timing.megahertz >= 1 && timing.megahertz <= 10_000))
-    refuse(`The memory clock must be from 1 to 10000 MHz, not ${timing.megahertz}.`);
+/** The off-chip memory, for the test bench and the model alike. The latency and the stalls are assumptions. */
+export interface MemoryOptions {
+  /** Default: 450, the clock of the U280's HBM ports. */
+  readonly megahertz?: number;
+  /** Memory cycles from an address to its first data, or from the last data to the response. Default: 48. */
+  readonly latency?: number;
+  /** The chance that a channel pauses in any one cycle. Default: 0.1. */
+  readonly stall?: number;
+}
+
+export type MemoryTiming = Required<MemoryOptions>;
+
+export function memoryTiming(options: MemoryOptions = {}): MemoryTiming {
+  const timing = withDefaults("memory", { megahertz: 450, latency: 48, stall: 0.1 }, options);
+  checkClock("The memory clock", timing.megahertz);
   checkRange("The memory latency", timing.latency, 1, 200, "the ports keep too few bursts in flight for more");
-  if (!(timing.stall >= 0 && timing.stall <= 0.9)) refuse(`The stall rate must be from 0 to 0.9, not ${timing.stall}.`);
+  if (!(Number.isFinite(timing.stall) && timing.stall >= 0 && timing.stall <= 0.9))
+    refuse(`The stall rate must be from 0 to 0.9, not ${shown(timing.stall)}.`);
   return timing;
 }

@@ -1,17 +1,25 @@
-import { configure, type Hardware, type HardwareOptions } from "./configuration.ts";
+import { type Configuration, configurationOf, configure, type HardwareOptions } from "./configuration.ts";
 import { accelerator } from "./design/top.ts";
 import { countResources, type Resources, toVerilog } from "./dsl/index.ts";
 
 export interface Emitted {
-  readonly hardware: Hardware;
+  readonly hardware: Configuration;
+  /** Of one PE. */
+  readonly scratchpadBytes: number;
   /** Verilog by file name, one module in each. The top module is `fame`. */
   readonly files: ReadonlyMap<string, string>;
   /** Counted in the design as written. */
   readonly resources: Resources;
 }
 
+/** The accelerator as Verilog. It writes no file. */
 export function emit(options: HardwareOptions = {}): Emitted {
   const hardware = configure(options);
   const design = accelerator(hardware);
-  return { hardware, files: toVerilog(design), resources: countResources(design) };
+  return {
+    hardware: configurationOf(hardware),
+    scratchpadBytes: hardware.scratchpadBytes,
+    files: toVerilog(design),
+    resources: countResources(design),
+  };
 }

@@ -1,16 +1,28 @@
+import { readFileSync } from "node:fs";
 import { createParameters } from "@fame/ckks";
 import { generalProduct } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
+import { configure } from "./configuration.ts";
 import { estimate, estimateProgram, HBM_BYTES } from "./estimate.ts";
+
+const PAPER = { algorithm: "general", hlt: "mo-hlt" };
 
 test.for([undefined, "paper-a"])(
   "the default algorithm takes a third of the paper's cycles or fewer, with parameters %s",
   async (parameters) => {
-    const [tile, paper] = await Promise.all(["tile", "paper"].map((algorithm) => estimate({ algorithm, parameters })));
+    const [tile, paper] = await Promise.all([{}, PAPER].map((method) => estimate({ ...method, parameters })));
     expect(paper.hardware).toEqual(tile.hardware);
     expect(paper.cycles / tile.cycles).toBeGreaterThanOrEqual(3);
   },
 );
+
+test("the documented row for 64-16-64 still holds, and its hardware can be given again", async () => {
+  const options = { ...PAPER, shape: [64, 16, 64], parameters: "paper-a" };
+  const { cycles, hardware } = await estimate(options);
+  const page = readFileSync(new URL("../../../docs/hardware-results.md", import.meta.url), "utf8");
+  expect(page).toContain(`| 64-16-64 | FAME-S | ${cycles.toLocaleString("en-US")} |`);
+  expect(configure(hardware)).toEqual(configure({ preset: "FAME-S" }));
+});
 
 test("a second PE nearly halves the time, and prefetch keeps the ALUs busy", async () => {
   const [one, two] = await Promise.all([1, 2].map((pes) => estimate({ hardware: { pes } })));
@@ -20,8 +32,8 @@ test("a second PE nearly halves the time, and prefetch keeps the ALUs busy", asy
 });
 
 test("Set-C needs no keys to be estimated, and reports keys that outgrow the HBM", async () => {
-  const options = { algorithm: "paper", parameters: "paper-c", hardware: { preset: "FAME-L" } };
-  const { capacity, switchingKeys } = await estimate({ ...options, shape: [16, 2, 16] });
+  const options = { ...PAPER, parameters: "paper-c", hardware: { preset: "FAME-L" } };
+  const { capacityBytes: capacity, switchingKeys } = await estimate({ ...options, shape: [16, 2, 16] });
   const keyBytes = (primes: number) => 2 * 3 * (primes + 12) * 2 ** 16 * 8;
   expect(capacity.key).toBeGreaterThanOrEqual(switchingKeys * keyBytes(30));
   expect(capacity.key).toBeLessThanOrEqual(switchingKeys * keyBytes(32));
@@ -29,10 +41,14 @@ test("Set-C needs no keys to be estimated, and reports keys that outgrow the HBM
 });
 
 test.for([
-  [{ algorithm: "fast" }, /no algorithm "fast". Choose from: paper, tile, general/],
+  [{ algorithm: "fast" }, /no algorithm "fast". Choose from: tile, general/],
   [{ shape: [4, 0, 4] }, /left operand/],
   [{ shap: [4, 4, 4] }, /no option "shap"/],
   [{ parameters: "paper-b", hardware: { preset: "FAME-S" } }, /built for N = 2\^13, and the keys have N = 2\^15/],
+  [{ hardware: "FAME-L" }, /hardware options must be an object/],
+  [{ hardware: null }, /hardware options must be an object/],
+  [{ memory: { stall: "0.5" } }, /not "0.5"/],
+  [{ parameters: "paper-a", allowInsecure: false }, /allowInsecure/],
   [{ memory: { stall: 1 } }, /stall rate must be from 0 to 0.9/],
   [{ shape: [4096, 4096, 4096] }, /over 1024 tiles/],
 ])("%j is refused", ([options, message]) => expect(estimate(options)).rejects.toThrow(message));

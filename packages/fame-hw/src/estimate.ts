@@ -1,8 +1,6 @@
-import type { KeyOptions, Shape } from "@fame/hemm";
+import type { KeyOptions } from "@fame/hemm";
 import {
-  ALGORITHMS,
   chooseSuite,
-  generalProduct,
   type Program,
   primeLevel,
   productLevel,
@@ -15,15 +13,15 @@ import { capture } from "./compiler/capture.ts";
 import { checkFits, compile, type Executable, slotCount } from "./compiler/compile.ts";
 import { codeBytes } from "./compiler/image.ts";
 import { shapeSupplies } from "./compiler/supplies.ts";
-import type { Role } from "./compiler/trace.ts";
 import {
+  type Configuration,
+  checkOptions,
+  configurationOf,
   configure,
-  type Hardware,
   type HardwareOptions,
+  type MemoryOptions,
   type MemoryTiming,
   memoryTiming,
-  refuse,
-  withDefaults,
 } from "./configuration.ts";
 import { type ModelledCost, modelCost } from "./model/cycles.ts";
 
@@ -33,36 +31,32 @@ export const HBM_BYTES = 8 * 2 ** 30;
 /** The tiles of both operands and the result. More would outgrow the compiler's limit on steps, only slowly. */
 const MOST_TILES = 1024;
 
+const KEY_OPTIONS = ["shape", "algorithm", "hlt", "products", "precision", "parameters", "allowInsecure"];
+
 export interface Target {
   /** With no preset and no `logN`, the hardware is built for the ring of the keys. */
   readonly hardware?: HardwareOptions;
-  readonly memory?: Partial<MemoryTiming>;
+  readonly memory?: MemoryOptions;
 }
 
-export interface EstimateOptions extends Target, Pick<KeyOptions, "products" | "precision" | "parameters"> {
-  /** Default: 64 x 64 x 64. */
-  readonly shape?: Shape;
-  /**
-   * One that keys can be made for; default: `tile`. Or `paper`, the paper's Algorithm 2 with MO-HLT as written, a key
-   * for every diagonal. (`general` leaves that for baby and giant steps when the keys would be many.)
-   */
-  readonly algorithm?: KeyOptions["algorithm"] | "paper";
-}
+/** The options of `generateKeys`, but `shape` is 64 x 64 x 64 and `allowInsecure` is true by default. */
+export interface EstimateOptions extends Target, KeyOptions {}
+
+/** Bytes for each kind of limb. A word takes eight. */
+type ByKind = Readonly<Record<"input" | "key" | "mask" | "twiddle" | "temporary", number>>;
 
 /** Modelled. */
 export interface Estimate extends ModelledCost {
-  readonly hardware: Hardware;
+  readonly hardware: Configuration;
+  /** Of one PE. */
+  readonly scratchpadBytes: number;
   /** At the hardware's clock. */
-  readonly seconds: number;
+  readonly latencySeconds: number;
   readonly switchingKeys: number;
-  /** The bytes read of each kind of limb. */
-  readonly loaded: Readonly<Record<Role, number>>;
-  /** The memory that each kind of limb takes, in 64-bit words. Keys count only the limbs that are read. */
-  readonly capacity: Readonly<Record<Role | "code" | "total", number>>;
-}
-
-export function hardwareFor(logN: number, options: HardwareOptions = {}): Hardware {
-  return configure(options?.preset === undefined && options?.logN === undefined ? { ...options, logN } : options);
+  /** With the instructions, they make `bytesRead`. */
+  readonly loadedBytes: ByKind;
+  /** The off-chip memory that the run needs. Keys count only the limbs that are read. */
+  readonly capacityBytes: ByKind & Readonly<Record<"code" | "total", number>>;
 }
 
 export function summarize(executable: Executable, program: Program, memory: MemoryTiming): Estimate {
@@ -70,18 +64,19 @@ export function summarize(executable: Executable, program: Program, memory: Memo
   const [cost, code] = [modelCost(streams, hardware, memory), codeBytes(executable)];
   return {
     ...cost,
-    hardware,
-    seconds: cost.cycles / hardware.megahertz / 1e6,
+    hardware: configurationOf(hardware),
+    scratchpadBytes: hardware.scratchpadBytes,
+    latencySeconds: cost.cycles / hardware.megahertz / 1e6,
     switchingKeys: requirementsOf(program).keys.size,
-    loaded,
-    capacity: { ...capacity, code, total: entry + code },
+    loadedBytes: loaded,
+    capacityBytes: { ...capacity, code, total: entry + code },
   };
 }
 
 /** Compiles any program with placeholders for its keys and data, and times the instructions. */
 export async function estimateProgram(program: Program, setting: Setting, target: Target = {}): Promise<Estimate> {
   const { parameters } = setting;
-  const [hardware, memory] = [hardwareFor(parameters.logN, target.hardware), memoryTiming(target.memory)];
+  const [hardware, memory] = [configure(target.hardware, parameters.logN), memoryTiming(target.memory)];
   checkFits(parameters.ring, hardware);
   const { trace } = await capture(program, setting, shapeSupplies(program, parameters), slotCount(hardware));
   return summarize(compile(trace, hardware), program, memory);
@@ -89,23 +84,16 @@ export async function estimateProgram(program: Program, setting: Setting, target
 
 /** What one product would take on the accelerator. It needs no keys, so it works where they would fit no machine. */
 export async function estimate(options: EstimateOptions = {}): Promise<Estimate> {
-  const unset = { products: undefined, precision: undefined, parameters: undefined, hardware: {}, memory: {} };
-  const given = withDefaults<EstimateOptions>({ shape: [64, 64, 64], algorithm: "tile", ...unset }, options);
-  const { algorithm, hardware, memory, ...keys } = given as Required<EstimateOptions>;
-  const choices = ["paper", ...Object.keys(ALGORITHMS)];
-  if (!choices.includes(algorithm))
-    refuse(`There is no algorithm ${JSON.stringify(algorithm)}. Choose from: ${choices.join(", ")}.`);
-  const suite = chooseSuite({ ...keys, algorithm: algorithm === "paper" ? "general" : algorithm, allowInsecure: true });
+  checkOptions("estimate", options, [...KEY_OPTIONS, "hardware", "memory"]);
+  const { hardware, memory, shape = [64, 64, 64], allowInsecure = true, ...keys } = options;
+  const suite = chooseSuite({ ...keys, shape, allowInsecure });
   const { parameters, step } = suite;
-  checkFits(parameters.ring, hardwareFor(parameters.logN, hardware));
-  const [m, l, n] = keys.shape;
+  checkFits(parameters.ring, configure(hardware, parameters.logN));
+  const [m, l, n] = shape;
   const tilesOf = (rows: number, cols: number): number => tiled.tileCount({ rows, cols });
   if (tilesOf(m, l) + tilesOf(l, n) + tilesOf(m, n) > MOST_TILES)
-    throw new FameError("too-large", `${keys.shape.join("x")} has over ${MOST_TILES} tiles. Estimate a block of it.`);
-  const program =
-    algorithm === "paper"
-      ? generalProduct(keys.shape, "mo-hlt")
-      : suite.algorithm.product(keys.shape, Number.MAX_SAFE_INTEGER);
+    throw new FameError("too-large", `${shape.join("x")} has over ${MOST_TILES} tiles. Estimate a block of it.`);
+  const program = suite.algorithm.product(shape, Number.MAX_SAFE_INTEGER, suite.hlt);
   const scales = new Array<number>(program.inputs).fill(2 ** parameters.logScale);
   const setting = { parameters, step, level: primeLevel(suite, productLevel(suite)), scales };
   return estimateProgram(program, setting, { hardware, memory });

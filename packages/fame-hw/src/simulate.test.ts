@@ -52,7 +52,10 @@ describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
     const [a, b] = [randomMatrix(3, 2), randomMatrix(2, 5)];
     const [x, y] = await Promise.all([a, b].map((matrix) => encrypt(matrix, publicKey)));
     const hardware = { dp: 8, pes: 1 };
-    const { result, runs } = await simulate(x, y, evalKey, { hardware, cache });
+    const fractions = [];
+    const onProgress = (fraction) => fractions.push(fraction);
+    const { result, runs } = await simulate(x, y, evalKey, { hardware, cache, onProgress });
+    expect([fractions, fractions.indexOf(1)]).toEqual([fractions.toSorted((p, q) => p - q), fractions.length - 1]);
     expect(Buffer.compare(serialize(result), serialize(await multiply(x, y, evalKey)))).toBe(0);
     expect(productError(a, b, await decrypt(result, secretKey))).toBeLessThan(result.errorBound);
     expectModelled(runs[0]);
@@ -62,7 +65,7 @@ describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
   test("a run stops when it is aborted", async () => {
     const { args } = await smallProduct([4, 4, 4]);
     const stop = new AbortController();
-    const onProgress = (phase: string) => phase === "running" && stop.abort(new Error("enough"));
+    const onProgress = (_, phase) => phase === "running" && stop.abort(new Error("enough"));
     const executor = verilatorExecutor({ hardware: { dp: 8 }, cache, signal: stop.signal, onProgress }, []);
     await expect(executor(...args)).rejects.toThrow("enough");
   });
@@ -74,3 +77,14 @@ test("hardware for another ring is refused before any build", async () => {
     /built for N = 2\^15, and the keys have N = 2\^8/,
   );
 });
+
+test.for([
+  [{ dp: 8 }, /no option "dp". The simulation options are hardware/],
+  [null, /must be an object/],
+  [{ cache: "" }, /path of a folder/],
+  [{ seed: "1" }, /not "1"/],
+  [{ signal: {} }, /AbortSignal/],
+  [{ onProgress: true }, /must be a function/],
+])("the options %j are refused before anything else", ([options, message]) =>
+  expect(simulate([[1]], [[1]], undefined, options)).rejects.toThrow(message),
+);

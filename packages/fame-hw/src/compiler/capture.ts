@@ -12,7 +12,7 @@ import { Pool, type Recorder } from "@fame/math/internal";
 import { Lowering } from "./lowering.ts";
 import { type Task, Trace, type ValueId } from "./trace.ts";
 
-export type Factors = Extract<Instruction, { op: "multiplyPlain" }>["factors"];
+type Factors = Extract<Instruction, { op: "multiplyPlain" }>["factors"];
 
 /** What a program reads: the real thing, or placeholders of the same sizes. */
 export interface Supplies {

@@ -3,6 +3,8 @@ import { refuse } from "../configuration.ts";
 import { Sums } from "./sums.ts";
 import { Kind, NONE, type Role, type Task, type Trace, type ValueId } from "./trace.ts";
 
+const SUMS_OF_PRODUCTS: readonly number[] = [Opcode.products, Opcode.tensor, Opcode.keyProduct, Opcode.transform];
+
 /** A limb that has a size and no words, for estimating without keys or data. */
 export class Placeholder {
   readonly length: number;
@@ -63,10 +65,9 @@ export class Lowering {
     rest: readonly MaybeLimb[],
   ): void {
     const sums = new Sums(this.#trace, prime, this.#slots);
-    const results =
-      opcode >= Opcode.products
-        ? this.#sumsOfProducts(sums, opcode, args, out, rest)
-        : [this.#simple(sums, opcode, prime, args, rest)];
+    const results = SUMS_OF_PRODUCTS.includes(opcode)
+      ? this.#sumsOfProducts(sums, opcode, args, out, rest)
+      : [this.#simple(sums, opcode, prime, args, rest)];
     for (const [i, limb] of out.entries()) this.#values.set(limb, results[i] || sums.multiplyAdd(NONE, NONE, NONE));
   }
 
@@ -100,8 +101,10 @@ export class Lowering {
         return sums.plus(input(0), input(1));
       case Opcode.subtract:
         return sums.multiplyAdd(input(1), NONE, input(0), 1, q - 1n);
-      default:
+      case Opcode.automorph:
         return sums.plus(NONE, input(0), args[0]);
+      default:
+        throw new RangeError(`The accelerator has no steps for opcode ${opcode}.`);
     }
   }
 
@@ -130,11 +133,11 @@ export class Lowering {
         return { galois, key: key[0] === NONE ? undefined : key };
       });
       sums.transform(totals, source, digits, rotations, next(giants * babies, "mask"));
-    } else if (opcode === Opcode.products || opcode === Opcode.tensor) {
+    } else {
       const [m, k, n] = args;
       const width = opcode === Opcode.tensor ? 2 : 1;
       sums.grid(totals, [m, k, n], width, next(m * k * width), next(k * n * width, width === 1 ? "mask" : "input"));
-    } else throw new RangeError(`The accelerator has no steps for opcode ${opcode}.`);
+    }
     return totals;
   }
 

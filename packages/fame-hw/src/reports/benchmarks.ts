@@ -2,7 +2,7 @@ import { createParameters, PAPER_SETS } from "@fame/ckks";
 import type { Shape } from "@fame/hemm";
 import { generalProduct, type Instruction, instructionsOf, type Program } from "@fame/hemm/internal";
 import { type Estimate, estimate, estimateProgram } from "../estimate.ts";
-import { digits, gigabytes, percent, table } from "./table.ts";
+import { digits, gigabytes, percent, picked, table } from "./table.ts";
 
 const SETS = [
   { parameters: "paper-a", preset: "FAME-S", side: 64 },
@@ -11,8 +11,19 @@ const SETS = [
 ] as const;
 const SHORT_SIDE = 16;
 
+const BENCHMARKS = SETS.flatMap(({ side, ...set }) => {
+  const shapes: Shape[] = [
+    [side, side, SHORT_SIDE],
+    [side, SHORT_SIDE, side],
+    [SHORT_SIDE, side, side],
+    [side, side, side],
+  ];
+  return shapes.map((shape) => [shape.join("-"), { ...set, shape }] as const);
+});
+
 /** The paper's twelve benchmarks, or those named like 64-16-64, by its own algorithm. */
 export async function benchmarks(only: readonly string[]): Promise<void> {
+  const chosen = picked(BENCHMARKS, only);
   const row = table(
     "m-l-n",
     "Hardware",
@@ -25,28 +36,20 @@ export async function benchmarks(only: readonly string[]): Promise<void> {
     "Keys",
     "Key capacity (GB)",
   );
-  for (const { parameters, preset, side } of SETS) {
-    const shapes: Shape[] = [
-      [side, side, SHORT_SIDE],
-      [side, SHORT_SIDE, side],
-      [SHORT_SIDE, side, side],
-      [side, side, side],
-    ];
-    for (const shape of shapes.filter((each) => only.length === 0 || only.includes(each.join("-")))) {
-      const cost = await estimate({ shape, parameters, algorithm: "paper", hardware: { preset } });
-      row(
-        shape.join("-"),
-        preset,
-        cost.cycles,
-        digits(1000 * cost.seconds),
-        percent(cost.busyCycles / cost.cycles / cost.hardware.pes),
-        gigabytes(cost.bytesRead),
-        percent(cost.loaded.key / cost.bytesRead),
-        gigabytes(cost.bytesWritten),
-        cost.switchingKeys,
-        gigabytes(cost.capacity.key),
-      );
-    }
+  for (const [name, { shape, parameters, preset }] of chosen) {
+    const cost = await estimate({ shape, parameters, algorithm: "general", hlt: "mo-hlt", hardware: { preset } });
+    row(
+      name,
+      preset,
+      cost.cycles,
+      digits(1000 * cost.latencySeconds),
+      percent(cost.busyCycles / cost.cycles / cost.hardware.pes),
+      gigabytes(cost.bytesRead),
+      percent(cost.loadedBytes.key / cost.bytesRead),
+      gigabytes(cost.bytesWritten),
+      cost.switchingKeys,
+      gigabytes(cost.capacityBytes.key),
+    );
   }
 }
 
@@ -69,8 +72,8 @@ function rescalingEachProduct(program: Program): Program {
 /** 160-160-160 on FAME-L, and how much that depends on two things that the paper leaves open. */
 export async function largest(): Promise<void> {
   const row = table("160-160-160 on FAME-L", "Cycles", "Latency (s)", "ALUs busy");
-  const show = (name: string, { cycles, seconds, busyCycles }: Estimate): void =>
-    row(name, cycles, digits(seconds), percent(busyCycles / cycles));
+  const show = (name: string, { cycles, latencySeconds, busyCycles }: Estimate): void =>
+    row(name, cycles, digits(latencySeconds), percent(busyCycles / cycles));
   const parameters = createParameters(PAPER_SETS["paper-c"], { allowInsecure: true });
   const setting = {
     parameters,

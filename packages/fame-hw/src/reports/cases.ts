@@ -20,13 +20,13 @@ import {
   tight,
   unpackInto,
 } from "@fame/hemm/internal";
-import type { MemoryTiming } from "../configuration.ts";
+import type { MemoryOptions } from "../configuration.ts";
 
 export const SLOW_MEMORY = { megahertz: 211, latency: 90, stall: 0.35 };
 export const FAST_MEMORY = { megahertz: 613, latency: 9, stall: 0.2 };
 
 /** The products that the tests and the reduced-size report run, at N = 2^8 and dp = 8. */
-export const SMALL_CASES: readonly (readonly [pes: number, Shape, TransformMethod, Partial<MemoryTiming>])[] = [
+export const SMALL_CASES: readonly (readonly [pes: number, Shape, TransformMethod, MemoryOptions])[] = [
   [1, [8, 8, 8], "mo-hlt", {}],
   [1, [3, 7, 5], "mo-hlt", SLOW_MEMORY],
   [1, [4, 4, 2], "plain", FAST_MEMORY],

@@ -2,7 +2,7 @@ import { decrypt, encrypt, generateKeys, type KeyOptions, multiply, serialize } 
 import { memoryTiming } from "../configuration.ts";
 import { type Run, simulate, verilatorExecutor } from "../simulate.ts";
 import { productError, randomMatrix, SMALL_CASES, smallProduct, wordsOf } from "./cases.ts";
-import { digits, percent, table } from "./table.ts";
+import { digits, percent, picked, table } from "./table.ts";
 
 const SIDE = 64;
 const PAPER = { algorithm: "general", shape: [SIDE, SIDE, SIDE] } as const;
@@ -51,6 +51,7 @@ export async function reducedSize(): Promise<void> {
 
 /** 64-64-64 on the full FAME-S in Verilator, by both algorithms with both parameter sets, or by those named. */
 export async function fullSize(only: readonly string[]): Promise<void> {
+  const chosen = picked(Object.entries(RUNS), only);
   const row = table(
     "Run",
     "Simulated cycles",
@@ -60,7 +61,7 @@ export async function fullSize(only: readonly string[]): Promise<void> {
     "Largest error",
     "Wall time (s)",
   );
-  for (const [name, options] of Object.entries(RUNS).filter(([each]) => only.length === 0 || only.includes(each))) {
+  for (const [name, options] of chosen) {
     const { secretKey, publicKey, evalKey } = await generateKeys(options);
     const [a, b] = [randomMatrix(SIDE, SIDE), randomMatrix(SIDE, SIDE)];
     const [x, y] = [await encrypt(a, publicKey), await encrypt(b, publicKey)];
@@ -72,6 +73,6 @@ export async function fullSize(only: readonly string[]): Promise<void> {
     const error = productError(a, b, await decrypt(result, secretKey));
     const latency = digits(simulated.cycles / modelled.hardware.megahertz / 1000);
     row(name, simulated.cycles, latency, missOf(runs[0]), same ? "yes" : "NO", error.toExponential(0), seconds);
-    if (!same || error > result.errorBound) process.exitCode = 1;
+    if (!same || !(error <= result.errorBound)) process.exitCode = 1;
   }
 }

@@ -4,7 +4,7 @@ import { permutationNetwork } from "../design/network.ts";
 import { bank, banksOf } from "../design/scratchpad.ts";
 import type { Design } from "../dsl/index.ts";
 import { synthesize, type Utilization } from "../tools/yosys.ts";
-import { table } from "./table.ts";
+import { picked, table } from "./table.ts";
 
 const COLUMNS = { dsps: "DSP", brams: "BRAM", urams: "URAM", luts: "LUT", flipFlops: "FF" } as const;
 const KINDS = Object.keys(COLUMNS) as (keyof Utilization)[];
@@ -18,12 +18,11 @@ const PUBLISHED: Readonly<Record<PresetName, readonly number[]>> = {
 
 /** Yosys's counts for the ALUs, the network and the banks, and those times how many each preset has. */
 export async function synthesis(only: readonly string[]): Promise<void> {
+  const chosen = picked(Object.entries(PRESETS) as [PresetName, unknown][], only);
   const blockRow = table("Block", ...Object.values(COLUMNS));
   const known = new Map<string, Utilization>();
   const totals: [PresetName, number[]][] = [];
-  for (const preset of (Object.keys(PRESETS) as PresetName[]).filter(
-    (each) => only.length === 0 || only.includes(each),
-  )) {
+  for (const [preset] of chosen) {
     const hardware = configure({ preset });
     const { pes, dp } = hardware;
     const total = KINDS.map(() => 0);

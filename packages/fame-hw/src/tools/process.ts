@@ -15,6 +15,13 @@ export interface RunOptions {
   readonly onLine?: (line: string) => void;
 }
 
+function whyNotStarted(tool: string, code: string | undefined): string {
+  if (code !== "ENOENT")
+    return `${tool} cannot be run (${code}). Check its permissions, and that its disk allows programs.`;
+  const example = ["verilator", "yosys", "g++"].includes(tool) ? ` (on Debian: apt-get install ${tool})` : "";
+  return `${tool} was not found. Install it${example}, or put it on the PATH.`;
+}
+
 /** Runs a tool to its end, and returns the lines that it printed. */
 export function run(tool: string, args: readonly string[], options: RunOptions = {}): Promise<string[]> {
   const { cwd, signal, input, onLine } = options;
@@ -39,9 +46,8 @@ export function run(tool: string, args: readonly string[], options: RunOptions =
     // A tool that stops early closes its input; its exit status tells why.
     child.stdin.on("error", () => {}).end(input);
     child.on("error", (error: NodeJS.ErrnoException) => {
-      const cure = `Install it (on Debian: apt-get install ${tool}), or put it on the PATH.`;
-      if (error.code === "ENOENT") reject(new FameError("backend-unavailable", `${tool} was not found. ${cure}`));
-      else reject(signal?.aborted ? signal.reason : error);
+      if (signal?.aborted) reject(signal.reason);
+      else reject(new FameError("backend-unavailable", whyNotStarted(tool, error.code)));
     });
     child.on("close", (status, killedBy) => {
       process.off("exit", stop);
@@ -61,7 +67,7 @@ export async function inScratch<T>(work: (directory: string) => Promise<T>, pare
   const directory = await mkdir(parent, { recursive: true })
     .then(() => mkdtemp(join(parent, "fame-hw-")))
     .catch(({ code }: NodeJS.ErrnoException) => {
-      const setting = parent === tmpdir() ? "TMPDIR" : "FAME_HW_CACHE";
+      const setting = parent === tmpdir() ? "TMPDIR" : "FAME_HW_CACHE, or the cache option,";
       throw new FameError("invalid-input", `Cannot write in ${parent} (${code}). Set ${setting} to another folder.`);
     });
   const remove = (): void => rmSync(directory, { recursive: true, force: true, maxRetries: 3 });

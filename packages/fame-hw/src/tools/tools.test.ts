@@ -1,3 +1,5 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { configure, PRESETS } from "../configuration.ts";
 import { aluPair } from "../design/alu.ts";
@@ -7,7 +9,7 @@ import { countResources } from "../dsl/index.ts";
 import { hasVerilator, hasYosys } from "../testing/tools.ts";
 import { inScratch, run } from "./process.ts";
 import { lint } from "./verilator.ts";
-import { synthesize } from "./yosys.ts";
+import { countCells, synthesize } from "./yosys.ts";
 
 test.skipIf(!hasVerilator).for(Object.keys(PRESETS))("%s passes Verilator's lint with every warning on", (preset) =>
   lint(accelerator(configure({ preset }))),
@@ -35,3 +37,21 @@ test("a missing tool is named, and a failing one is quoted", async () => {
 
 test("a cache that cannot be written is refused", () =>
   expect(inScratch(async () => {}, `${process.execPath}/cache`)).rejects.toThrow(/Cannot write in .*FAME_HW_CACHE/));
+
+test("a tool that cannot be run is named", () =>
+  inScratch(async (folder) => {
+    writeFileSync(join(folder, "tool"), "", { mode: 0o644 });
+    await expect(run(join(folder, "tool"), [])).rejects.toThrow(/tool cannot be run \(EACCES\)/);
+  }));
+
+test("both forms of Yosys's report are read, and any other is never taken for an empty design", () => {
+  for (const report of ["     LUT6   7\n     RAM32M   2\n", "   7   LUT6\n   2   RAM32M\n"])
+    expect(countCells(report).luts).toBe(15);
+  expect(() => countCells("LUT6: 7\n")).toThrow(/lists no cell/);
+});
+
+test("the build holds the test bench, and reads no file beside itself", () => {
+  const built = readFileSync(new URL("../../dist/index.js", import.meta.url), "utf8");
+  expect(built).toContain("an address was withdrawn before it was taken");
+  expect(built).not.toContain("import.meta");
+});

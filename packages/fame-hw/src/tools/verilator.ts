@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readdir, readFile, rename, writeFile } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { type Design, toVerilog } from "../dsl/index.ts";
 import { inScratch, run, writeFiles } from "./process.ts";
+import { TEST_BENCH } from "./testbench.ts";
 
 /** Small functions keep the C++ compiler's time in proportion to the design. */
 const VERILATOR_FLAGS = [
@@ -43,14 +43,15 @@ function cacheOf({ cache }: BuildOptions): string {
   );
 }
 
-async function benchFiles({ source, ports }: Bench): Promise<Map<string, string>> {
-  const home = join(dirname(createRequire(import.meta.url).resolve("@fame/fame-hw/package.json")), "testbench");
+function benchFiles({ source, ports }: Bench): Map<string, string> {
   const macros = Object.entries(ports).map(
     ([list, names]) => `#define ${list}(X) ${names.map((name) => `X(${name})`).join(" ")}\n`,
   );
-  const files = new Map([["ports.h", macros.join("")]]);
-  for (const name of [source, "axi.h"]) files.set(name, await readFile(join(home, name), "utf8"));
-  return files;
+  return new Map([
+    ["ports.h", macros.join("")],
+    [source, TEST_BENCH[source]],
+    ["axi.h", TEST_BENCH["axi.h"]],
+  ]);
 }
 
 /** The path of a file that `make` produces, unless the cache has it already. */
@@ -83,6 +84,7 @@ export async function build(design: Design, bench: Bench, options: BuildOptions 
   const compiler = process.env.CXX || "g++";
   const [version] = await run("verilator", ["--version"], { signal });
   const [root] = await run("verilator", ["--getenv", "VERILATOR_ROOT"], { signal });
+  const [release] = await run(compiler, ["--version"], { signal });
   const include = join(root, "include");
   const common = [
     "-std=c++17",
@@ -97,13 +99,17 @@ export async function build(design: Design, bench: Bench, options: BuildOptions 
   const compile = (cwd: string, ...args: string[]): Promise<unknown> =>
     run(compiler, [...common, ...args], { cwd, signal });
 
-  const runtime = await cached(options, [version, compiler, common], async (directory) => {
-    const sources = ["verilated.cpp", "verilated_threads.cpp"].filter((name) => existsSync(join(include, name)));
-    await writeFile(join(directory, "runtime.cc"), sources.map((name) => `#include "${name}"\n`).join(""));
-    await compile(directory, "-O1", "-c", "runtime.cc");
-    return join(directory, "runtime.o");
-  });
-  const [verilog, support] = [toVerilog(design), await benchFiles(bench)];
+  const runtime = await cached(
+    options,
+    [version, compiler, release, process.platform, process.arch, common],
+    async (directory) => {
+      const sources = ["verilated.cpp", "verilated_threads.cpp"].filter((name) => existsSync(join(include, name)));
+      await writeFile(join(directory, "runtime.cc"), sources.map((name) => `#include "${name}"\n`).join(""));
+      await compile(directory, "-O1", "-c", "runtime.cc");
+      return join(directory, "runtime.o");
+    },
+  );
+  const [verilog, support] = [toVerilog(design), benchFiles(bench)];
   return cached(options, [runtime, VERILATOR_FLAGS, bench, [...verilog], [...support]], async (cwd) => {
     await writeFiles(cwd, new Map([...verilog, ...support]));
     await run("verilator", [...VERILATOR_FLAGS, "--Mdir", "obj", ...verilog.keys()], { cwd, signal });

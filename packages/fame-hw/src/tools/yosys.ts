@@ -19,6 +19,19 @@ const CELLS: readonly [RegExp, keyof Utilization | undefined, number][] = [
   [/^(CARRY[48]|MUXF[789])$/, undefined, 0],
 ];
 
+/** Reads the output of Yosys's `stat`. Newer versions put the count before the name. */
+export function countCells(report: string): Utilization {
+  const total: Utilization = { dsps: 0, luts: 0, flipFlops: 0, brams: 0, urams: 0 };
+  const lines = [...report.matchAll(/^ +(?:(\d+) +([A-Z$][\w$]+)|([A-Z$][\w$]+) +(\d+))$/gm)];
+  if (lines.length === 0) throw new Error("Yosys's report lists no cell in a form that is known here.");
+  for (const [, before, first, cell = first, count = before] of lines) {
+    const rule = CELLS.find(([pattern]) => pattern.test(cell));
+    if (!rule) throw new Error(`Yosys left a cell that is not counted: ${cell}.`);
+    if (rule[1]) total[rule[1]] += rule[2] * Number(count);
+  }
+  return total;
+}
+
 /** Synthesises with Yosys, as a block with no pads. There is no placement, no routing and no timing. */
 export function synthesize(design: Design): Promise<Utilization> {
   const verilog = toVerilog(design);
@@ -30,14 +43,6 @@ export function synthesize(design: Design): Promise<Utilization> {
   return inScratch(async (cwd) => {
     await writeFiles(cwd, verilog);
     await run("yosys", ["-q", "-p", script.join("; ")], { cwd });
-    const report = await readFile(join(cwd, "cells.txt"), "utf8");
-    const total: Utilization = { dsps: 0, luts: 0, flipFlops: 0, brams: 0, urams: 0 };
-    // Newer versions put the count before the name.
-    for (const [, before, cell, after] of report.matchAll(/^ +(?:(\d+) +)?([A-Z$][\w$]+)(?: +(\d+))?$/gm)) {
-      const rule = CELLS.find(([pattern]) => pattern.test(cell));
-      if (!rule) throw new Error(`Yosys left a cell that is not counted: ${cell}.`);
-      if (rule[1]) total[rule[1]] += rule[2] * Number(before ?? after);
-    }
-    return total;
+    return countCells(await readFile(join(cwd, "cells.txt"), "utf8"));
   });
 }

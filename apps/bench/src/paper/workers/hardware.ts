@@ -12,20 +12,24 @@ export interface Accelerated {
   readonly keyBytes: number;
 }
 
-export type Design = Omit<Emitted, "files">;
+export interface Design {
+  readonly hardware: Emitted["hardware"] & Pick<Emitted, "scratchpadBytes">;
+  readonly resources: Emitted["resources"];
+}
 
 export async function accelerate({ shape, set }: Benchmark): Promise<Accelerated> {
   const { parameters, preset } = SETS[set];
-  const { seconds, cycles, bytesRead, bytesWritten, capacity } = await estimate({
+  const { latencySeconds, cycles, bytesRead, bytesWritten, capacityBytes } = await estimate({
     shape,
     parameters,
-    algorithm: "paper",
+    algorithm: "general",
+    hlt: "mo-hlt",
     hardware: { preset },
   });
-  return { seconds, cycles, bytesRead, bytesWritten, keyBytes: capacity.key };
+  return { seconds: latencySeconds, cycles, bytesRead, bytesWritten, keyBytes: capacityBytes.key };
 }
 
 export function designOf({ preset }: PaperSet): Design {
-  const { hardware, resources } = emit({ preset });
-  return { hardware, resources };
+  const { hardware, scratchpadBytes, resources } = emit({ preset });
+  return { hardware: { ...hardware, scratchpadBytes }, resources };
 }

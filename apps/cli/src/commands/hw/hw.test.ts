@@ -15,7 +15,8 @@ beforeAll(async () => {
 
 test("emit writes every module and a list of them, and replaces only its own files", async () => {
   const line = "hw emit --log-n 8 --dp 8 --bank-limbs 2,2,4,4 --uram-banks 2 -o rtl";
-  await ok(line);
+  // This design has a module that the next lacks.
+  await ok("hw emit --log-n 8 --dp 8 -o rtl --bank-limbs 8");
   const { files, resources } = await json(line);
   expect(list("rtl")).toEqual([...files, "fame.f"].sort());
   expect(String(read("rtl/fame.f")).split("\n").slice(1, -1)).toEqual(files);
@@ -29,10 +30,11 @@ test("estimate prints a table, and warns of keys that outgrow the HBM", async ()
   expect((await ok("hw estimate --shape 8x8x8")).stdout).toMatch(
     /Latency +[\d,]+ cycles, .* ms at 350 MHz \(modelled\)/,
   );
-  const { warnings, hardware } = await json(
-    "hw estimate --shape 16x2x16 --algorithm paper --parameters paper-c --preset FAME-L",
+  const { warnings, hardware, cycles, latencySeconds } = await json(
+    "hw estimate --shape 16x2x16 --algorithm general --hlt mo-hlt --params paper-c --preset FAME-L",
   );
   expect([hardware.dp, warnings]).toEqual([256, [expect.stringContaining("8 GiB of HBM")]]);
+  expect(latencySeconds).toBeCloseTo(cycles / 300e6, 12);
 });
 
 test.skipIf(!hasVerilator)("simulate writes the very file that multiply does", async () => {
@@ -55,7 +57,7 @@ test.for([
   ["hw emit -o bad --preset FAME-X", /FAME-S, FAME-M, FAME-L/, 2],
   ["hw emit -o A.csv --dp 8", /Cannot write A.csv/, 1],
   ["hw estimate --algorithm quick", /no algorithm "quick"/, 1],
-  ["hw estimate --stall 2", /stall rate/, 1],
+  ["hw estimate --memory-stall 2", /stall rate/, 1],
   [`hw simulate ${PRODUCT} -o C.ct --preset FAME-L`, /built for N = 2\^16, and the keys have N = 2\^13/, 1],
 ])("%s", ([line, pattern, code]) => refused(line, pattern, { code }));
 

@@ -12,7 +12,7 @@ export function defineSimulate(command: Command): void {
       "CPU. It needs verilator and g++. The first run of each configuration builds it: seconds at --dp 8, and minutes " +
       "at the full size.",
   );
-  let runs: Run[] = [];
+  let runs: readonly Run[] = [];
   defineBinary(command, {
     activity: "Simulating",
     shapes: CHAINED,
@@ -20,7 +20,8 @@ export function defineSimulate(command: Command): void {
     async apply(left, right, key) {
       const flags = command.opts<HardwareFlags & { seed?: number }>();
       const bars = new Map<string, (fraction: number) => void>();
-      const onProgress = (phase: string, fraction: number): void => {
+      const onProgress = (fraction: number, phase: string): void => {
+        if (phase === "building") bars.clear();
         if (!bars.has(phase)) bars.set(phase, progress(phase === "building" ? "Building the simulator" : "Simulating"));
         bars.get(phase)?.(fraction);
       };
