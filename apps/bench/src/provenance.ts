@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { availableParallelism, cpus, machine, release, totalmem, type } from "node:os";
 import { figure } from "./format.ts";
@@ -21,6 +22,18 @@ export interface Provenance {
     readonly memoryBytes: number;
     readonly system: string;
   };
+}
+
+/** The line that repeats this run, given the npm script that starts it. */
+export function commandLine(script: string, flags: readonly string[] = process.argv.slice(3)): string {
+  const quoted = flags.map((flag) => (/^[\w./,:=-]+$/.test(flag) ? flag : `'${flag.replaceAll("'", "'\\''")}'`));
+  return ["npm run", script, ...(flags.length > 0 ? ["--", ...quoted] : [])].join(" ");
+}
+
+/** A hash of the changes since the commit, which tells one dirty work tree from another. */
+export async function changesHash(): Promise<string> {
+  const changes = await run(["git", "diff", "HEAD"], { cwd: inRepository() }).catch(() => "");
+  return createHash("sha256").update(changes).digest("hex");
 }
 
 export async function provenanceOf(command: string): Promise<Provenance> {

@@ -1,4 +1,7 @@
-import type { Matrix } from "@fame/hemm";
+import type { DecryptedMatrix, Matrix } from "@fame/hemm";
+
+/** Far above any contender's noise, and far below the error of a wrong product, which is of order 1. */
+const TOLERANCE = 1e-3;
 
 /** Entries are uniform in [-1, 1]. */
 export function randomMatrix(rows: number, cols: number): Matrix {
@@ -20,4 +23,17 @@ export function largestError(a: Matrix, b: Matrix, actual: Matrix): number {
     for (let j = 0; j < b.cols; j++) worst = Math.max(worst, Math.abs(exact[j] - actual.data[i * b.cols + j]));
   }
   return worst;
+}
+
+/** Throws unless the product was right. A NaN arrives from another process as null, since JSON has no NaN. */
+export function checkProduct({ maxError, errorBound = TOLERANCE }: { maxError: number; errorBound?: number }): void {
+  if (!Number.isFinite(maxError) || !Number.isFinite(errorBound) || maxError > errorBound)
+    throw new Error(`The product is wrong: its largest error is ${maxError}, and at most ${errorBound} is allowed.`);
+}
+
+/** The largest error of a decrypted product. Throws if that is outside the product's own bound. */
+export function checkedError(a: Matrix, b: Matrix, product: DecryptedMatrix): number {
+  const maxError = largestError(a, b, product);
+  checkProduct({ maxError, errorBound: product.errorBound });
+  return maxError;
 }

@@ -23,10 +23,15 @@ function reasonIn(stderr: string): string {
 /** Runs a program to its end, with no shell, and returns its standard output. */
 export function run([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Promise<string> {
   return new Promise((resolve, reject) => {
-    execFile(program, args, { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
+    const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 };
+    const stop = (): boolean => child.kill();
+    const child = execFile(program, args, options, (error, stdout, stderr) => {
+      process.off("exit", stop);
       if (!error) resolve(stdout);
       else if (error.code === "ENOENT") reject(new Error(`${program} was not found.`));
       else reject(new Error(reasonIn(stderr) || `${program} ended with ${error.signal ?? `status ${error.code}`}.`));
     });
+    // It stops before any folder that it writes in is removed.
+    process.prependListener("exit", stop);
   });
 }

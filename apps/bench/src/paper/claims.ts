@@ -15,7 +15,7 @@ export interface Claim {
 
 type Against = keyof ReturnType<typeof comparisonsOf>;
 
-export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 export const times = (ratio: number): string =>
   `${ratio.toLocaleString("en-US", { maximumSignificantDigits: ratio < 1 ? 2 : 3 })}x`;
 
@@ -46,7 +46,10 @@ function hltShare(results: readonly BenchmarkResult[]): Claim {
 function typesGainingMost(results: readonly BenchmarkResult[]): Claim {
   const sets = Object.values(SETS).flatMap(({ name }) => {
     const of = (...types: string[]): number[] =>
-      results.filter(({ set, type }) => set === name && types.includes(type)).map((result) => speedUpOf(result));
+      results
+        .filter(({ set, type }) => set === name && types.includes(type))
+        .map((result) => speedUpOf(result))
+        .filter(Number.isFinite);
     const [favoured, others] = [of("I", "IV"), of("II", "III")];
     return favoured.length > 0 && others.length > 0
       ? [{ name, least: Math.min(...favoured), most: Math.max(...others) }]
@@ -65,7 +68,9 @@ function typesGainingMost(results: readonly BenchmarkResult[]): Claim {
 /** Which of the paper's claims this run bears out. */
 export function judgeClaims(results: readonly BenchmarkResult[]): Claim[] {
   const twelve = results.filter(({ name }) => BENCHMARKS.some((each) => each.name === name));
-  const complete = twelve.length === BENCHMARKS.length && twelve.every((result) => speedUpOf(result) > 0);
+  const complete =
+    twelve.length === BENCHMARKS.length &&
+    twelve.every((result) => Object.values(comparisonsOf(result)).every(Boolean));
   const mean = (against?: Against): number =>
     twelve.reduce((sum, each) => sum + speedUpOf(each, against), 0) / twelve.length;
   const [best] = twelve.toSorted((a, b) => speedUpOf(b) - speedUpOf(a));

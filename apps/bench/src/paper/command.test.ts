@@ -55,6 +55,11 @@ describe("a run on one small shape", () => {
     expect(read("parameters.csv")).toContain("\nC,2^16,31,12,3,3,1693,1693,2341,1747,128\n");
   });
 
+  test("--from makes the same report again from the results alone", async () => {
+    await paper("--from", join(folder, "results.json"), "--out", join(folder, "again"));
+    for (const name of ["report.html", "cells.csv"]) expect(read(`again/${name}`)).toBe(read(name));
+  });
+
   test.skipIf(!browserPath)("its report shows three charts in Chromium, and fetches nothing", async () => {
     const browser = await chromium.launch({ executablePath: browserPath, args: ["--disable-quic"] });
     try {
@@ -84,5 +89,7 @@ test.each([
   ["--only 4-4", "such as 64-64-16"],
   ["--only 4-4-161", "above 160"],
   ["--budget 5", "needs --full"],
+  ["--from package.json", "not the results.json"],
+  ["--from x --full", "cannot be used with"],
   ["--peers absent.json", "not a record of the peers"],
 ])("refuses %s", (flags, message) => expect(paper(...flags.split(" "))).rejects.toThrow(message));

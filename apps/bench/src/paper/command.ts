@@ -1,14 +1,15 @@
-import { mkdir, readFile } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { freemem } from "node:os";
 import { join } from "node:path";
 import { backendInfo } from "@fame/hemm";
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { inRepository, userPath } from "../paths.ts";
-import { provenanceOf } from "../provenance.ts";
+import { changesHash, commandLine, provenanceOf } from "../provenance.ts";
 import { BENCHMARKS, type Benchmark, benchmarkOf } from "./benchmarks.ts";
 import { collect } from "./collect.ts";
 import { Journal } from "./journal.ts";
-import type { Peers, Results } from "./results.ts";
+import { readPeers, readResults } from "./records.ts";
+import type { Findings, Results } from "./results.ts";
 import { inWorkers } from "./workers/client.ts";
 
 const DEFAULT_MINUTES = 10;
@@ -25,10 +26,12 @@ interface Options {
   readonly fresh?: boolean;
   readonly peers?: string;
   readonly out?: string;
+  readonly from?: string;
+  readonly docs?: boolean;
 }
 
 function positive(text: string): number {
-  if (/^\d+(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  if (/^\d{1,9}(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("Give a number above 0.");
 }
 
@@ -41,28 +44,39 @@ function shapes(text: string): Benchmark[] {
   return [...new Map(found.map((benchmark) => [benchmark.name, benchmark])).values()];
 }
 
-async function readPeers(path: string): Promise<Peers> {
-  const peers: Peers | undefined = await readFile(path, "utf8")
-    .then(JSON.parse)
-    .catch(() => undefined);
-  if (Array.isArray(peers?.results) && peers.hardware) return peers;
-  throw new Error(`${path} is not a record of the peers. Make one with "npm run bench:peers -- --json FILE".`);
+function progress(message: string): void {
+  console.error(`${String(Math.round(process.uptime())).padStart(4)} s  ${message}`);
+}
+
+function hasFailed({ benchmarks }: Findings): boolean {
+  return benchmarks.some(({ cells }) => cells.some(({ source }) => source === "failed"));
+}
+
+async function report(results: Results, folder: string, { docs }: Options): Promise<void> {
+  // The plotting library is slow to load, and the other commands do not need it.
+  const [{ writeReport }, { writeManual }] = [await import("./report/write.ts"), await import("./report/manual.ts")];
+  await mkdir(folder, { recursive: true });
+  console.log(await writeReport(results, folder));
+  progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);
+  if (hasFailed(results)) throw new Error("A product failed, and cells.csv says why.");
+  if (!docs) return;
+  await writeManual(results, inRepository("docs"));
+  progress("Wrote docs/paper-results.md, with its results and charts in docs/results");
 }
 
 async function reproduce(options: Options): Promise<void> {
   const { full = false, fresh = false, only = BENCHMARKS, repeat = DEFAULT_REPEAT_SECONDS } = options;
+  const folder = options.out ? userPath(options.out) : inRepository("bench-results");
+  if (options.from !== undefined) return report(await readResults(userPath(options.from)), folder, options);
   if (options.budget && !full) throw new Error("--budget is the time for Set-B and Set-C, so it needs --full.");
   const peers = await readPeers(options.peers ? userPath(options.peers) : inRepository("docs/results/peers.json"));
-  const folder = options.out ? userPath(options.out) : inRepository("bench-results");
   await mkdir(folder, { recursive: true });
 
-  const flags = process.argv.slice(3);
-  const provenance = await provenanceOf(["npm run bench", ...(flags.length > 0 ? ["--", ...flags] : [])].join(" "));
+  const provenance = await provenanceOf(commandLine("bench"));
   const backend = backendInfo();
-  const identity = JSON.stringify([provenance.commit, provenance.node, provenance.hardware, backend, repeat]);
+  const { commit, node, hardware } = provenance;
+  const identity = JSON.stringify([commit, await changesHash(), node, hardware, backend, repeat]);
   const journal = new Journal(join(folder, "journal.jsonl"), { identity, full, fresh });
-  const progress = (message: string): void =>
-    console.error(`${String(Math.round(process.uptime())).padStart(4)} s  ${message}`);
   if (journal.resumed > 0) progress(`Carrying on from ${journal.resumed} finished steps. --fresh starts again.`);
   const limits = {
     full,
@@ -71,13 +85,8 @@ async function reproduce(options: Options): Promise<void> {
   };
 
   const findings = await collect(only, { limits, journal, perform: inWorkers(repeat), progress });
-  const results: Results = { ...provenance, backend, ...findings, peers };
-  // The plotting library is slow to load, and the other commands do not need it.
-  const { writeReport } = await import("./report/write.ts");
-  console.log(await writeReport(results, folder));
-  progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);
-  if (findings.benchmarks.some(({ cells }) => cells.some(({ source }) => source === "failed"))) process.exitCode = 1;
-  else journal.finish();
+  await report({ ...provenance, backend, ...findings, peers }, folder, options);
+  journal.finish();
 }
 
 export function paperCommand(): Command {
@@ -95,5 +104,17 @@ export function paperCommand(): Command {
     .option("--fresh", "do not carry on from an earlier run")
     .option("--peers <file>", "a record from bench:peers --json, for the peers' chart (default: the one in docs/)")
     .option("--out <folder>", "where the report goes (default: bench-results)")
+    .addOption(
+      new Option("--from <file>", "measure nothing, and make the report from an earlier run's results.json").conflicts([
+        "full",
+        "budget",
+        "memory",
+        "only",
+        "repeat",
+        "fresh",
+        "peers",
+      ]),
+    )
+    .option("--docs", "also write the report into docs/paper-results.md and docs/results")
     .action(reproduce);
 }

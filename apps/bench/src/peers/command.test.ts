@@ -1,4 +1,6 @@
-import { readFile } from "node:fs/promises";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { builtEntry } from "../paths.ts";
@@ -26,6 +28,18 @@ test("a short run of FAME alone prints its tables and writes its record", () =>
 test.each([
   ["--only seal", "Choose from peers, fame"],
   ["--sizes 100", "Choose from 64, 128"],
+  ["--only native-1 --json absent/run.json", "Cannot write"],
   ["--runs 0", "1 or more"],
   ["--only lattigo --sizes 256", "None of those contenders"],
 ])("refuses %s", (flags, message) => expect(peers(flags)).rejects.toThrow(message));
+
+test("a run that is stopped leaves no folder behind", () =>
+  withScratchFolder(async (TMPDIR) => {
+    const child = spawn(process.execPath, [builtEntry("main"), "peers", "--only", "native-1"], {
+      env: { ...process.env, TMPDIR },
+    });
+    await once(child.stderr, "data");
+    expect(await readdir(TMPDIR)).toHaveLength(1);
+    child.kill("SIGINT");
+    expect([(await once(child, "exit"))[0], await readdir(TMPDIR)]).toEqual([130, []]);
+  }));

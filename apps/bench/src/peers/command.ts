@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { Command, InvalidArgumentError } from "commander";
-import { userPath } from "../paths.ts";
-import { describeProvenance, provenanceOf } from "../provenance.ts";
+import { checkWritable, userPath } from "../paths.ts";
+import { commandLine, describeProvenance, provenanceOf } from "../provenance.ts";
 import { withScratchFolder } from "../scratch.ts";
 import { CONTENDER_NAMES, LARGE_SIZE, type Repeats, trialsFor, USUAL_SIZES } from "./contenders.ts";
 import { VERSIONS } from "./installation.ts";
@@ -35,7 +35,8 @@ function count(text: string): number {
 async function comparePeers(options: Options): Promise<void> {
   const trials = trialsFor(options.only, options.large ? [...options.sizes, LARGE_SIZE] : options.sizes, options);
   if (trials.length === 0) throw new Error("None of those contenders runs at those sizes. All of them run at 64.");
-  const provenance = await provenanceOf(["npm run bench:peers --", ...process.argv.slice(3)].join(" "));
+  if (options.json) await checkWritable(userPath(options.json));
+  const provenance = await provenanceOf(commandLine("bench:peers"));
   const runIn = (tools: string): Promise<Result[]> => runTrials(trials, tools, console.error);
   const results = await (options.peersDir ? runIn(userPath(options.peersDir)) : withScratchFolder(runIn));
   const targets = judge(results);

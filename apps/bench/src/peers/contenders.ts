@@ -86,7 +86,7 @@ export const PEERS: readonly Contender[] = [
   peer("lattigo", "Lattigo", (tools) => ({ argv: [join(tools, "lattigo/driver")] })),
 ];
 
-export const CONTENDERS: readonly Contender[] = [
+const CONTENDERS: readonly Contender[] = [
   ...PEERS,
   library("native", "native", 1, LARGE_REPEATS),
   library("native", "native", 2, LARGE_REPEATS),

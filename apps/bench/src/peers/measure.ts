@@ -1,21 +1,10 @@
 import { cubed } from "../format.ts";
+import { checkProduct } from "../reference.ts";
 import { summarise } from "../statistics.ts";
 import { run } from "../subprocess.ts";
 import type { Trial } from "./contenders.ts";
 import { install, type Tool, VERSIONS } from "./installation.ts";
 import type { DriverReport, Result } from "./results.ts";
-
-/** Far above any contender's noise, and far below the error of a wrong product, which is of order 1. */
-const TOLERANCE = 1e-3;
-
-/** Throws unless the product was right. A NaN error arrives as null, since JSON has no NaN. */
-export function checkProduct({
-  maxError,
-  errorBound = TOLERANCE,
-}: Pick<DriverReport, "maxError" | "errorBound">): void {
-  if (!Number.isFinite(maxError) || maxError > errorBound)
-    throw new Error(`The product is wrong: its largest error is ${maxError}, and at most ${errorBound} is allowed.`);
-}
 
 async function measure({ contender, size, warmUps, runs }: Trial, tools: string): Promise<DriverReport> {
   const { argv, ...options } = contender.launch(tools);

@@ -37,7 +37,7 @@ export interface Measured extends Cell, DriverReport {
 }
 
 /** `unavailable` could not be installed. `failed` crashed or gave a wrong product. */
-export interface Missing extends Cell {
+interface Missing extends Cell {
   readonly status: "unavailable" | "failed";
   readonly reason: string;
 }

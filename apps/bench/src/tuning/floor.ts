@@ -1,8 +1,8 @@
 import { range } from "@fame/ckks/internal";
-import { encrypt, generateKeys, multiply } from "@fame/hemm";
+import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { Batch, type CommandBuffer, currentBackend, type Recorder, type Ring, Store } from "@fame/math/internal";
 import { figure, markdownTable } from "../format.ts";
-import { randomMatrix } from "../reference.ts";
+import { checkedError, randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";
 import { Tally } from "./tally.ts";
 
@@ -35,8 +35,9 @@ export async function floorTable(): Promise<string> {
       },
     };
   };
-  const { publicKey, evalKey } = await generateKeys();
-  const [a, b] = [await encrypt(randomMatrix(64, 64), publicKey), await encrypt(randomMatrix(64, 64), publicKey)];
+  const { secretKey, publicKey, evalKey } = await generateKeys();
+  const [x, y] = [randomMatrix(64, 64), randomMatrix(64, 64)];
+  const [a, b] = [await encrypt(x, publicKey), await encrypt(y, publicKey)];
   await multiply(a, b, evalKey);
   backend.open = open;
   watching = true;
@@ -62,6 +63,7 @@ export async function floorTable(): Promise<string> {
       (await timed(() => multiply(a, b, evalKey)))[1],
     ]);
   }
+  checkedError(x, y, await decrypt(await multiply(a, b, evalKey), secretKey));
   const [forward, inverse, perByte, product] = range(0, 4).map(
     (i) => summarise(samples.map((sample) => sample[i])).median,
   );

@@ -12,7 +12,7 @@ import {
 import { moHlt, plainHlt, range, type Value, Workspace } from "@fame/ckks/internal";
 import { Pool } from "@fame/math/internal";
 import { type Column, figure, markdownTable } from "../format.ts";
-import { randomMatrix } from "../reference.ts";
+import { checkProduct, randomMatrix } from "../reference.ts";
 import { summarise } from "../statistics.ts";
 
 const RUNS = 3;
@@ -56,6 +56,7 @@ export function compareHlt(name: string, literal: ParameterLiteral, count: numbe
     const scratchBytes = pool.peakBytes + workspace.batch.scratchBytes;
     const { real } = decode(decrypt({ ...input, ...result }, secretKey));
     const error = real.reduce((most, value, j) => Math.max(most, Math.abs(value - exact[j])), 0);
+    checkProduct({ maxError: error });
     return { milliseconds: summarise(times.slice(1)).median, scratchBytes, error };
   };
   return {

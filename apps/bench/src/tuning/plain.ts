@@ -1,14 +1,14 @@
 import { range } from "@fame/ckks/internal";
-import { encrypt, generateKeys, multiply } from "@fame/hemm";
+import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { cubed, figure, gridTable } from "../format.ts";
-import { randomMatrix } from "../reference.ts";
+import { checkedError, randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";
 
 const ROUNDS: Readonly<Record<number, number>> = { 64: 31, 256: 7 };
 
 /** Products with a plaintext operand beside the encrypted one, taken in turn. Plaintexts are encoded every time. */
 export async function plainTable(): Promise<string> {
-  const { publicKey, evalKey } = await generateKeys();
+  const { secretKey, publicKey, evalKey } = await generateKeys();
   const rows: string[][] = [];
   for (const [size, rounds] of Object.entries(ROUNDS)) {
     const plain = randomMatrix(Number(size), Number(size));
@@ -22,6 +22,7 @@ export async function plainTable(): Promise<string> {
     for (const _ of range(0, rounds)) {
       for (const [i, [a, b]] of pairs.entries()) times[i].push((await timed(() => multiply(a, b, evalKey)))[1]);
     }
+    for (const [a, b] of pairs) checkedError(plain, plain, await decrypt(await multiply(a, b, evalKey), secretKey));
     const [both, ...others] = times.map((samples) => summarise(samples).median);
     rows.push([
       cubed(Number(size)),

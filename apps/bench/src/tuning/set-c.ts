@@ -2,8 +2,7 @@ import { PAPER_SETS } from "@fame/ckks";
 import { range } from "@fame/ckks/internal";
 import { backendInfo, decrypt, encrypt, generateKeys, type KeyOptions, multiply } from "@fame/hemm";
 import { figure, gridTable } from "../format.ts";
-import { checkProduct } from "../peers/measure.ts";
-import { largestError, randomMatrix } from "../reference.ts";
+import { checkedError, randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";
 
 const SIDE = 160;
@@ -26,9 +25,7 @@ async function measure(name: string, options: KeyOptions): Promise<string[]> {
   const [product, first] = await timed(() => multiply(a, b, evalKey));
   const times: number[] = [];
   for (const _ of range(0, RUNS)) times.push((await timed(() => multiply(a, b, evalKey)))[1]);
-  const result = await decrypt(product, secretKey);
-  const maxError = largestError(x, y, result);
-  checkProduct({ maxError, errorBound: result.errorBound });
+  const maxError = checkedError(x, y, await decrypt(product, secretKey));
   const { median, min, max } = summarise(times);
   const seconds = (milliseconds: number): string => figure(milliseconds / 1e3);
   const peak = figure((process.resourceUsage().maxRSS * 1024) / 1e9);

@@ -1,7 +1,7 @@
 import { range } from "@fame/ckks/internal";
-import { backendInfo, encrypt, generateKeys, multiply, useBackend } from "@fame/hemm";
+import { backendInfo, decrypt, encrypt, generateKeys, multiply, useBackend } from "@fame/hemm";
 import { cubed, figure, gridTable } from "../format.ts";
-import { randomMatrix } from "../reference.ts";
+import { checkedError, randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";
 
 const SIZES = [128, 256];
@@ -14,14 +14,16 @@ const RUNS = 2;
 export async function threadsTable(): Promise<string> {
   // The wasm workers can read only what was allocated while they were selected.
   useBackend({ threads: 2 });
-  const { publicKey, evalKey } = await generateKeys();
+  const { secretKey, publicKey, evalKey } = await generateKeys();
   const rows: string[][] = [];
   for (const size of SIZES) {
-    const a = await encrypt(randomMatrix(size, size), publicKey);
+    const plain = randomMatrix(size, size);
+    const a = await encrypt(plain, publicKey);
     const warmTime = async (threads: number): Promise<number> => {
       useBackend({ threads });
       const times: number[] = [];
       for (const _ of range(0, WARM_UPS + RUNS)) times.push((await timed(() => multiply(a, a, evalKey)))[1]);
+      checkedError(plain, plain, await decrypt(await multiply(a, a, evalKey), secretKey));
       return summarise(times.slice(WARM_UPS)).median;
     };
     const pairs: number[][] = [];

@@ -1,6 +1,6 @@
 import { type Entry, TAGS, type Table } from "./table.ts";
 
-export interface Chart {
+interface Chart {
   /** Names its SVG file and its anchor. */
   readonly id: string;
   readonly title: string;

@@ -28,9 +28,14 @@ export function tableAsMarkdown({ title, note, columns, words, rows }: Table): s
   return `## ${title}\n\n${note}\n\n${markdownTable(layout, rows)}`;
 }
 
+/** A spreadsheet would work out "-12 -21" as a sum. An apostrophe keeps it text. */
+function inert(text: string): string {
+  return /^[=+\-@\t\r]./s.test(text) && !Number.isFinite(Number(text.replace(/%$/, ""))) ? `'${text}` : text;
+}
+
 export function csv(rows: readonly (readonly (string | number | boolean | undefined)[])[]): string {
-  const field = (text: string): string => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-  return rows.map((row) => `${row.map((value) => field(String(value ?? ""))).join(",")}\n`).join("");
+  const field = (text: string): string => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  return rows.map((row) => `${row.map((value) => field(inert(String(value ?? "")))).join(",")}\n`).join("");
 }
 
 /** Numbers lose their commas, and a column of tagged figures is followed by a column of their sources. */

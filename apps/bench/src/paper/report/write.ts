@@ -19,20 +19,20 @@ import { csv, tableAsCsv, tableAsMarkdown } from "./table.ts";
 
 const TITLE = "The FAME paper, reproduced";
 
-function preambleOf(results: Results): string[] {
+export function preambleOf(results: Results): string[] {
   const { backend, limits, spentSeconds } = results;
   const reach = limits.full
     ? `Set-B and Set-C had a budget of ${figure(limits.budgetSeconds / 60)} minutes, and used ${figure(spentSeconds / 60)}.`
     : "Set-B and Set-C are modelled; `--full` runs what fits.";
   return [
     `${describeProvenance(results)}\nBack end: ${backend.name} ${backend.lanes}, threads: ${backend.threads}, Node ${results.node}. ` +
-      "The paper's sets have primes of over 50 bits, so they run on its scalar kernels.",
+      `The paper's sets have primes of over 50 bits, so they run on its ${backend.name === "wasm" ? "integer" : "scalar"} kernels.`,
     "A figure is measured (meas) in this run, modelled (model) or published in the paper. " +
       `Products that need over ${figure(limits.memoryBytes / 1e9)} GB of memory are modelled. ${reach}`,
   ];
 }
 
-async function sectionsOf(results: Results): Promise<Section[]> {
+export async function sectionsOf(results: Results): Promise<Section[]> {
   return [
     claimsTable(results),
     {
@@ -86,15 +86,20 @@ function cellsCsv({ benchmarks }: Results): string {
   return csv([["machine", "set", "shape", "type", ...fields], ...rows]);
 }
 
+/** `charts` is the path from the page to its SVG files. */
+export function asMarkdown(sections: readonly Section[], charts = ""): string[] {
+  return sections.map((each) =>
+    "svg" in each
+      ? `## ${each.title}\n\n${each.note}\n\n![${each.title}](${charts}${each.id}.svg)`
+      : tableAsMarkdown(each),
+  );
+}
+
 /** Writes the report in every form, and returns its tables for the terminal. */
 export async function writeReport(results: Results, folder: string): Promise<string> {
   const [preamble, sections] = [preambleOf(results), await sectionsOf(results)];
-  const markdown = (shown: readonly Section[]): string => {
-    const parts = shown.map((each) =>
-      "svg" in each ? `## ${each.title}\n\n${each.note}\n\n![${each.title}](${each.id}.svg)` : tableAsMarkdown(each),
-    );
-    return [`# ${TITLE}`, ...preamble, ...parts].join("\n\n");
-  };
+  const markdown = (shown: readonly Section[]): string =>
+    [`# ${TITLE}`, ...preamble, ...asMarkdown(shown)].join("\n\n");
   const files = [
     ["results.json", `${JSON.stringify({ ...results, claims: judgeClaims(results.benchmarks) }, null, 2)}\n`],
     ["cells.csv", cellsCsv(results)],

@@ -1,7 +1,6 @@
 import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { type Delegation, type Executor, execute, type Program, requirementsOf } from "@fame/hemm/internal";
-import { checkProduct } from "../../peers/measure.ts";
-import { largestError, randomMatrix } from "../../reference.ts";
+import { checkedError, randomMatrix } from "../../reference.ts";
 import { summarise, timed } from "../../statistics.ts";
 import { keyOptionsOf, type Trial } from "../benchmarks.ts";
 import { withHlt, withoutTransforms } from "../variants.ts";
@@ -67,9 +66,8 @@ export async function measureProducts(trial: Trial, repeatSeconds: number): Prom
     const checks: Omit<Timing, "seconds" | "samples">[] = [];
     const samples = await repeated(repeatSeconds, async () => {
       const [[result, milliseconds], counts] = await countKernels(() => product({ executor }));
-      const maxError = largestError(a, b, await decrypt(result, secretKey));
+      const maxError = checkedError(a, b, await decrypt(result, secretKey));
       checks.push({ maxError, errorBound: result.errorBound, counted: { ...counts, depth } });
-      checkProduct(checks[checks.length - 1]);
       return milliseconds;
     });
     const worst = checks.reduce((x, y) => (y.maxError > x.maxError ? y : x));
