@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { startBackend } from "./backend.ts";
 import { count } from "./formats/errors.ts";
 import { allowInsecure } from "./insecure.ts";
+import { commandName, watch } from "./invocation.ts";
 import { print, printJson, say } from "./terminal/messages.ts";
 
 /** One run of a command. */
@@ -26,6 +27,7 @@ export interface Outcome {
 
 /** Makes `work` the command's action, and reports its outcome in the form that was asked for. */
 export function setAction<Options>(command: Command, work: (run: Run<Options>) => Promise<Outcome>): void {
+  watch(command);
   command.action(async () => {
     const [notes, warnings]: string[][] = [[], []];
     const teller = (kept: string[], prefix: string) => (text: string) => {
@@ -43,7 +45,7 @@ export function setAction<Options>(command: Command, work: (run: Run<Options>) =
     const backend = startBackend(run.note);
     const { fields, text, summary } = await work(run);
     const seconds = Math.round(performance.now()) / 1000;
-    if (run.json) return printJson({ ok: true, command: command.name(), ...fields, notes, warnings, backend, seconds });
+    if (run.json) return printJson({ ok: true, command: commandName(), ...fields, notes, warnings, backend, seconds });
     if (text) await print([text]);
     const engine = `${backend.name} ${backend.lanes}, ${count(backend.threads, "thread")}`;
     if (summary) say(`${summary} (${seconds.toFixed(2)} s, ${engine})`);

@@ -13,6 +13,11 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError("Give a whole number, 1 or more.");
 }
 
+function lineCount(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number, 0 or more.");
+}
+
 export function realNumber(text: string): number {
   const [, digits] = /^[-+]?(\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i.exec(text) ?? [];
   const value = Number(text);
@@ -71,9 +76,11 @@ export function addOutputFlag(command: Command): void {
 
 /** The flags that say how to read a plaintext matrix. */
 export function addReadFlags(command: Command, heading: string): Option[] {
-  return READ_FLAGS.map(({ flags, description, choices }) => {
+  return READ_FLAGS.map(({ flags, description, choices, counts }) => {
     const option = new Option(flags, description).helpGroup(heading);
-    command.addOption(choices ? option.choices(choices) : option);
+    if (choices) option.choices(choices);
+    if (counts) option.argParser(lineCount);
+    command.addOption(option);
     return option;
   });
 }

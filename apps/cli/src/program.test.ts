@@ -33,6 +33,11 @@ describe.concurrent("usage", () => {
     ["scale A.ct 1e-999 -o B.ct", /float64/],
     ["add A.csv B.csv --plain-left --plain-right -o C.ct", /--plain-left.*--plain-right/],
     ["add A.ct B.ct --columns 1 -o C.ct", /--columns.*--plain-left/],
+    ["encrypt A.csv --columns 1 --columns 2 -k public.key -o A.ct", /--columns is given twice/],
+    ["encrypt A.csv --header --no-header -k public.key -o A.ct", /only one of --header and --no-header/],
+    ["encrypt A.csv --skip-lines x -k public.key -o A.ct", /whole number/],
+    ["multiply A.ct B.ct C.ct -k eval.key -o D.ct", /Too many arguments/],
+    ["hw estimate --pes 1 --pes 2", /--pes is given twice.*"fame hw estimate --help"/],
     ["add - - -o C.ct", /Only one input/],
   ])("%s", ([line, pattern]) => refused(line, pattern, { code: 2 }));
 

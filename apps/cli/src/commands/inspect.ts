@@ -1,4 +1,4 @@
-import { type Description, inspect } from "@fame/hemm";
+import { type Description, type ItemKind, inspect } from "@fame/hemm";
 import type { Command } from "commander";
 import { setAction } from "../action.ts";
 import { inputName, readItem } from "../files/input.ts";
@@ -6,7 +6,7 @@ import { count } from "../formats/errors.ts";
 import { addExamples } from "../options.ts";
 import { boundText, bytesText, keyRows, numberText, type Row, sizeText, table } from "../terminal/text.ts";
 
-const KINDS: Readonly<Record<Description["kind"], string>> = {
+const KINDS: Readonly<Record<ItemKind, string>> = {
   "secret-key": "secret key",
   "public-key": "public key",
   "evaluation-key": "evaluation key",

@@ -46,7 +46,7 @@ async function work(run: Run<Options>): Promise<Outcome> {
   const files = fields.map((field) => ({ path: join(out, KEY_FILES[field]), bytes: inspect(keys[field]).bytes }));
   const { kind: _kind, bytes: _bytes, ...description } = inspect(keys.publicKey);
   return {
-    fields: { ...description, files: Object.fromEntries(fields.map((field, i) => [field, files[i]])) },
+    fields: { out, ...description, files: Object.fromEntries(fields.map((field, i) => [field, files[i]])) },
     text: table([
       ...keyRows(description),
       ["Fingerprint", description.fingerprint],

@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, statSync, symlinkSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import * as ckks from "../../../../packages/ckks/src/index.ts";
 import { filled, SQUARE, sandbox } from "../testing/sandbox.ts";
 
 const { ok, run, json, refused, encrypt, read, write, list, path } = sandbox();
@@ -32,6 +33,8 @@ beforeAll(async () => {
     ),
   ]);
   write("backup.bin", read("keys/secret.key"));
+  const { secretKey } = ckks.generateKeyPair(ckks.createParameters({ logN: 12, q: [40], p: [40] }));
+  write("ckks.bin", ckks.serialize(secretKey));
   symlinkSync("keys/eval.key", path("link.ct"));
 });
 
@@ -90,6 +93,8 @@ describe.concurrent("-o", () => {
   test.for([
     ["decrypt A.ct --key keys/secret.key -o keys/secret.key", /never overwrites a key/],
     ["scale A.ct 2 -o backup.bin", /never overwrites a key/],
+    ["scale A.ct 2 -o ckks.bin", /never overwrites a key/],
+    ["encrypt absent.csv -k keys/public.key -o B.ct", /Cannot read absent\.csv: no such/],
     ["scale A.ct 2 -o link.ct", /never overwrites a key/],
     ["encrypt A.csv --key keys/public.key -o ./A.csv", /overwrite the input \(A\.csv\)/],
     ["scale A.ct 2 -o A.ct", /overwrite the input \(A\.ct\)/],

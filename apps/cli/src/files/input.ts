@@ -1,14 +1,12 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
-import { type Description, deserializeChunks, FameError, inspect, type Matrix } from "@fame/hemm";
+import { deserializeChunks, FameError, type ItemByKind, type ItemKind, inspect, type Matrix } from "@fame/hemm";
 import type { Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
 import { progress } from "../terminal/progress.ts";
 import { isFameFile } from "./magic.ts";
-
-type Kind = Description["kind"];
 
 const READ_BYTES = 2 ** 21;
 
@@ -26,11 +24,11 @@ export function about(paths: readonly string[], error: unknown): unknown {
  * Reads a key or a ciphertext from a file, or from standard input for "-". Other kinds are refused at the header.
  * `plaintextCure` is added to the refusal of a file that is neither.
  */
-export async function readItem<K extends Kind = Kind>(
+export async function readItem<K extends ItemKind = ItemKind>(
   path: string,
   kind?: K | readonly K[],
   plaintextCure?: string,
-): ReturnType<typeof deserializeChunks<K>> {
+): Promise<ItemByKind[K]> {
   if (path === "-" && process.stdin.isTTY) {
     throw new Refusal("usage", "Standard input is a terminal. Name a file, or pipe one in.");
   }

@@ -10,7 +10,7 @@ import {
   statSync,
 } from "node:fs";
 import { dirname, sep } from "node:path";
-import { deserialize, type EncryptedMatrix, FameError, inspect, serializeChunks } from "@fame/hemm";
+import { deserialize, type EncryptedMatrix, FameError, type ItemKind, inspect, serializeChunks } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/node";
 import type { Outcome, Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
@@ -40,12 +40,16 @@ function mayBeKey(path: string): boolean {
   const head = buffer.subarray(0, readSync(file, buffer));
   closeSync(file);
   if (!isFameFile(head)) return false;
-  try {
-    deserialize(head, { kind: ["secret-key", "public-key", "evaluation-key"], allowInsecure: true });
-    return true;
-  } catch (error) {
-    return !(error instanceof FameError && error.code === "wrong-kind");
-  }
+  const isNot = (...kind: ItemKind[]): boolean => {
+    try {
+      deserialize(head, { kind, allowInsecure: true });
+      return false;
+    } catch (error) {
+      return error instanceof FameError && error.code === "wrong-kind";
+    }
+  };
+  // A key that @fame/ckks wrote is none of the library's kinds.
+  return !isNot("secret-key", "public-key", "evaluation-key") || isNot("ciphertext");
 }
 
 function isSameFile(input: string, output: Stats): boolean {

@@ -1,6 +1,7 @@
+import type { Matrix } from "@fame/hemm";
 import { count, quote } from "./errors.ts";
 import { checkShape, MAX_SIDE } from "./limits.ts";
-import type { Matrix, Source } from "./source.ts";
+import type { Source } from "./source.ts";
 
 export function range(start: number, end: number): number[] {
   return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { MatrixFileError, parseMatrix } from "./index.ts";
+import { MatrixFileError } from "./errors.ts";
+import { parseMatrix } from "./parse.ts";
 
 const ROUNDS = 4000;
 const TOKENS = [
@@ -24,7 +25,8 @@ const OPTIONS = [
   { decimal: "comma" },
   { delimiter: "space" },
   { skipLines: 1, skipFooter: 1 },
-  { orient: "index", vector: "row" },
+  { orient: "index" },
+  { vector: "row" },
 ];
 const TABLES = [
   'Title\n\n"a\nb";c\n"1,5";2\n# x\n3;4;\n',

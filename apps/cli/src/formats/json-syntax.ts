@@ -4,7 +4,7 @@ import { parsePlain } from "./numbers.ts";
 import type { Source } from "./source.ts";
 
 /** Any value but a finite number, an array or an object: a string, null, true, NaN, 1e999. */
-export interface JsonText {
+interface JsonText {
   readonly kind: "text";
   readonly offset: number;
   readonly text: string;

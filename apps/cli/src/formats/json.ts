@@ -1,9 +1,10 @@
+import type { Matrix } from "@fame/hemm";
 import { gather, pickColumns, range } from "./columns.ts";
 import { count, quote } from "./errors.ts";
 import { type Json, type JsonArray, type JsonObject, JsonReader, placeOf } from "./json-syntax.ts";
 import { checkShape } from "./limits.ts";
 import { isMissing, isNumber, parseNumber, resemblesNumber, whyNotNumber } from "./numbers.ts";
-import type { Matrix, Source } from "./source.ts";
+import type { Source } from "./source.ts";
 
 /** What every JSON layout comes down to. */
 interface Grid {
@@ -18,6 +19,10 @@ interface Grid {
 type Fail = (cause: string, at: Json | undefined) => Error;
 
 const LAYOUTS = "write an array of rows, such as [[1, 2], [3, 4]]";
+
+/** Members with which other programs describe a flat list that is strided, column-major or sparse. */
+const OTHER_ORDERS = /^(?:order|strides?|fortran_?order|(?:col|column)_?major|indices|indptr)$/i;
+const ROW_MAJOR = /^(?:c|row[-_ ]?major|false)$/i;
 
 const isArray = (value: Json | undefined): value is JsonArray => typeof value === "object" && value.kind === "array";
 const isObject = (value: Json | undefined): value is JsonObject => typeof value === "object" && value.kind === "object";
@@ -76,7 +81,7 @@ function fromArray(source: Source, array: JsonArray, fail: Fail): Grid {
   const lists = equalArrays(items, "row", array, fail);
   const [first] = lists;
   const named = first.slice(first.length > 1 ? 1 : 0).every(isLabel) && typeof first[0] !== "number";
-  const header = source.options.header ?? (lists.length > 1 && named);
+  const header = source.take("header") ?? (lists.length > 1 && named);
   if (header) source.note("skipped the header (the first row)");
   const body = header ? lists.slice(1) : lists;
   const names = header ? first.map(textOf) : undefined;
@@ -119,7 +124,7 @@ function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
   const values = [...object.members.values()];
   const isTable = (value: Json): boolean => isArray(value) && (isArray(value.items[0]) || isObject(value.items[0]));
   const data = object.members.get("data");
-  if (isArray(data) && (isTable(data) || !values.every(isArray)))
+  if (isArray(data) && (isTable(data) || object.members.has("shape") || !values.every(isArray)))
     return fromWrapper(source, object, "data", data, fail);
 
   const tables = keys.filter((_, i) => isTable(values[i]));
@@ -128,7 +133,7 @@ function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
   const only = object.members.get(tables[0]);
   if (isArray(only)) return fromWrapper(source, object, tables[0], only, fail);
 
-  const { orient } = source.options;
+  const orient = source.take("orient");
   let grid: Grid;
   if (isObject(values[0])) {
     const records = fromRecords(values, object, fail);
@@ -151,6 +156,7 @@ function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
 /** `{ rows, cols, data }`, `{ shape, data }`, pandas' split and table layouts, or a matrix beside other members. */
 function fromWrapper(source: Source, object: JsonObject, key: string, data: JsonArray, fail: Fail): Grid {
   const { members } = object;
+  const keys = [...members.keys()];
   if (members.size > 1) source.note(`read the matrix under ${quote(key)}`);
   const shape = members.get("shape");
   const columns = members.get("columns");
@@ -161,6 +167,10 @@ function fromWrapper(source: Source, object: JsonObject, key: string, data: Json
   const declared = typeof rows === "number" && typeof cols === "number";
   const mismatch = (): Error =>
     fail(`${quote(key)} does not hold the ${rows} x ${cols} entries that the object declares`, data);
+  const other = flat && keys.find((name) => OTHER_ORDERS.test(name) && !ROW_MAJOR.test(textOf(members.get(name))));
+  if (other) throw fail(`${quote(other)} says that ${quote(key)} may not list whole rows in turn; ${LAYOUTS}`, object);
+  if (isArray(shape) && shape.items.length !== 2 && !flat)
+    throw fail(`"shape" must give two sides, and has ${shape.items.length}`, shape);
   if (declared && flat) {
     if (!Number.isInteger(rows) || !Number.isInteger(cols) || rows < 0 || rows * cols !== data.items.length)
       throw mismatch();

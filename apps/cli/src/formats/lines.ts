@@ -23,7 +23,7 @@ export function* linesOf(source: Source, text: string): Generator<Line, void> {
 
 /** Empties the lines that --skip-lines names. Their line ends stay, so that messages count lines as an editor does. */
 export function skipLines(source: Source, text: string): string {
-  const lines = Number(source.options.skipLines ?? 0);
+  const lines = source.options.skipLines ?? 0;
   let start = 0;
   for (let i = 0; i < lines; i++) {
     start = text.indexOf("\n", start) + 1;

@@ -1,9 +1,10 @@
+import type { Matrix } from "@fame/hemm";
 import { gather, pickColumns } from "./columns.ts";
 import { count, quote } from "./errors.ts";
 import { checkShape } from "./limits.ts";
 import { linesOf } from "./lines.ts";
 import { parseNumber, whyNotNumber } from "./numbers.ts";
-import type { Matrix, Source } from "./source.ts";
+import type { Source } from "./source.ts";
 
 interface Entry {
   readonly line: number;

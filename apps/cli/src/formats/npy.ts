@@ -1,7 +1,8 @@
+import type { Matrix } from "@fame/hemm";
 import { gather, pickColumns, range } from "./columns.ts";
 import { count, quote } from "./errors.ts";
 import { checkShape } from "./limits.ts";
-import type { Matrix, Source } from "./source.ts";
+import type { Source } from "./source.ts";
 
 export const NPY_MAGIC = "\x93NUMPY";
 /** NumPy's own reader stops at the same length. */

@@ -1,5 +1,4 @@
 import { extname } from "node:path";
-import { MatrixFileError, quote } from "./errors.ts";
 
 export const MATRIX_FORMATS = ["csv", "tsv", "text", "json", "npy", "mtx"] as const;
 export type MatrixFormat = (typeof MATRIX_FORMATS)[number];
@@ -15,16 +14,18 @@ export interface ReadOptions {
   readonly rowLabels?: boolean;
   readonly comments?: boolean;
   readonly columns?: string;
-  readonly skipLines?: number | string;
-  readonly skipFooter?: number | string;
+  readonly skipLines?: number;
+  readonly skipFooter?: number;
   readonly orient?: "columns" | "index";
   readonly vector?: "column" | "row";
 }
 
-export interface ReadFlag {
+interface ReadFlag {
   readonly flags: string;
   readonly description: string;
   readonly choices?: readonly string[];
+  /** Whether its value is a whole number. */
+  readonly counts?: boolean;
 }
 
 /** Attach in this order: commander makes `--no-x` default to true unless `--x` comes first. */
@@ -40,8 +41,8 @@ export const READ_FLAGS: readonly ReadFlag[] = [
   { flags: "--comments", description: "lines that start with #, % or // are comments" },
   { flags: "--no-comments", description: "no line is a comment" },
   { flags: "--columns <list>", description: "columns to read, by name or position from 1: height,4,6-9" },
-  { flags: "--skip-lines <n>", description: "ignore the first n lines" },
-  { flags: "--skip-footer <n>", description: "ignore the last n rows" },
+  { flags: "--skip-lines <n>", description: "ignore the first n lines", counts: true },
+  { flags: "--skip-footer <n>", description: "ignore the last n rows", counts: true },
   { flags: "--orient <keys>", description: "what the outer keys of a JSON object name", choices: ["columns", "index"] },
   {
     flags: "--vector <shape>",
@@ -65,22 +66,4 @@ const EXTENSIONS: ReadonlyMap<string, MatrixFormat> = new Map([
 /** The format that a file's extension names, if any. */
 export function formatOfPath(path: string): MatrixFormat | undefined {
   return EXTENSIONS.get(extname(path).toLowerCase());
-}
-
-export function checkOptions(file: string, options: ReadOptions): void {
-  for (const { flags, choices } of READ_FLAGS) {
-    const [flag] = flags.split(" ");
-    const value = options[flag.slice(2) as keyof ReadOptions];
-    if (choices && value !== undefined && !choices.includes(String(value))) {
-      throw new MatrixFileError(file, `${flag} takes one of ${choices.join(", ")}, not ${quote(String(value))}`);
-    }
-  }
-  for (const [flag, value] of Object.entries({
-    "--skip-lines": options.skipLines,
-    "--skip-footer": options.skipFooter,
-  })) {
-    if (value !== undefined && !/^\d{1,9}$/.test(String(value))) {
-      throw new MatrixFileError(file, `${flag} takes a whole number, not ${quote(String(value))}`);
-    }
-  }
 }

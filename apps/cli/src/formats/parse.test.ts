@@ -2,10 +2,13 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFile
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { MAX_FILE_BYTES, parseMatrix, READ_FLAGS, readMatrix } from "./index.ts";
+import { addReadFlags } from "../options.ts";
+import { MAX_FILE_BYTES } from "./limits.ts";
 import { npyHeader } from "./npy.ts";
+import { parseMatrix } from "./parse.ts";
+import { readMatrix } from "./read.ts";
 
 const folder = new URL("fixtures/", import.meta.url);
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;
@@ -55,6 +58,8 @@ describe("JSON", () => {
     '[["x",1,2],["y",3,4]]',
     '{"rows":2,"cols":2,"data":[1,2,3,4],"errorBound":0}',
     '{"rows":"2","cols":"2","data":["1","2","3","4"]}',
+    '{"shape":[2,2],"data":[1,2,3,4]}',
+    '{"shape":[2,2],"order":"C","data":[1,2,3,4]}',
     '{"name":"A","matrix":[[1,2],[3,4]]}',
     '[{"9":1,"0":2},{"0":4,"9":3}]',
     '{"a":{"5":1,"0":3},"b":{"5":2,"0":4}}',
@@ -76,8 +81,27 @@ describe("JSON", () => {
     ['{"0":{"0":1,"1":2}}', "--orient"],
     ['{"A":[[1]],"B":[[2]]}', "keep one"],
     ['{"rows":2,"cols":2,"data":[1,2,3]}', "2 x 2"],
+    ['{"shape":[2,2],"data":[5,6]}', "2 x 2"],
+    ['{"shape":[2,2],"order":"F","data":[1,3,2,4]}', '"order"'],
+    ['{"shape":[2,2],"stride":[1,2],"data":[1,3,2,4]}', '"stride"'],
+    ['{"shape":[2,1],"indices":[1,0],"indptr":[0,2],"data":[5,6]}', '"indices"'],
+    ['{"shape":[3],"data":[[1,2]]}', "shape"],
     ['{"height":"2","data":["1","2","3","4"]}', "is flat"],
   ])("refuses %j", (text, message) => expect(() => read(text)).toThrow(message));
+});
+
+test.each([
+  ["[[1,2],[3,4]]", { orient: "columns" }, "--orient"],
+  ['{"data":[[1,2]]}', { orient: "index" }, "--orient"],
+  ["[[1],[2]]", { vector: "row" }, "--vector"],
+  [readFileSync(new URL("bool.npy", folder)), { vector: "row" }, "--vector"],
+  ["[0,1,2]", { header: true }, "--header"],
+  ['{"a":[0,1],"b":[1,2]}', { header: true }, "--header"],
+  ["[[1,2]]", { delimiter: "comma" }, "--delimiter"],
+  ["1,2", { vector: "column" }, "--vector"],
+  ["%%MatrixMarket matrix array real general\n1 1\n1.000", { decimal: "comma" }, "--decimal"],
+])("a flag that the file gives no meaning to is refused: %#", (content, options, flag) => {
+  expect(() => read(content, options)).toThrow(`${flag} does not apply`);
 });
 
 describe("Matrix Market", () => {
@@ -133,7 +157,10 @@ test("readMatrix reads files and standard input, and explains what it cannot ope
   });
   const path = join(scratch, "a.csv");
   expect(show(await readMatrix("-"))).toBe("1x2 1 2");
-  await expect(readMatrix(path)).rejects.toThrow("no such file");
+  await expect(readMatrix(path)).rejects.toMatchObject({
+    code: "file-system",
+    message: expect.stringContaining("no such file"),
+  });
   await expect(readMatrix(scratch)).rejects.toThrow("folder");
   writeFileSync(path, "1,2");
   expect(show(await readMatrix(path))).toBe("1x2 1 2");
@@ -143,12 +170,12 @@ test("readMatrix reads files and standard input, and explains what it cannot ope
 
 test("commander turns READ_FLAGS into ReadOptions, with no defaults", () => {
   const options = (...args) => {
-    const command = new Command();
-    for (const { flags, description } of READ_FLAGS) command.addOption(new Option(flags, description));
+    const command = new Command().exitOverride().configureOutput({ outputError() {} });
+    addReadFlags(command, "Reading:");
     return command.parse(args, { from: "user" }).opts();
   };
   expect(options()).toEqual({});
   expect(read("9\n7,1,2", options("--skip-lines", "1", "--row-labels", "--no-header"))).toBe("1x2 1 2");
   expect(() => read("1", options("--skip-lines", "x"))).toThrow("whole number");
-  expect(() => read("1", options("--format", "xlsx"))).toThrow("one of csv");
+  expect(() => read("1", options("--format", "xlsx"))).toThrow("choices are csv");
 });

@@ -1,11 +1,12 @@
+import type { Matrix } from "@fame/hemm";
 import { decodeText, startsWith } from "./decode.ts";
 import { parseJson } from "./json.ts";
 import { checkFileSize } from "./limits.ts";
 import { skipLines } from "./lines.ts";
 import { parseMatrixMarket } from "./matrix-market.ts";
 import { NPY_MAGIC, parseNpy } from "./npy.ts";
-import { checkOptions, formatOfPath, type MatrixFormat, type ReadOptions } from "./options.ts";
-import { type Matrix, Source } from "./source.ts";
+import { formatOfPath, type MatrixFormat, type ReadOptions } from "./options.ts";
+import { Source } from "./source.ts";
 import { parseTable } from "./table/table.ts";
 
 export interface ReadResult {
@@ -15,22 +16,26 @@ export interface ReadResult {
   readonly notes: string[];
 }
 
-/** Flags that would change the matrix, with the formats that can honour them. Elsewhere they are refused. */
+/** Flags that would change the matrix or its text, with the formats that can honour them. Elsewhere they are refused. */
 const SHAPING_FLAGS: readonly (readonly [keyof ReadOptions, string, readonly MatrixFormat[]])[] = [
   ["header", "--header", ["csv", "tsv", "text", "json"]],
   ["rowLabels", "--row-labels", ["csv", "tsv", "text", "json"]],
   ["skipLines", "--skip-lines", ["csv", "tsv", "text", "json", "mtx"]],
   ["skipFooter", "--skip-footer", ["csv", "tsv", "text"]],
+  ["delimiter", "--delimiter", ["csv", "tsv", "text"]],
+  ["decimal", "--decimal", ["csv", "tsv", "text", "json"]],
+  ["encoding", "--encoding", ["csv", "tsv", "text", "json", "mtx"]],
   ["orient", "--orient", ["json"]],
   ["vector", "--vector", ["json", "npy"]],
 ];
 
 /** Reads a matrix from a file's bytes. `name` appears in messages, and its extension is a hint at the format. */
 export function parseMatrix(bytes: Uint8Array, name: string, options: ReadOptions = {}): ReadResult {
-  checkOptions(name, options);
   const source = new Source(name, options);
   checkFileSize(source, bytes.length);
-  return { matrix: parse(source, bytes), notes: source.notes };
+  const matrix = parse(source, bytes);
+  source.checkLayoutFlags();
+  return { matrix, notes: source.notes };
 }
 
 function parse(source: Source, bytes: Uint8Array): Matrix {

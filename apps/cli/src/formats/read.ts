@@ -1,23 +1,16 @@
 import { open } from "node:fs/promises";
+import { fileError } from "../errors.ts";
 import { checkFileSize } from "./limits.ts";
-import { checkOptions, type ReadOptions } from "./options.ts";
+import type { ReadOptions } from "./options.ts";
 import { parseMatrix, type ReadResult } from "./parse.ts";
 import { Source } from "./source.ts";
-
-const REASONS: Readonly<Record<string, string | undefined>> = {
-  ENOENT: "no such file",
-  ENOTDIR: "no such file",
-  EISDIR: "this is a folder, not a file",
-  EACCES: "permission denied",
-};
 
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
 export async function readMatrix(path: string, options: ReadOptions = {}): Promise<ReadResult> {
   const source = new Source(path === "-" ? "standard input" : path, options);
-  checkOptions(source.name, options);
   const reading = path === "-" ? collect(source, process.stdin) : readFile(source, path);
-  const bytes = await reading.catch((error: NodeJS.ErrnoException) => {
-    throw error.syscall ? source.error(REASONS[error.code ?? ""] ?? `cannot read the file (${error.code})`) : error;
+  const bytes = await reading.catch((error: unknown) => {
+    throw fileError(error, "read", source.name);
   });
   return parseMatrix(bytes, source.name, options);
 }

@@ -1,6 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { formatMatrix, MATRIX_FORMATS, parseMatrix, roundingUnit } from "./index.ts";
+import { MATRIX_FORMATS } from "./options.ts";
+import { parseMatrix } from "./parse.ts";
+import { roundingUnit } from "./round.ts";
+import { formatMatrix } from "./write.ts";
 
 const write = (matrix, format, errorBound) => Buffer.concat([...formatMatrix(matrix, { format, errorBound })]);
 

@@ -1,9 +1,9 @@
+import type { Matrix } from "@fame/hemm";
 import { npyHeader } from "./npy.ts";
 import type { MatrixFormat } from "./options.ts";
 import { formatNumber, rounder } from "./round.ts";
-import type { Matrix } from "./source.ts";
 
-export interface WriteOptions {
+interface WriteOptions {
   readonly format: MatrixFormat;
   /** Digits below this absolute error are dropped; 0 keeps them all. */
   readonly errorBound: number;

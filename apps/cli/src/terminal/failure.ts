@@ -1,5 +1,6 @@
 import { CommanderError } from "commander";
 import { COMMANDS } from "../commands/index.ts";
+import { commandName } from "../invocation.ts";
 import { printJson, say } from "./messages.ts";
 
 interface Failure {
@@ -33,7 +34,7 @@ export function failureOf(error: unknown): Failure {
 /** Says what went wrong, and returns the exit code. */
 export async function reportFailure(error: unknown, args: readonly string[]): Promise<number> {
   const failure = failureOf(error);
-  const command = args.find((arg) => Object.hasOwn(COMMANDS, arg));
+  const command = commandName() ?? args.find((arg) => Object.hasOwn(COMMANDS, arg));
   const usage = failure.code === "usage";
   say(`error: ${failure.message}${usage ? ` See "fame ${command ? `${command} ` : ""}--help".` : ""}`);
   if (process.env.FAME_DEBUG) console.error(error);

@@ -52,6 +52,7 @@ function countsFrom(first: number, cells: readonly string[]): boolean {
 /** Separates titles and header rows from the data, and notes each one. */
 export function findHead(table: Table): Head {
   const { source } = table;
+  const stated = source.take("header");
   const rows = sampleRows(table);
   const numeric = rows.filter(({ cells }) => cells.some(isNumber));
   let width = commonWidth(numeric.length > 0 ? numeric : rows);
@@ -62,12 +63,12 @@ export function findHead(table: Table): Head {
   for (; start < rows.length; start++) {
     const row = rows[start];
     if (isTitle(table, rows, start, width, labelled, header)) continue;
-    if (source.options.header === false || !isHeader(row, width, labelled, header)) break;
+    if (stated === false || !isHeader(row, width, labelled, header)) break;
     header = row;
   }
-  if (start < rows.length - 1 && !header && source.options.header !== false) {
-    if (source.options.header || isNumericHeader(table, rows[start], rows.slice(start + 1))) header = rows[start++];
-  } else if (!header && source.options.header) {
+  if (start < rows.length - 1 && !header && stated !== false) {
+    if (stated || isNumericHeader(table, rows[start], rows.slice(start + 1))) header = rows[start++];
+  } else if (!header && stated) {
     start++;
   }
   if (start >= rows.length) {

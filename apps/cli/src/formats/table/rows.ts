@@ -59,7 +59,7 @@ export function scanTable(source: Source, text: string): Table {
   const stated = statedDelimiter(source) ?? declared;
   const delimiter = stated ?? detectDelimiter(source, lines);
   const rows = joinQuotedLines(lines, delimiter);
-  const footer = Number(source.options.skipFooter ?? 0);
+  const footer = source.options.skipFooter ?? 0;
   return {
     source,
     delimiter,

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { MatrixFileError, parseMatrix } from "../index.ts";
+import { MatrixFileError } from "../errors.ts";
+import { parseMatrix } from "../parse.ts";
 
 const parse = (text, options = {}) => parseMatrix(Buffer.from(text), "a.csv", options);
 function read(text, options) {

@@ -1,10 +1,11 @@
+import type { Matrix } from "@fame/hemm";
 import { gather, pickColumns, range } from "../columns.ts";
 import { count, quote } from "../errors.ts";
 import { checkShape } from "../limits.ts";
 import type { Line } from "../lines.ts";
 import { isMissing, isNumber, parseNumber, whyNotNumber } from "../numbers.ts";
 import type { DecimalMark } from "../options.ts";
-import type { Matrix, Source } from "../source.ts";
+import type { Source } from "../source.ts";
 import { checkCommasSeparate, findDecimalMark } from "./decimal.ts";
 import { findHead, firstColumn, type Head, holdsText } from "./header.ts";
 import { checkLabelledRows, hasRowLabels, textColumns } from "./labels.ts";
@@ -99,6 +100,6 @@ function placeHints({ rows, source }: Table, { sample, header }: Head, { line }:
     const skip = `--skip-lines ${line} if the data start below it`;
     return header || source.options.header === false ? [skip] : ["--header if this row names the columns", skip];
   }
-  const left = rows.length - rows.findLastIndex((row) => row.line === line) + Number(source.options.skipFooter ?? 0);
+  const left = rows.length - rows.findLastIndex((row) => row.line === line) + (source.options.skipFooter ?? 0);
   return left <= 3 ? [`--skip-footer ${left} if the data end above it`] : [];
 }
