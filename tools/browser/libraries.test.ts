@@ -127,6 +127,19 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
     expect(results.defaults).toMatchObject({ name: "wasm", threads: threaded ? Math.min(8, results.cores) : 1 });
   });
 
+  test("the manual's page runs as it is written", async () => {
+    const [, html, expected] = /```html\n(.*\/\/ ([\d. ]+)\n<\/script>)/s.exec(
+      readFileSync(join(ROOT, "docs/browser.md"), "utf8"),
+    );
+    writeFileSync(at("manual.html"), html);
+    cpSync(at("standalone/hemm.js"), at("standalone.js"));
+    headers = {};
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${server.address().port}/manual.html`);
+    await expect.poll(() => page.innerText("body"), { timeout: 120_000 }).toBe(expected);
+    await page.close();
+  });
+
   test("plain http works, on one thread", async () => {
     const results = await compute("standalone", "worker", ISOLATION, { host: PLAIN_HOST });
     expectCorrect(results);

@@ -1,8 +1,14 @@
 /// <reference lib="dom.asynciterable" />
-import { type Description, type deserialize, deserializeChunks, FameError, inspect, serializeChunks } from "@fame/hemm";
-
-export type Kind = Description["kind"];
-type Item<K extends Kind> = ReturnType<typeof deserialize<K>>;
+import {
+  type Description,
+  deserializeChunks,
+  FameError,
+  type Item,
+  type ItemByKind,
+  type ItemKind,
+  inspect,
+  serializeChunks,
+} from "@fame/hemm";
 
 /** A key or a ciphertext as it passes between threads: the bytes of its file, and what they show to anyone. */
 export interface Packed {
@@ -16,11 +22,11 @@ export interface Offer {
   readonly fingerprint?: string;
 }
 
-export function pack(item: Item<Kind>): Packed {
+export function pack(item: Item): Packed {
   return { blob: new Blob([...serializeChunks(item)] as BlobPart[]), about: inspect(item) };
 }
 
-export async function unpack<K extends Kind>({ blob, fingerprint }: Offer, ...kind: K[]): Promise<Item<K>> {
+export async function unpack<K extends ItemKind>({ blob, fingerprint }: Offer, ...kind: K[]): Promise<ItemByKind[K]> {
   const item = await deserializeChunks(blob.stream(), { kind });
   if (fingerprint === undefined || item.fingerprint === fingerprint) return item;
   throw new FameError(

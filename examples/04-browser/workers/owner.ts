@@ -1,7 +1,7 @@
 /** The party that owns the data and the secret key. It is a worker only to keep the page responsive. */
-import { decrypt, encrypt, FameError, generateKeys, type Matrix, type WorkOptions } from "@fame/hemm";
+import { decrypt, encrypt, FameError, generateKeys, type ItemKind, type Matrix, type WorkOptions } from "@fame/hemm";
 import { answer, timed } from "./answer.ts";
-import { type Kind, type Offer, pack, unpack } from "./files.ts";
+import { type Offer, pack, unpack } from "./files.ts";
 import { present } from "./result.ts";
 import { type DecimalMark, parseTable, textOf } from "./table.ts";
 
@@ -14,7 +14,7 @@ const owner = {
   },
 
   /** Checks a file and copies it, so that it may then change on disk. */
-  async open({ kind, ...offer }: Offer & { kind: Kind }) {
+  async open({ kind, ...offer }: Offer & { kind: ItemKind }) {
     return pack(await unpack(offer, kind));
   },
 
