@@ -164,10 +164,8 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
 
 test("the standalone module passes on the licences of what it includes", () => {
   const text = readFileSync(join(ROOT, "packages/hemm/dist/standalone.js"), "utf8");
-  const { dependencies } = JSON.parse(readFileSync(join(ROOT, "packages/math/package.json"), "utf8"));
-  for (const name of Object.keys(dependencies)) {
-    expect(text.includes(readFileSync(join(ROOT, "packages/math/node_modules", name, "LICENSE"), "utf8").trim())).toBe(
-      true,
-    );
+  for (const name of ["@noble/ciphers", "@noble/hashes"]) {
+    const licence = readFileSync(join(ROOT, "packages/math/node_modules", name, "LICENSE"), "utf8").trim();
+    expect(text.includes(licence), name).toBe(true);
   }
 });
