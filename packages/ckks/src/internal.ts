@@ -1,6 +1,6 @@
 /** What the other FAME packages build on: recorded operations, noise and files. It may change in any release. */
 export { checkInteger } from "@fame/math/internal";
-export { add, asValue, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
+export { add, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 export { moHlt, plainHlt } from "./circuit/hlt.ts";
 export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";
@@ -12,20 +12,19 @@ export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
 export {
   type Contents,
   fileBytes,
-  type OpenFile,
   type Outline,
   openFile,
   outlineOf,
   writeContents,
 } from "./format/contents.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
-export type { Fields, Kind } from "./format/header.ts";
+export type { Fields } from "./format/header.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
-export { expandedBytes, type KeyEntry, keyLimbCount } from "./keys/switching-key.ts";
+export { expandedBytes, type KeyEntry } from "./keys/switching-key.ts";
 export { recordTransformEncoding } from "./linear-transform.ts";
-export { type NoiseModel, noiseModel } from "./noise.ts";
-export { digitsAt, modulusAt, range } from "./parameters.ts";
-export { log2, scaleProduct, toScale } from "./scale.ts";
+export { noiseModel } from "./noise.ts";
+export { modulusAt, range } from "./parameters.ts";
+export { scaleProduct, toScale } from "./scale.ts";
 export { checkSameKey, type Keyed } from "./texts.ts";
 export { planTransform, type TransformPlan } from "./transform-plan.ts";

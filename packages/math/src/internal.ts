@@ -1,19 +1,19 @@
 /** What the other FAME packages build on: recorded kernels and their memory. It may change in any release. */
 export { sha256, totalMemory, yieldToEventLoop } from "#platform";
 export { checkFields, checkInteger, invalidArgument, isList, isTypedArray } from "./arguments.ts";
-export { availableBackends, type BackendOptions, currentBackend, loadBackend, useBackend } from "./backends/select.ts";
-export { FameError, type FameErrorCode } from "./errors.ts";
+export { currentBackend, loadBackend, useBackend } from "./backends/select.ts";
+export { FameError } from "./errors.ts";
 export { composeCentered, IntegerPolynomial } from "./integers.ts";
-export type { Backend, Machine } from "./kernel/backend.ts";
+export type { Backend } from "./kernel/backend.ts";
 export { Batch } from "./kernel/batch.ts";
-export { type CommandBuffer, Opcode, TASK_WORDS } from "./kernel/commands.ts";
+export { type CommandBuffer, Opcode } from "./kernel/commands.ts";
 export type { Limb } from "./kernel/limb.ts";
 export { type Allocator, Pool, Recycler, Store } from "./kernel/memory.ts";
-export { type Dimensions, type FusedTransform, type KeyLimbs, type MaybeLimb, Recorder } from "./kernel/recorder.ts";
+export { type Dimensions, type KeyLimbs, type MaybeLimb, Recorder } from "./kernel/recorder.ts";
 export type { Running } from "./kernel/running.ts";
 export { bitLength, invertMod, mod, powMod, product, reverseBits } from "./modular.ts";
-export { FAST_PRIME_BITS, findNttPrimes, isPrime, MAX_LOG_N, MAX_PRIME_BITS, MIN_LOG_N } from "./primes.ts";
+export { FAST_PRIME_BITS, findNttPrimes, MAX_LOG_N, MIN_LOG_N } from "./primes.ts";
 export { Ring } from "./ring.ts";
-export { BaseConverter, type ConversionOptions } from "./rns.ts";
+export { BaseConverter } from "./rns.ts";
 export { ERROR_DEVIATION, randomBytes, sampleGaussian, sampleTernary } from "./sampling/secret.ts";
 export { expandUniform, SEED_BYTES } from "./sampling/uniform.ts";

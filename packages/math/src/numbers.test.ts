@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { isPrime } from "./index.ts";
 import {
   BaseConverter,
   Batch,
@@ -8,7 +9,6 @@ import {
   findNttPrimes,
   IntegerPolynomial,
   invertMod,
-  isPrime,
   mod,
   powMod,
   product,

@@ -4,7 +4,7 @@ import type { Recorder } from "./kernel/recorder.ts";
 import { invertMod, mod, product } from "./modular.ts";
 import type { Ring } from "./ring.ts";
 
-export interface ConversionOptions {
+interface ConversionOptions {
   /** What each source limb is multiplied by on the way in. */
   readonly inputFactors?: readonly bigint[];
   /** What the result is multiplied by, given a target prime. */

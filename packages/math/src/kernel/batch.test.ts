@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { availableBackends, Batch, findNttPrimes, loadBackend, Ring, Store, useBackend } from "../internal.ts";
+import { availableBackends } from "../index.ts";
+import { Batch, findNttPrimes, loadBackend, Ring, Store, useBackend } from "../internal.ts";
 import { words } from "../testing/fixtures.ts";
 import { Limb } from "./limb.ts";
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { availableBackends, Batch, findNttPrimes, loadBackend, Ring, Store } from "../internal.ts";
+import { availableBackends } from "../index.ts";
+import { Batch, findNttPrimes, loadBackend, Ring, Store } from "../internal.ts";
 import { REQUIRED_BACKENDS, words } from "../testing/fixtures.ts";
 import * as oracle from "../testing/oracle.ts";
 

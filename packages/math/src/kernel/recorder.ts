@@ -10,7 +10,7 @@ export type KeyLimbs = readonly Limb[];
 /** The dimensions of an M x K by K x N product of row-major lists of limbs. */
 export type Dimensions = readonly [m: number, k: number, n: number];
 
-export interface FusedTransform {
+interface FusedTransform {
   /** The ciphertext at this prime; absent at a special prime, where it counts as zero. */
   readonly source: readonly MaybeLimb[];
   readonly digits: readonly Limb[];
