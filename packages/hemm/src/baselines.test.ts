@@ -101,7 +101,7 @@ describe("roles", async () => {
 
   test("the side is needed only where the size does not tell", async () => {
     await expect(keys.seal(a)).rejects.toThrow(/could be either.*--side/);
-    await expect(keys.seal(a, { side: "top" })).rejects.toThrow(/"left" or "right", not top/);
+    await expect(keys.seal(a, { side: "top" })).rejects.toThrow(/"left" or "right", not "top"/);
     const thin = await session({ algorithm: "hegmm-en", shape: [2, 3, 4] });
     expect(inspect(await thin.seal(random(3, 4))).matrix.role).toBe("right");
     await expect(thin.seal(random(3, 4), { side: "left" })).rejects.toThrow(/not fit on the left.*left operand is 2x3/);

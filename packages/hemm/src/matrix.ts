@@ -1,4 +1,4 @@
-import { FameError } from "@fame/math";
+import { FameError, isList } from "@fame/math/internal";
 import { valueText } from "./options.ts";
 
 export const MAX_SIDE = 2 ** 16;
@@ -45,8 +45,6 @@ export function cellName(index: number, cols: number): string {
 
 /** What structuredClone, postMessage or JSON leaves of a key or an encrypted matrix. */
 export const COPY_TEXT = "a copy of its public fields, with no data: send it with serialize and deserialize";
-
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
 
 /** A checked copy, so that later changes to the caller's data do not matter. */
 export function toMatrix(input: MatrixLike): Matrix {

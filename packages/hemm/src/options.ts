@@ -1,4 +1,4 @@
-import { FameError } from "@fame/math";
+import { FameError, isList } from "@fame/math/internal";
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 
@@ -17,7 +17,7 @@ export function valueText(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
-  return Array.isArray(value) || ArrayBuffer.isView(value) ? "a list" : "an object";
+  return isList(value) ? "a list" : "an object";
 }
 
 /** Refuses anything but an object of the `known` options. `unlisted` ones are for the layers above. */

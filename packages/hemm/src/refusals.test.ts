@@ -155,7 +155,7 @@ test.each([
   [() => save("absent/file", a, { overwrite: "no" }), /overwrite must be true or false/],
   [() => load("absent", { kind: "eval-key" }), /kind takes .*evaluation-key.* not "eval-key"/],
   [() => deserializeChunks(bytes), /Uint8Array chunks/],
-  [() => deserializeChunks(["text"]), /Uint8Array chunks/],
+  [() => deserializeChunks(["text"]), /Uint8Array/],
   [() => save(a, "file"), /first argument must be the path/],
   [() => add(a, a, { onProgress() {} }), /must be an evaluation key/],
   [() => multiply(a, a, serialize(publicKey)), /deserialize them first/],

@@ -1,8 +1,9 @@
+import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
 import { count } from "./errors.ts";
 import type { Source } from "./source.ts";
 
-export const MAX_SIDE: number = 65_536;
-export const MAX_ENTRIES: number = 2 ** 24;
+export { MAX_ENTRIES, MAX_SIDE };
+
 /** Holds the largest matrix at 17 digits an entry, and stays below V8's longest string. */
 export const MAX_FILE_BYTES: number = 500_000_000;
 export const MAX_LINE_LENGTH: number = 64 * MAX_SIDE;

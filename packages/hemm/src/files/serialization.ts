@@ -81,23 +81,16 @@ export function deserialize<K extends ItemKind = ItemKind>(
   return parseBytes(parser(options), bytes);
 }
 
-async function* checkedChunks(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const refusal = (): FameError =>
-    new FameError(
-      "invalid-input",
-      "Expected a stream or a list of Uint8Array chunks. For a whole file, use deserialize.",
-    );
-  if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) throw refusal();
-  for await (const chunk of chunks) {
-    if (!ArrayBuffer.isView(chunk)) throw refusal();
-    yield chunk;
-  }
-}
-
 /** As `deserialize`, from a stream, holding one piece of the file at a time. */
-export function deserializeChunks<K extends ItemKind = ItemKind>(
+export async function deserializeChunks<K extends ItemKind = ItemKind>(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   options: ReadOptions<K> = {},
 ): Promise<ItemByKind[K]> {
-  return parseStream(parser(options), checkedChunks(chunks));
+  if (ArrayBuffer.isView(chunks) || !(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
+    throw new FameError(
+      "invalid-input",
+      "Expected a stream or a list of Uint8Array chunks. For a whole file, use deserialize.",
+    );
+  }
+  return parseStream(parser(options), chunks);
 }
