@@ -6,9 +6,13 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "esbuild";
-import { CLI, LIBRARIES, ROOT, readManifest, SOURCE, targets } from "./manifest.ts";
+import { pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
+import { build, type Options } from "tsup";
+import { CLI, LIBRARIES, ROOT, readManifest } from "./manifest.ts";
 import { stageWithoutCode } from "./stage.ts";
+
+const BUILD_ADDON = "packages/math/src/build-addon.ts";
 
 async function runScript(path: string, ...args: string[]): Promise<void> {
   const child = spawn(process.execPath, ["--import", "tsx", path, ...args], { cwd: ROOT, stdio: "inherit" });
@@ -16,31 +20,21 @@ async function runScript(path: string, ...args: string[]): Promise<void> {
   if (code !== 0) throw new Error(`${path} failed.`);
 }
 
-/** The sources of the entries that Node loads. */
-function entriesOf(folder: string): string[] {
-  const { exports = {}, imports = {} } = readManifest(folder);
-  const exported = Object.values(exports).flatMap((target) =>
-    typeof target === "string" ? [] : targets(target[SOURCE]),
-  );
-  return "#build-addon" in imports ? [...exported, "./src/build-addon.ts"] : exported;
+/** The package's own build, as far as Node loads it. */
+async function bundle(folder: string, outDir: string): Promise<void> {
+  const builds: Options | Options[] = (await import(pathToFileURL(join(folder, "tsup.config.ts")).href)).default;
+  process.chdir(folder);
+  for (const options of [builds].flat().filter(({ platform }) => platform !== "browser")) {
+    const esbuildOptions: Options["esbuildOptions"] = (settings, context) => {
+      // esbuild reads the working directory only once.
+      settings.absWorkingDir = folder;
+      options.esbuildOptions?.(settings, context);
+    };
+    await build({ ...options, config: false, dts: false, outDir, esbuildOptions });
+  }
 }
 
-async function bundle(folder: string, entryPoints: string[], outdir: string): Promise<void> {
-  await build({
-    absWorkingDir: folder,
-    entryPoints,
-    outbase: "src",
-    outdir,
-    bundle: true,
-    splitting: true,
-    packages: "external",
-    format: "esm",
-    platform: "node",
-    target: "es2022",
-  });
-}
-
-await Promise.all([runScript("tools/build/wasm.ts"), runScript("packages/math/src/build-addon.ts", "--install")]);
+await Promise.all([runScript("tools/build/wasm.ts"), runScript(BUILD_ADDON, "--install")]);
 
 // prepare.js takes apps/node_modules to mean that the build is whole, so it appears last.
 const staging = join(ROOT, "node_modules/.cache/fame-command");
@@ -48,7 +42,8 @@ rmSync(staging, { recursive: true, force: true });
 for (const folder of LIBRARIES) {
   const to = join(staging, readManifest(folder).name);
   stageWithoutCode(folder, to);
-  await bundle(folder, entriesOf(folder), join(to, "dist"));
+  await bundle(folder, join(to, "dist"));
 }
-await bundle(CLI, ["./src/main.ts"], "dist");
+buildSync({ entryPoints: [join(ROOT, BUILD_ADDON)], outdir: join(staging, "@fame/math/dist") });
+await bundle(CLI, join(CLI, "dist"));
 renameSync(staging, join(ROOT, "apps/node_modules"));

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { CLI, LIBRARIES, ROOT, readManifest, shippedManifest } from "./manifest.ts";
-import { commandJob, NOTICE, simulateJob } from "./testing/jobs.ts";
+import { commandJob, NOTICE, queueJob, simulateJob } from "./testing/jobs.ts";
 import { MAJORS } from "./testing/nodes.ts";
 import { project, scratch, stranger } from "./testing/user.ts";
 
@@ -57,6 +57,7 @@ describe.skipIf(!has("c++"))("the git URL, installed on Node 20 with a compiler"
   });
 
   test.skipIf(!has("verilator"))("simulates the accelerator", () => simulateJob(user));
+  test("multiplies on a queue", () => queueJob(user));
 });
 
 describe("the git URL, installed globally on Node 24 with no compiler", () => {

@@ -8,9 +8,6 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const LIBRARIES = ["math", "ckks", "hemm", "fame-hw"].map((name) => join(ROOT, "packages", name));
 export const CLI = join(ROOT, "apps/cli");
 
-/** The export condition under which the checkout imports sources. */
-export const SOURCE = "@fame/source";
-
 type Target = string | { readonly [condition: string]: Target };
 
 export interface Manifest {

@@ -6,7 +6,7 @@ import { publint } from "publint";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { CLI, LIBRARIES, ROOT, readManifest, targets } from "./manifest.ts";
 import { stage } from "./stage.ts";
-import { commandJob, libraryJob, NOTICE, simulateJob } from "./testing/jobs.ts";
+import { commandJob, libraryJob, NOTICE, queueJob, simulateJob } from "./testing/jobs.ts";
 import { MAJORS } from "./testing/nodes.ts";
 import { project, scratch, stranger } from "./testing/user.ts";
 
@@ -57,7 +57,7 @@ describe.for(LAYERS)("the tarball of %s", (layer) => {
       (file) => has("c++") || !/\.node$/.test(file),
     );
     expect(files).toEqual(expect.arrayContaining(needed));
-    const code = /^((dist|bin)\/.*\.(js|d\.ts)|(native|testbench)\/.*\.(cc|h)|package\.json)$/;
+    const code = /^((dist|bin)\/.*\.(js|d\.ts)|native\/.*\.(cc|h)|package\.json)$/;
     expect(files.filter((file) => !needed.includes(file) && (!code.test(file) || /\.test\./.test(file)))).toEqual([]);
     expect(JSON.stringify(manifest)).not.toMatch(/workspace:|@fame\/source|\.\/src/);
     expect(manifest).toMatchObject({ version, private: true });
@@ -133,6 +133,7 @@ describe.skipIf(!has("c++"))("installed", () => {
     });
 
     test.skipIf(!has("verilator"))("simulates the accelerator", () => simulateJob(user));
+    test("multiplies on a queue", () => queueJob(user));
 
     test.for([
       ["node16", "node16"],

@@ -1,6 +1,7 @@
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { cluster, until } from "../../../apps/cli/src/testing/cluster.ts";
 import { ROOT } from "../manifest.ts";
 
 const TOLERANCES = { math: 0, ckks: 1e-6, hemm: 1e-4, "fame-hw": 0 };
@@ -55,4 +56,12 @@ export async function simulateJob(user) {
     cmp cpu.ct hw.ct`,
     { env: { FAME_HW_CACHE: join(ROOT, "node_modules/.cache/fame-hw") } },
   );
+}
+
+/** After `commandJob`: a worker of this install, on a Redis of the test's own, gives the local product's bytes. */
+export async function queueJob(user) {
+  const { flags, worker, computed } = await cluster({ path: user.path, start: (line) => user.start(`fame ${line}`) });
+  await worker();
+  await user.ok(`fame multiply A.ct B.ct --key keys/eval.key -o queued.ct ${flags}\ncmp queued.ct C.ct`);
+  await until(() => computed().length > 0);
 }

@@ -1,4 +1,4 @@
-import { exec } from "node:child_process";
+import { exec, spawn } from "node:child_process";
 import {
   existsSync,
   mkdirSync,
@@ -54,11 +54,23 @@ export function project(name, defaults = {}) {
   writeFileSync(path("package.json"), '{ "type": "module" }');
   writeFileSync(path(".npmrc"), `@fame:registry=${stranger.url}\n`);
 
-  function run(line, options) {
+  function environment(options) {
     const { node = 20, compiler = true, env: extra } = { ...defaults, ...options };
     const kept = Object.entries(process.env).filter(([key]) => !INHERITED.test(key));
     const PATH = [path("node_modules/.bin"), path("global/bin"), programs(node, compiler)].join(delimiter);
-    const env = { ...Object.fromEntries(kept), PATH, ...extra };
+    return { ...Object.fromEntries(kept), PATH, ...extra };
+  }
+
+  /** Starts one long-running command, which the caller ends. */
+  function start(line) {
+    const child = spawn(`exec ${line}`, { shell: true, cwd: folder, env: environment() });
+    let stderr = "";
+    child.stderr.on("data", (chunk) => (stderr += chunk));
+    return { child, stderr: () => stderr };
+  }
+
+  function run(line, options) {
+    const env = environment(options);
     return new Promise((resolve) => {
       exec(`set -e\n${line}`, { cwd: folder, env }, (error, stdout, stderr) =>
         resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
@@ -74,6 +86,7 @@ export function project(name, defaults = {}) {
 
   return {
     path,
+    start,
     run,
     ok,
     write: (file, text) => writeFileSync(path(file), text),
