@@ -1,7 +1,7 @@
 // The root's `prepare` script, which is all that npm runs to build a git URL. It is JavaScript because npm also runs it
 // where nothing is installed yet.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 
 const { env } = process;
 
@@ -16,7 +16,8 @@ function node(...args) {
 }
 
 if (existsSync("node_modules/.pnpm")) {
-  // A checkout, which `npm run setup` builds.
+  // A checkout, which `npm run setup` builds. An earlier `npm install` there leaves copies that would go stale.
+  rmSync("apps/node_modules", { recursive: true, force: true });
   if (env.npm_command === "pack") refuse('To write the tarballs, use "npm run pack".');
 } else if (!existsSync("apps/node_modules")) {
   // npm hands --global on to the install in its temporary clone. That install then skips the build tools, and by
