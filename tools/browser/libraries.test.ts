@@ -158,7 +158,9 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
 
   test("a policy that forbids WebAssembly is named in the error", async () => {
     const policy = { "Content-Security-Policy": "default-src 'self'" };
-    await expect(compute("standalone", "worker", policy)).rejects.toThrow(/Content.Security.Policy/i);
+    await expect(compute("standalone", "worker", policy)).rejects.toThrow(
+      /Content Security Policy must have 'wasm-unsafe-eval'/,
+    );
   });
 });
 

@@ -1,5 +1,5 @@
-import { type Ciphertext, decode, decrypt as decryptTile } from "@fame/ckks";
-import { Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/internal";
+import { type Ciphertext, decrypt as decryptTile } from "@fame/ckks";
+import { decodeUnchecked, Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/internal";
 import { FameError, Store } from "@fame/math/internal";
 import { pack, unpackInto } from "./algorithms/layout.ts";
 import { TAIL } from "./analysis/tail.ts";
@@ -86,7 +86,7 @@ export async function decrypt(
   const stored = { rows: facts.rows, cols: facts.cols, data: new Float64Array(facts.rows * facts.cols) };
   const pacer = new Pacer(options, tiles.length);
   for (const [index, tile] of tiles.entries()) {
-    const { real, imaginary } = decode(decryptTile(tile, insideOf(key).key));
+    const { real, imaginary } = decodeUnchecked(decryptTile(tile, insideOf(key).key));
     // The imaginary parts are known to be zero, so they test the ciphertext, the key and the error model at once.
     const limit = 2 * TAIL * facts.errors.imaginary;
     if (!imaginary.every((x) => Math.abs(x) <= limit)) {

@@ -1,4 +1,4 @@
-/** For the layers above: algorithms as data, and products cut into blocks. It may change in any release. */
+/** For the layers above, in Node: algorithms as data, products in blocks, and files. It may change in any release. */
 export { ALGORITHMS, type Algorithm } from "./algorithms/catalogue.ts";
 export { generalProduct, generalSlots, type TransformMethod } from "./algorithms/general.ts";
 export { type Layout, pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";
@@ -13,6 +13,7 @@ export { execute } from "./execution/executor.ts";
 export { recordInstruction } from "./execution/instructions.ts";
 export { Pacer } from "./execution/pacer.ts";
 export { BorrowedConstants, encodedMap } from "./execution/plaintexts.ts";
+export { writeAtomically } from "./files/atomic.ts";
 export { chooseSuite } from "./keys/choose.ts";
 export { primeLevel, productLevel } from "./keys/suite.ts";
 export { MAX_ENTRIES, MAX_SIDE, type Size } from "./matrix.ts";

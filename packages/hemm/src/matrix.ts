@@ -1,5 +1,4 @@
-import { FameError, isList } from "@fame/math/internal";
-import { valueText } from "./options.ts";
+import { describeValue, FameError, isList } from "@fame/math/internal";
 
 export const MAX_SIDE = 2 ** 16;
 export const MAX_ENTRIES = 2 ** 24;
@@ -28,7 +27,7 @@ export function checkSize({ rows, cols }: Size, what = "The matrix"): void {
   if (![rows, cols].every((side) => Number.isInteger(side) && side >= 1)) {
     throw new FameError(
       "invalid-input",
-      `${what} must have at least one row and one column, in whole numbers, not ${valueText(rows)}x${valueText(cols)}.`,
+      `${what} must have at least one row and one column, in whole numbers, not ${describeValue(rows)}x${describeValue(cols)}.`,
     );
   }
   if (rows > MAX_SIDE || cols > MAX_SIDE || rows * cols > MAX_ENTRIES) {

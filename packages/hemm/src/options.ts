@@ -1,4 +1,4 @@
-import { FameError, isList } from "@fame/math/internal";
+import { describeValue, FameError } from "@fame/math/internal";
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 
@@ -12,14 +12,6 @@ const RULES: Readonly<Record<string, Rule | undefined>> = {
   signal: ["an AbortSignal", (value) => typeof (value as AbortSignal | null)?.throwIfAborted === "function"],
 };
 
-/** A wrong value, for a message. An object's contents are never shown, since they could be a key's bytes. */
-export function valueText(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
-  if (typeof value === "function") return "a function";
-  if (typeof value !== "object" || value === null) return String(value);
-  return isList(value) ? "a list" : "an object";
-}
-
 /** Refuses anything but an object of the `known` options. `unlisted` ones are for the layers above. */
 export function checkOptions(options: unknown, known: readonly string[], unlisted: readonly string[] = []): void {
   const list = `The options are ${known.join(", ")}.`;
@@ -28,9 +20,9 @@ export function checkOptions(options: unknown, known: readonly string[], unliste
   }
   for (const [name, value] of Object.entries(options as object)) {
     if (!known.includes(name) && !unlisted.includes(name))
-      throw new FameError("invalid-input", `There is no option ${valueText(name)}. ${list}`);
+      throw new FameError("invalid-input", `There is no option ${describeValue(name)}. ${list}`);
     const rule = RULES[name];
     if (rule && value !== undefined && !rule[1](value))
-      throw new FameError("invalid-input", `The option ${name} must be ${rule[0]}, not ${valueText(value)}.`);
+      throw new FameError("invalid-input", `The option ${name} must be ${rule[0]}, not ${describeValue(value)}.`);
   }
 }

@@ -1,6 +1,6 @@
 /** What the other FAME packages build on: recorded kernels and their memory. It may change in any release. */
 export { sha256, totalMemory, yieldToEventLoop } from "#platform";
-export { checkFields, checkInteger, invalidArgument, isList, isTypedArray } from "./arguments.ts";
+export { checkFields, checkInteger, describeValue, invalidArgument, isList, isTypedArray } from "./arguments.ts";
 export { currentBackend, loadBackend, useBackend } from "./backends/select.ts";
 export { FameError } from "./errors.ts";
 export { composeCentered, IntegerPolynomial } from "./integers.ts";

@@ -1,19 +1,15 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { chromiumPath, launchChromium } from "../../../../tools/browser/chromium.ts";
 import { builtEntry } from "../paths.ts";
 import { measured } from "../peers/testing/results.ts";
 import { provenanceOf } from "../provenance.ts";
 import { run } from "../subprocess.ts";
 
 const paper = (...flags) => run([process.execPath, builtEntry("main"), "paper", ...flags]);
-
-const browserPath = ["chromium", "chromium-browser", "google-chrome"]
-  .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
-  .find(existsSync);
 
 describe("a run on one small shape", () => {
   const folder = mkdtempSync(join(tmpdir(), "fame-test-"));
@@ -60,8 +56,8 @@ describe("a run on one small shape", () => {
     for (const name of ["report.html", "cells.csv"]) expect(read(`again/${name}`)).toBe(read(name));
   });
 
-  test.skipIf(!browserPath)("its report shows three charts in Chromium, and fetches nothing", async () => {
-    const browser = await chromium.launch({ executablePath: browserPath, args: ["--disable-quic"] });
+  test.skipIf(!chromiumPath)("its report shows three charts in Chromium, and fetches nothing", async () => {
+    const browser = await launchChromium();
     try {
       const page = await browser.newPage({ viewport: { width: 1100, height: 900 }, offline: true });
       const [url, events] = [pathToFileURL(join(folder, "report.html")).href, []];

@@ -2,7 +2,7 @@ import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { decrypt, encrypt, generateKeys, inspect } from "@fame/hemm";
 import { load, save } from "@fame/hemm/node";
-import { largestError, randomMatrix } from "../reference.ts";
+import { checkedError, randomMatrix } from "../reference.ts";
 import { summarise, timed } from "../statistics.ts";
 import { run } from "../subprocess.ts";
 import { FAME, ONE_THREAD, Service, withCluster } from "./processes.ts";
@@ -109,5 +109,5 @@ export async function measure(folder: string, size: number, roundCount: number):
   const result = await decrypt(await load(join(folder, "queued.ct"), { kind: "ciphertext" }), secretKey);
   const { bytes: keyBytes, ringDegree } = inspect(evalKey);
   const { errorBound } = result;
-  return { size, rounds, chosen, samples, keyBytes, ringDegree, largestError: largestError(a, b, result), errorBound };
+  return { size, rounds, chosen, samples, keyBytes, ringDegree, largestError: checkedError(a, b, result), errorBound };
 }

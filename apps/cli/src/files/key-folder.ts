@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { inspect, type Keys, serializeChunks } from "@fame/hemm";
-import { writeAtomically } from "@fame/hemm/node";
+import { writeAtomically } from "@fame/hemm/internal";
 import { fileError, Refusal } from "../errors.ts";
 import { counted } from "../terminal/progress.ts";
 

@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { dirname, sep } from "node:path";
 import { deserialize, type EncryptedMatrix, FameError, type ItemKind, inspect, serializeChunks } from "@fame/hemm";
-import { writeAtomically } from "@fame/hemm/node";
+import { writeAtomically } from "@fame/hemm/internal";
 import type { Outcome, Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
 import { count } from "../formats/errors.ts";

@@ -3,7 +3,7 @@ import { createReadStream, existsSync, mkdirSync } from "node:fs";
 import { readFile, rename, rm, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { FameError } from "@fame/hemm";
-import { writeAtomically } from "@fame/hemm/node";
+import { writeAtomically } from "@fame/hemm/internal";
 import { fileError, Refusal } from "../errors.ts";
 import { probeFolder } from "../files/disk.ts";
 import { about } from "../files/input.ts";

@@ -1,12 +1,11 @@
 import { expandedBytes } from "@fame/ckks/internal";
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import { TILE } from "../algorithms/layout.ts";
 import { chooseSuite, type KeyOptions } from "../keys/choose.ts";
 import { inventoryOf } from "../keys/inventory.ts";
 import { layoutOf, productLevel } from "../keys/suite.ts";
 import type { Shape } from "../matrix.ts";
-import { programFor } from "../operations/product.ts";
-import { valueText } from "../options.ts";
+import { programFor } from "../operations/product-programs.ts";
 import { type CostSizes, type CostSymbols, type OnChipMemory, onChipMemory, sizesOf } from "./memory.ts";
 import {
   type DiagonalCounts,
@@ -52,7 +51,7 @@ export function costModel(options: CostOptions = {}): CostModel {
   if (!(Number.isFinite(onChipBytes) && onChipBytes >= 0)) {
     throw new FameError(
       "invalid-input",
-      `The on-chip memory (onChipBytes, --on-chip) must be a number, 0 or more, not ${valueText(onChipBytes)}.`,
+      `The on-chip memory (onChipBytes, --on-chip) must be a number, 0 or more, not ${describeValue(onChipBytes)}.`,
     );
   }
   const { parameters } = suite;

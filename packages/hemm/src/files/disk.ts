@@ -2,9 +2,9 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { openFile, parseStream } from "@fame/ckks/internal";
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import type { Item, ItemByKind, ItemKind } from "../kinds.ts";
-import { checkOptions, valueText } from "../options.ts";
+import { checkOptions } from "../options.ts";
 import { alreadyThere, writeAtomically } from "./atomic.ts";
 import { deserializeChunks, READ_OPTIONS, type ReadOptions, serializeChunks } from "./serialization.ts";
 
@@ -24,7 +24,7 @@ export interface LoadOptions<K extends ItemKind = ItemKind> extends ReadOptions<
 function pathOf(path: string | URL): string {
   if (path instanceof URL) return fileURLToPath(path);
   if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
-  const found = typeof path === "string" && path !== "" ? "binary data" : valueText(path);
+  const found = typeof path === "string" && path !== "" ? "binary data" : describeValue(path);
   throw new FameError("invalid-input", `The first argument must be the path of a file, not ${found}.`);
 }
 

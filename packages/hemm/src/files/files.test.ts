@@ -15,9 +15,10 @@ import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
 import { decrypt, deserialize, deserializeChunks, FameError, inspect, multiply, plan, serialize } from "../index.ts";
-import { load, save, writeAtomically } from "../node.ts";
+import { load, save } from "../node.ts";
 import { product, random } from "../testing/matrices.ts";
 import { session } from "../testing/session.ts";
+import { writeAtomically } from "./atomic.ts";
 
 const insecure = { allowInsecure: true };
 const tiny = await session({
@@ -132,7 +133,10 @@ describe("damage", () => {
       altered((block) => block.fill(7, 0, 4)),
       insecure,
     );
-    await expect(decrypt(nudged, tiny.secretKey)).rejects.toThrow(/was altered/);
+    await expect(decrypt(nudged, tiny.secretKey)).rejects.toMatchObject({
+      code: "damaged-file",
+      message: expect.stringMatching(/was altered/),
+    });
     const renamed = forged(files[1], (header) => Object.assign(header, { fingerprint: "0".repeat(32) }), [
       32,
       polynomial + 64 * 7,

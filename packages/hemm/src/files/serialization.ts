@@ -10,11 +10,11 @@ import {
   parseStream,
   writeContents,
 } from "@fame/ckks/internal";
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import { contentsOf, EncryptedMatrix } from "../encrypted-matrix.ts";
 import { insideOf, isKey, wrapKey } from "../keys/keys.ts";
 import { checkKind, type Item, type ItemByKind, type ItemKind, KINDS, suiteOf, wrongKind } from "../kinds.ts";
-import { checkOptions, valueText } from "../options.ts";
+import { checkOptions } from "../options.ts";
 import { metaOf, readFacts, readSuite } from "./meta.ts";
 
 export interface ReadOptions<K extends ItemKind = ItemKind> {
@@ -52,7 +52,7 @@ function acceptedKinds(options: ReadOptions): readonly ItemKind[] {
   const kinds = [options.kind ?? KINDS].flat();
   const unknown = kinds.filter((kind) => !KINDS.includes(kind));
   if (kinds.length > 0 && unknown.length === 0) return kinds;
-  const found = kinds.length > 0 ? valueText(unknown[0]) : "an empty list";
+  const found = kinds.length > 0 ? describeValue(unknown[0]) : "an empty list";
   throw new FameError("invalid-input", `The option kind takes ${KINDS.join(", ")}, not ${found}.`);
 }
 

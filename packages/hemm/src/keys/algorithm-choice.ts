@@ -1,6 +1,5 @@
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import type { Algorithm } from "../algorithms/catalogue.ts";
-import { valueText } from "../options.ts";
 import { type Recipe, servesAs } from "./suite.ts";
 
 function checkHlt({ name, hlts }: Algorithm, hlt: unknown): void {
@@ -9,7 +8,7 @@ function checkHlt({ name, hlts }: Algorithm, hlt: unknown): void {
     "invalid-input",
     hlts.length === 0
       ? `The ${name} algorithm has no choice of HLT. Leave out hlt (--hlt), or choose another algorithm.`
-      : `The ${name} algorithm has no HLT ${valueText(hlt)}. Choose from: ${hlts.join(", ")}.`,
+      : `The ${name} algorithm has no HLT ${describeValue(hlt)}. Choose from: ${hlts.join(", ")}.`,
   );
 }
 

@@ -1,11 +1,11 @@
 import { createParameters, PAPER_SETS, type ParameterLiteral, securityLimit } from "@fame/ckks";
 import { checkInteger, noiseModel, range } from "@fame/ckks/internal";
-import { bitLength, FAST_PRIME_BITS, FameError, findNttPrimes, MAX_LOG_N } from "@fame/math/internal";
+import { bitLength, describeValue, FAST_PRIME_BITS, FameError, findNttPrimes, MAX_LOG_N } from "@fame/math/internal";
 import { ALGORITHMS, type AlgorithmName } from "../algorithms/catalogue.ts";
 import type { TransformMethod } from "../algorithms/general.ts";
 import { TAIL } from "../analysis/tail.ts";
 import { checkSize, type Shape } from "../matrix.ts";
-import { checkOptions, valueText } from "../options.ts";
+import { checkOptions } from "../options.ts";
 import { checkAlgorithm, checkChain } from "./algorithm-choice.ts";
 import { freshLevel, layoutOf, type Recipe, type Suite } from "./suite.ts";
 
@@ -122,7 +122,7 @@ function pick<T>(table: Readonly<Record<string, T>>, name: string, what: string)
   if (Object.hasOwn(table, name)) return table[name];
   throw new FameError(
     "invalid-input",
-    `There is no ${what} ${valueText(name)}. Choose from: ${Object.keys(table).join(", ")}.`,
+    `There is no ${what} ${describeValue(name)}. Choose from: ${Object.keys(table).join(", ")}.`,
   );
 }
 
@@ -197,7 +197,7 @@ export function chooseSuite(options: KeyOptions, others: readonly string[] = [])
   if (!(Number.isInteger(products) && products >= 1)) {
     throw new FameError(
       "invalid-input",
-      `The number of products (products, --products) must be a whole number, 1 or more, not ${valueText(products)}.`,
+      `The number of products (products, --products) must be a whole number, 1 or more, not ${describeValue(products)}.`,
     );
   }
   if (typeof precision === "number" && precision > MAX_PRECISION) {

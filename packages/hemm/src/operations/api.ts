@@ -1,4 +1,4 @@
-import { FameError } from "@fame/math";
+import { FameError, invalidArgument } from "@fame/math/internal";
 import type { EncryptedMatrix } from "../encrypted-matrix.ts";
 import type { WorkOptions } from "../execution/pacer.ts";
 import type { EvalKey } from "../keys/keys.ts";
@@ -73,8 +73,7 @@ export async function multiplyScalar(
   options: WorkOptions = {},
 ): Promise<EncryptedMatrix> {
   const [job] = accept([a], undefined, false);
-  if (!Number.isFinite(factor))
-    throw new FameError("invalid-input", `The factor must be a finite number, not ${String(factor)}.`);
+  if (!Number.isFinite(factor)) throw invalidArgument("The factor", "a finite number", factor);
   return perform(planScalarProduct(job as Job, factor), undefined, options);
 }
 

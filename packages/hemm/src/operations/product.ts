@@ -9,8 +9,6 @@ import { type Job, reread, Step } from "./job.ts";
 import { partOf } from "./parts.ts";
 import { hasBlocks, programOf } from "./product-programs.ts";
 
-export { programFor } from "./product-programs.ts";
-
 /** What a product gives, and the gains that make its scale canonical. */
 interface Outcome {
   readonly facts: Facts;

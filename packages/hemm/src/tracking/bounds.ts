@@ -1,6 +1,5 @@
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import { cellName, type Matrix } from "../matrix.ts";
-import { valueText } from "../options.ts";
 import { checkMagnitude, powerOfTwoAbove, SMALLEST_MAGNITUDE } from "./facts.ts";
 
 /** The Gram matrix is formed only if that takes at most this many multiplications. */
@@ -13,7 +12,7 @@ export function boundOf({ cols, data }: Matrix, stated?: number): number {
   if (stated !== undefined && !(Number.isFinite(stated) && stated > 0)) {
     throw new FameError(
       "invalid-input",
-      `The bound (bound, --bound) must be a positive number, not ${valueText(stated)}.`,
+      `The bound (bound, --bound) must be a positive number, not ${describeValue(stated)}.`,
     );
   }
   let largest = 0;

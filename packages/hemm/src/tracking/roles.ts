@@ -1,8 +1,7 @@
-import { FameError } from "@fame/math";
+import { describeValue, FameError } from "@fame/math/internal";
 import type { Role } from "../algorithms/layout.ts";
 import { layoutOf, type Suite, servesAs } from "../keys/suite.ts";
 import { type Size, sizeText } from "../matrix.ts";
-import { valueText } from "../options.ts";
 import type { Side } from "../program/program.ts";
 import type { Facts } from "./facts.ts";
 
@@ -20,7 +19,10 @@ const NAMES: Readonly<Record<Role, string>> = {
 /** The role of a matrix that is about to be encrypted. Its size decides, unless both sides have that size. */
 export function roleFor(suite: Suite, size: Size, side: Side | undefined): Role | undefined {
   if (side !== undefined && !SIDES.includes(side))
-    throw new FameError("invalid-input", `The side (side, --side) must be "left" or "right", not ${valueText(side)}.`);
+    throw new FameError(
+      "invalid-input",
+      `The side (side, --side) must be "left" or "right", not ${describeValue(side)}.`,
+    );
   const { algorithm, shape } = suite;
   if (!shape) return undefined;
   const fitting = (side ? [side] : SIDES).filter((role) => layoutOf(suite, role).holds(size));

@@ -1,4 +1,5 @@
 import { defaultThreads, environment, loadAddon } from "#platform";
+import { checkFields, invalidArgument } from "../arguments.ts";
 import { FameError } from "../errors.ts";
 import type { Backend } from "../kernel/backend.ts";
 import { nativeBackend } from "./native.ts";
@@ -89,5 +90,8 @@ export function currentBackend(): Backend {
 
 /** Chooses the back end for all later work. With no options, goes back to the default. */
 export function useBackend(options?: BackendOptions): void {
+  if (options !== undefined) checkFields("The options", options, ["backend", "threads"]);
+  if (options?.backend !== undefined && typeof options.backend !== "string")
+    throw invalidArgument("The back end", 'a name, such as "wasm"', options.backend);
   chosen = options && loadBackend(options);
 }

@@ -82,3 +82,7 @@ test("a bad choice of back end or thread count names the cure", () => {
   expect(() => loadBackend({ backend: "gpu" })).toThrow(/"gpu" is not available.*FAME_BACKEND.*wasm:integer/);
   expect(() => loadBackend({ threads: 0 })).toThrow(/FAME_THREADS.*1 to 256/);
 });
+
+test.for(["wasm", null, { thread: 2 }, { backend: 1 }])("useBackend(%j) is refused, not ignored", (options) => {
+  expect(() => useBackend(options)).toThrow(expect.objectContaining({ code: "invalid-input" }));
+});

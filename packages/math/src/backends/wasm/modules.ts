@@ -1,3 +1,4 @@
+import { FameError } from "../../errors.ts";
 import { FMA, NARROW, PROBE, WIDE } from "../../generated/wasm.ts";
 import { FAST_PRIME_BITS } from "../../primes.ts";
 import type { Ring } from "../../ring.ts";
@@ -36,6 +37,14 @@ export function hasFusedMultiplyAdd(): boolean {
 
 /** The fastest kernels of these lanes that take every prime of the ring. */
 export function moduleFor(lanes: string, ring: Ring): WebAssembly.Module {
-  if (ring.primes.some((q) => q >> BigInt(FAST_PRIME_BITS) > 0n)) return compile(WIDE);
-  return compile(lanes === "fma" ? FMA : NARROW);
+  const wide = ring.primes.some((q) => q >> BigInt(FAST_PRIME_BITS) > 0n);
+  try {
+    return compile(wide ? WIDE : lanes === "fma" ? FMA : NARROW);
+  } catch (error) {
+    throw new FameError(
+      "backend-unavailable",
+      "The WebAssembly kernels did not compile. In a browser, the Content Security Policy must have " +
+        `'wasm-unsafe-eval' in script-src. The engine said: ${(error as Error).message}`,
+    );
+  }
 }
