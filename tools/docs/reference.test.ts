@@ -25,7 +25,7 @@ function supported(name) {
 
 describe("the supported exports", () => {
   test.for(PACKAGES)("of %s are all in its reference", (name) => {
-    const code = read(`docs/api/${name}.md`).match(/`[^`]+`/g);
+    const code = read(`docs/api/${name}.md`).match(/```.*?```|`[^`]+`/gs);
     const words = new Set(code.flatMap((span) => span.match(/\w+/g) ?? []));
     const names = supported(name).flatMap(([, list]) => list);
     expect(names).toContain("FameError");

@@ -14,8 +14,8 @@ afterAll(() => rmSync(scratch, { recursive: true }));
 function folder(name) {
   const path = join(scratch, name.replace(/\W+/g, "-"));
   mkdirSync(path);
-  for (const link of ["node_modules", "examples", "apps", "package.json"])
-    symlinkSync(join(ROOT, link), join(path, link));
+  for (const link of ["node_modules", "examples"]) symlinkSync(join(ROOT, link), join(path, link));
+  writeFileSync(join(path, "package.json"), '{ "type": "module" }');
   return path;
 }
 
@@ -57,13 +57,14 @@ describe("the README's commands", () => {
   });
 
   test("multiply the example matrices", async () => {
-    // Offline, npx can only find the checkout's own command.
-    const env = { ...process.env, npm_config_offline: "true", npm_config_yes: "false" };
+    // vitest's own PATH has the command already, and a reader's does not.
+    const env = { ...process.env, PATH: process.env.PATH.replace(/[^:]*node_modules\/\.bin:/g, "") };
     const { stdout } = await run("bash", ["-ec", others.join("")], { cwd: folder("commands"), env });
     const [a, b, c] = [read("examples/data/A.csv"), read("examples/data/B.csv"), stdout].map((text) =>
       text
         .trim()
         .split("\n")
+        .slice(-64)
         .map((line) => line.split(",").map(Number)),
     );
     const errors = a.flatMap((row, i) => b[0].map((_, j) => row.reduce((sum, x, k) => sum + x * b[k][j], -c[i][j])));

@@ -25,6 +25,13 @@ export function failureOf(error: unknown): Failure {
   if (code === "insecure-parameters") return { code, message: message.replace("allowInsecure", "--allow-insecure") };
   if (name === "Refusal" || name === "FameError") return { code, message };
   if (name === "MatrixFileError") return { code: "invalid-input", message, file, line, column };
+  const absent = code === "ERR_MODULE_NOT_FOUND" && /package '(@fame\/[\w-]+)'/.exec(message)?.[1];
+  if (absent) {
+    return {
+      code: "backend-unavailable",
+      message: `${absent} is not installed. Install all five of FAME's tarballs together, since none is on a registry.`,
+    };
+  }
   if (name === "RangeError" && /allocat|memory/i.test(message)) {
     return { code: "too-large", message: "Memory ran out. Free some, or split the matrices into blocks." };
   }
