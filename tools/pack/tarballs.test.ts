@@ -156,6 +156,8 @@ describe.skipIf(!has("c++"))("installed", () => {
     const user = withTarballs("global");
     await user.ok(`npm install ${user.globally} ./tarballs/*.tgz`);
     expect((await user.ok("fame hw estimate --shape 8x8x8")).stdout).toMatch(/cycles/);
+    await user.ok(`npm uninstall ${user.globally} @fame/fame-hw`);
+    expect((await user.run("fame hw estimate")).stderr).toMatch(/^error: @fame\/fame-hw is not installed.*\n$/);
   });
 
   test("on another platform with no compiler, wasm stands in after one notice", async () => {
