@@ -23,12 +23,18 @@ export interface BlockCost {
   readonly bytesWritten: number;
 }
 
+/** For the first product that some workers do, and for the next, which finds the key loaded and the memory mapped. */
+export interface Times {
+  readonly first: number;
+  readonly next: number;
+}
+
 /** Seconds, for whole `fame multiply` processes that ran one after another. */
 export interface Round {
   readonly local: number;
-  readonly oneWorker: number;
-  readonly twoWorkers: number;
-  /** The part of `oneWorker` in which the worker had no block. */
+  readonly oneWorker: Times;
+  readonly twoWorkers: Times;
+  /** The part of one worker's next product in which the worker had no block. */
   readonly submitter: number;
 }
 
@@ -61,18 +67,22 @@ async function secondsFor(folder: string, args: readonly string[]): Promise<numb
   return (await timed(() => run([...FAME, ...MULTIPLY, ...args], { cwd: folder, env: ONE_THREAD })))[1] / 1000;
 }
 
-/** New workers and an empty store, so nothing is cached. Fails unless the result has the local one's bits. */
-async function onQueue(folder: string, workerCount: number): Promise<{ seconds: number; blocks: BlockCost[] }> {
-  await rm(join(folder, "store"), { recursive: true, force: true });
-  const [seconds, workers] = await withCluster(
+/** Two products on new workers, each with an empty store. Fails unless both have the local one's bits. */
+async function onQueue(folder: string, workerCount: number): Promise<{ times: Times; blocks: BlockCost[] }> {
+  const product = async (flags: string[]): Promise<number> => {
+    await rm(join(folder, "store"), { recursive: true, force: true });
+    const seconds = await secondsFor(folder, ["queued.ct", ...flags]);
+    const [queued, local] = await Promise.all(["queued.ct", "local.ct"].map((name) => readFile(join(folder, name))));
+    if (!queued.equals(local)) throw new Error("The queue's result differs from the local one.");
+    return seconds;
+  };
+  const [times, workers] = await withCluster(
     folder,
     "store",
     workerCount,
-    async (flags, started) => [await secondsFor(folder, ["queued.ct", ...flags]), started] as const,
+    async (flags, started) => [{ first: await product(flags), next: await product(flags) }, started] as const,
   );
-  const [queued, local] = await Promise.all(["queued.ct", "local.ct"].map((name) => readFile(join(folder, name))));
-  if (!queued.equals(local)) throw new Error("The queue's result differs from the local one.");
-  return { seconds, blocks: costsOf(workers) };
+  return { times, blocks: costsOf(workers) };
 }
 
 async function sample(folder: string, side: number): Promise<BlockCost> {
@@ -99,9 +109,9 @@ export async function measure(folder: string, size: number, roundCount: number):
     console.error(`Round ${rounds.length + 1} of ${roundCount}`);
     const local = await secondsFor(folder, ["local.ct"]);
     const [one, two] = [await onQueue(folder, 1), await onQueue(folder, 2)];
-    const busy = one.blocks.reduce((sum, { seconds }) => sum + seconds, 0);
-    rounds.push({ local, oneWorker: one.seconds, twoWorkers: two.seconds, submitter: one.seconds - busy });
-    chosen = one.blocks;
+    chosen = one.blocks.slice(one.blocks.length / 2);
+    const busy = chosen.reduce((sum, { seconds }) => sum + seconds, 0);
+    rounds.push({ local, oneWorker: one.times, twoWorkers: two.times, submitter: one.times.next - busy });
   }
   const samples: BlockCost[] = [];
   for (let side = 64; 2 * side <= size; side *= 2) samples.push(await sample(folder, side));

@@ -17,11 +17,12 @@ function speedTable({ rounds, size }: Measurements): string {
     [`${cubed(size)}, measured, ${rounds.length} rounds`, "Median", "Min-max"],
     [
       row("No queue, one thread", ({ local }) => local, " s"),
-      row("One worker", ({ oneWorker }) => oneWorker, " s"),
-      row("Two workers", ({ twoWorkers }) => twoWorkers, " s"),
+      ...(["first", "next"] as const).flatMap((which) => [
+        row(`One worker's ${which} product`, ({ oneWorker }) => oneWorker[which], " s"),
+        row(`Two workers' ${which} product`, ({ twoWorkers }) => twoWorkers[which], " s"),
+        row(`Speed-up, ${which} product`, ({ oneWorker, twoWorkers }) => oneWorker[which] / twoWorkers[which], "x"),
+      ]),
       row("The submitter's own part", ({ submitter }) => submitter, " s"),
-      row("Two workers' speed-up over one", ({ oneWorker, twoWorkers }) => oneWorker / twoWorkers, "x"),
-      row("Two workers' speed-up over no queue", ({ local, twoWorkers }) => local / twoWorkers, "x"),
     ],
   );
 }

@@ -1,5 +1,6 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { type Job, UnrecoverableError, WaitingError, Worker } from "bullmq";
 import type { Outcome, Run } from "../action.ts";
 import { count } from "../formats/errors.ts";
@@ -11,6 +12,7 @@ import { BlockRunner } from "./block-runner.ts";
 import { connect, parseAddress, QUEUE_NAME, reasonOf, unreachable } from "./connection.ts";
 import type { QueueFlags } from "./flags.ts";
 import { acceptRecord } from "./records.ts";
+import { selfTest } from "./self-test.ts";
 import { Store } from "./store.ts";
 
 /**
@@ -28,6 +30,8 @@ const FINAL_CODES = ["invalid-job", "damaged-file", "wrong-kind", "key-mismatch"
 /** Runs a worker until a signal comes. */
 export async function serve(run: Run<QueueFlags>): Promise<Outcome> {
   const address = parseAddress(run.options.queue);
+  // Node 20 optimises the recording code anew for each block. Inlining less halves that work, and runs no slower.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--max-inlined-bytecode-size=60");
   // A worker lives long, so its warnings are not kept for the report.
   const warn = (text: string): void => say(`warning: ${text}`);
   const store = new Store(run.options.store, warn);
@@ -72,6 +76,10 @@ export async function serve(run: Run<QueueFlags>): Promise<Outcome> {
   }
 
   const client = await connect(address, { maxRetriesPerRequest: null });
+  await selfTest().catch((error: unknown) => {
+    client.disconnect();
+    throw error;
+  });
   const worker = new Worker(QUEUE_NAME, take, { connection: client, ...TIMING, maxStalledCount: MOST_STALLS });
   try {
     let lost = false;

@@ -4,7 +4,10 @@ import type { BlockQueue, Snapshot } from "./block-queue.ts";
 import { reasonOf, unreachable } from "./connection.ts";
 import { type BlockRecord, failureSchema, parsed } from "./records.ts";
 
-const POLL_MILLISECONDS = 40;
+/** Polling takes a share of a core that a worker may want, so it is quick only when the product is about to end. */
+const SLOW_POLL_MILLISECONDS = 300;
+const QUICK_POLL_MILLISECONDS = 25;
+const NEARLY_DONE = 0.85;
 
 /** Replies that a starting or busy Redis gives. Any other refusal by Redis would only be given again. */
 const PASSING_REPLY = /^(LOADING|BUSY|TRYAGAIN|MASTERDOWN|READONLY|NOSCRIPT)/;
@@ -47,6 +50,7 @@ export class Watch {
   readonly #seen = new Set<string>();
   /** Whether a job has ended well and its result has yet to show in the store. */
   #awaited = false;
+  #partial = 0;
   #pulse = "[]";
   #lastSign = performance.now();
   #outage: { error: unknown } | undefined;
@@ -58,12 +62,15 @@ export class Watch {
   }
 
   async run(): Promise<void> {
+    const start = performance.now();
     try {
       while (this.#pending.size > 0) {
         await this.#poll().catch((error: unknown) => this.#endure(error));
         if (this.#pending.size === 0) return;
         if (performance.now() - this.#lastSign > 1000 * this.#watching.timeoutSeconds) throw this.#silence();
-        await sleep(POLL_MILLISECONDS + this.#pending.size / 4);
+        const young = performance.now() - start < SLOW_POLL_MILLISECONDS;
+        const ending = this.#partial > NEARLY_DONE * this.#pending.size;
+        await sleep((young || ending ? QUICK_POLL_MILLISECONDS : SLOW_POLL_MILLISECONDS) + this.#pending.size / 4);
       }
     } catch (error) {
       if (!this.#outage) await Promise.allSettled([...this.#pending.keys()].map((id) => this.#queue.remove(id)));
@@ -77,7 +84,8 @@ export class Watch {
     [this.#pulse, this.#outage, this.#awaited] = [snapshot.pulse, undefined, false];
     for (const [id, record] of this.#pending) await this.#follow(id, record, snapshot);
     const shares = [...snapshot.active].map(([id, share]) => (this.#pending.has(id) ? share : 0));
-    this.#watching.onProgress(shares.reduce((sum, share) => sum + share, 0));
+    this.#partial = shares.reduce((sum, share) => sum + share, 0);
+    this.#watching.onProgress(this.#partial);
   }
 
   async #follow(id: string, record: BlockRecord, { waiting, active }: Snapshot): Promise<void> {

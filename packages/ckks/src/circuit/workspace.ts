@@ -3,8 +3,9 @@ import { type Parameters, range } from "../parameters.ts";
 import type { Scale } from "../scale.ts";
 import type { Ciphertext, Keyed } from "../texts.ts";
 
-/** A pool larger than this is kept for the next workspace only until the collector wants it. */
+/** Fresh pages are slow, so a pool is kept for the next workspace. One larger than this is kept only for a while. */
 const KEPT_POOL_BYTES = 2 ** 29;
+const KEPT_MILLISECONDS = 10_000;
 
 /**
  * A ciphertext in the middle of a computation. parts[i][prime] is a limb, by the ring's prime index.
@@ -26,9 +27,21 @@ export function limbsAt(values: readonly Value[], prime: number): Limb[] {
   return limbs;
 }
 
-const keptPools = new WeakMap<Backend, { deref(): Pool | undefined }>();
+const keptPools = new WeakMap<Backend, { pool: Pool | undefined }>();
 
-const strongly = (pool: Pool): { deref(): Pool } => ({ deref: () => pool });
+function keepPool(backend: Backend, pool: Pool): void {
+  const kept: { pool: Pool | undefined } = { pool };
+  keptPools.set(backend, kept);
+  // Only Node's timers have `unref`, and only they would keep a program from ending.
+  if (pool.peakBytes > KEPT_POOL_BYTES) setTimeout(() => (kept.pool = undefined), KEPT_MILLISECONDS).unref?.();
+}
+
+function takePool(backend: Backend): Pool | undefined {
+  const kept = keptPools.get(backend);
+  const pool = kept?.pool;
+  if (kept) kept.pool = undefined;
+  return pool;
+}
 
 /**
  * Where operations are recorded: a batch, and temporary limbs. Operations return values that the caller holds until
@@ -47,8 +60,7 @@ export class Workspace {
     this.parameters = owner.parameters;
     this.#fingerprint = owner.fingerprint;
     this.batch = new Batch(owner.parameters.ring);
-    const kept = keptPools.get(this.batch.backend)?.deref();
-    keptPools.delete(this.batch.backend);
+    const kept = takePool(this.batch.backend);
     this.pool = pool ?? (kept?.length === owner.parameters.n ? kept : new Pool(owner.parameters.n));
   }
 
@@ -106,9 +118,8 @@ export class Workspace {
 
   /** Offers the temporary limbs to the next workspace. */
   close(): void {
-    const { pool } = this;
-    pool.reset();
-    keptPools.set(this.batch.backend, pool.peakBytes <= KEPT_POOL_BYTES ? strongly(pool) : new WeakRef(pool));
+    this.pool.reset();
+    keepPool(this.batch.backend, this.pool);
   }
 }
 

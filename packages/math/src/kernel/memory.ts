@@ -2,7 +2,8 @@ import { currentBackend } from "../backends/select.ts";
 import { Limb, Slab } from "./limb.ts";
 
 const CACHE_LINE_WORDS = 8;
-const LARGEST_SLAB_WORDS = 2 ** 22;
+/** V8 collects the whole heap after every 64 MB of new buffers, so few large slabs cost less. Untouched pages are free. */
+const LARGEST_SLAB_WORDS = 2 ** 25;
 
 /** The distance between limbs. The spare cache line keeps word i of different limbs in different cache sets. */
 export function strideOf(length: number): number {

@@ -4,7 +4,7 @@ import type { ValueId } from "../../program/program.ts";
 
 /** Past these sizes, in tiles, a block gains little more reuse and only takes memory. */
 const USEFUL_SIDE = 8;
-const USEFUL_DEPTH = 4;
+const USEFUL_DEPTH = 2;
 
 /** A tile's partial sums, by a name of the scheme's choosing. */
 export type Sums = Map<number, ValueId>;

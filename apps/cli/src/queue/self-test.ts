@@ -1,0 +1,31 @@
+import { decrypt, deserialize, encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
+import { Refusal } from "../errors.ts";
+
+/** Enough tiles to take the paths of a large block. */
+const SIDE = 256;
+
+const entry = (i: number, j: number): number => Math.sin(i + 1) * Math.cos(j);
+
+/**
+ * Squares a known matrix under keys that are made for this and dropped. No submitter can check a block, so a machine whose
+ * kernels are wrong must not take any. It also has V8 compile the hot code before the first block is waiting.
+ */
+export async function selfTest(): Promise<void> {
+  const { secretKey, evalKey } = await generateKeys();
+  const indices = Array.from({ length: SIDE }, (_, i) => i);
+  const rows = indices.map((i) => indices.map((j) => entry(i, j)));
+  const matrix = deserialize(serialize(await encrypt(rows, secretKey)), { kind: "ciphertext" });
+  const square = await multiply(matrix, matrix, evalKey);
+  // The matrix has rank one, so its square is the matrix times its trace.
+  const trace = indices.reduce((sum, i) => sum + entry(i, i), 0);
+  const isRight = await decrypt(square, secretKey).then(
+    ({ data, errorBound }) =>
+      data.every((x, at) => Math.abs(x - trace * rows[Math.floor(at / SIDE)][at % SIDE]) <= errorBound),
+    () => false,
+  );
+  if (isRight) return;
+  throw new Refusal(
+    "backend-unavailable",
+    "A test product came out wrong on this machine, so this worker takes no blocks. Try FAME_BACKEND=wasm, or another machine.",
+  );
+}
