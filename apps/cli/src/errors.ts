@@ -7,6 +7,7 @@ export type RefusalCode =
   | "wrong-kind"
   | "shape-mismatch"
   | "key-mismatch"
+  | "backend-unavailable"
   | "damaged-file"
   | "missing-file"
   | "queue-unavailable"

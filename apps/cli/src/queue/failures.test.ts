@@ -165,6 +165,12 @@ describe("the store", () => {
 });
 
 describe("what is refused", () => {
+  test("a worker whose arithmetic is wrong", async () => {
+    const { flags } = await cluster(box);
+    const preload = "const { cos } = Math; Math.cos = (x) => cos(x) * (Number.isInteger(x) ? 1 : 1.001);";
+    await box.refused(`worker ${flags}`, /test product came out wrong/, { preload });
+  });
+
   test("a secret key, by the submitter", async () => {
     const { flags, url, files } = await cluster(box);
     await box.refused(`multiply A.ct B.ct --key keys/secret.key -o none.ct ${flags}`, /it is a secret key/);

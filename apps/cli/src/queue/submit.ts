@@ -22,6 +22,12 @@ const FEWEST_WORKERS = 2;
 /** Where there is no bar, progress is this many lines at most. */
 const PROGRESS_LINES = 20;
 
+/** Files that are stored at once, so that one is hashed while another goes to the disk. */
+const WRITERS = 3;
+
+const SIDES = ["left", "right"] as const;
+type Side = (typeof SIDES)[number];
+
 /** One job. Equal panels make equal jobs, so it may fill several blocks. */
 interface Task {
   readonly record: BlockRecord;
@@ -94,8 +100,7 @@ export class Submitter implements Delegate {
     const [m, , n] = product.shape;
     const corner = { top: 0, left: 0, rows: Math.min(m, TILE), cols: Math.min(n, TILE) };
     const hash = createHash("sha256").update(String(product.shape));
-    for (const side of ["left", "right"] as const)
-      for (const chunk of panelChunks(product.panel(side, corner))) hash.update(chunk);
+    for (const side of SIDES) for (const chunk of panelChunks(product.panel(side, corner))) hash.update(chunk);
     const name = `${hash.digest("hex")}.cut`;
     const side = Math.min(this.#run.options.block ?? 0, MAX_SIDE);
     const size = side
@@ -109,18 +114,21 @@ export class Submitter implements Delegate {
   /** Stores the key and every panel, and returns the jobs by id. */
   async #stored(product: CutProduct, blocks: readonly Region[], evalKey: EvalKey): Promise<Map<string, Task>> {
     const bar = progress(`Writing to ${this.#store.folder}`);
-    const panelCount = new Set(blocks.map(({ top }) => top)).size + new Set(blocks.map(({ left }) => left)).size;
+    const nameOf = (side: Side, block: Region): string => `${side} ${side === "left" ? block.top : block.left}`;
+    const wanted = new Map(blocks.flatMap((block) => SIDES.map((side) => [nameOf(side, block), { side, block }])));
     const panels = new Map<string, PanelRecord>();
-    const panel = async (side: "left" | "right", block: Region): Promise<PanelRecord> => {
-      const name = `${side} ${side === "left" ? block.top : block.left}`;
-      const record = panels.get(name) ?? (await putPanel(this.#store, product.panel(side, block)));
-      bar(panels.set(name, record).size / panelCount);
-      return record;
+    // The writers share one iterator, so each takes the next panel when it is free.
+    const unwritten = wanted.entries();
+    const write = async (): Promise<void> => {
+      for (const [name, { side, block }] of unwritten) {
+        const record = await putPanel(this.#store, product.panel(side, block));
+        bar(panels.set(name, record).size / wanted.size);
+      }
     };
-    const key = await putItem(this.#store, evalKey);
+    const [key] = await Promise.all([putItem(this.#store, evalKey), ...Array.from({ length: WRITERS }, write)]);
     const tasks = new Map<string, Task>();
     for (const block of blocks) {
-      const [left, right] = [await panel("left", block), await panel("right", block)];
+      const [left, right] = SIDES.map((side) => panels.get(nameOf(side, block)) as PanelRecord);
       const record: BlockRecord = { release: RELEASE, shape: [...product.shape], key, left, right };
       const id = idOf(record);
       if (!tasks.get(id)?.blocks.push(block)) tasks.set(id, { record, blocks: [block] });

@@ -5,6 +5,8 @@ import type { ValueId } from "../../program/program.ts";
 /** Past these sizes, in tiles, a block gains little more reuse and only takes memory. */
 const USEFUL_SIDE = 8;
 const USEFUL_DEPTH = 2;
+/** An inner side this short is taken whole, so that the sums are written only once. */
+const WHOLE_DEPTH = 4;
 
 /** A tile's partial sums, by a name of the scheme's choosing. */
 export type Sums = Map<number, ValueId>;
@@ -47,7 +49,7 @@ function chooseBlocking({ grid: [m, k, n], sizes }: TileScheme<unknown, unknown>
   let best: { blocking: Blocking; rank: number[] } | undefined;
   for (const rows of halvings(m)) {
     for (const columns of halvings(n)) {
-      for (const depth of halvings(Math.min(k, USEFUL_DEPTH))) {
+      for (const depth of halvings(k <= WHOLE_DEPTH ? k : USEFUL_DEPTH)) {
         for (const keep of [0, 1, 2, 3]) {
           const [keepLeft, keepRight] = [keep % 2 === 1, keep >= 2];
           const memory =
