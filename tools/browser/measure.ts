@@ -1,10 +1,14 @@
-/** Prints the example page's times for a 64 x 64 product, with and without cross-origin isolation. */
+/** Prints the example page's times for a square product, 64 x 64 unless a side is given, with and without cross-origin isolation. */
 import { cpus } from "node:os";
 import { launchChromium } from "./chromium.ts";
 import { press, serveExample } from "./example.ts";
 
 const WARM_UPS = 5;
 const RUNS = 15;
+const SIDE = Number(process.argv[2] ?? 64);
+
+const randomRow = (): string => Array.from({ length: SIDE }, () => (2 * Math.random() - 1).toFixed(3)).join(",");
+const randomCsv = (): Buffer => Buffer.from(Array.from({ length: SIDE }, randomRow).join("\n"));
 
 const browser = await launchChromium();
 console.log(`Measured in Chromium ${browser.version()} on ${cpus()[0].model}. Warm is the median of ${RUNS} runs.`);
@@ -21,18 +25,22 @@ for (const flags of [["--no-isolation"], []]) {
   };
   try {
     await page.goto(url);
-    await step("Fill with random 64 × 64");
+    for (const side of ["A", "B"]) {
+      const file = { name: `${side}.csv`, mimeType: "text/csv", buffer: randomCsv() };
+      await page.setInputFiles(`#${side}-open + input`, file);
+    }
     await step("Run all steps");
     const [keys, encrypt, cold, decrypt] = await Promise.all(
       ["keys", "encrypt", "multiply", "decrypt"].map(milliseconds),
     );
+    const error = await page.innerText("#error");
     const times: number[] = [];
     while (times.length < WARM_UPS + RUNS) {
       await step("Multiply");
       times.push(await milliseconds("multiply"));
     }
     const warm = times.slice(WARM_UPS).sort((a, b) => a - b)[RUNS >> 1];
-    console.log(await page.innerText("#backend"));
+    console.log(`${SIDE} x ${SIDE}, with a largest error of ${error}. ${await page.innerText("#backend")}`);
     console.log(
       `  keys ${keys} ms, encrypt both ${encrypt} ms, first product ${cold} ms, warm product ${warm} ms, decrypt ${decrypt} ms`,
     );

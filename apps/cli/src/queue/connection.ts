@@ -48,6 +48,8 @@ export function reasonOf(error: unknown): string {
   const { code, message } = Object(error) as NodeJS.ErrnoException;
   if (code === "ECONNREFUSED") return "nothing is listening there";
   if (code === "ENOTFOUND" || code === "EAI_AGAIN") return "the host's name is not known";
+  if (code === "ECONNRESET" || code === "EPIPE") return "it closed the connection, as it would if it wanted rediss://";
+  if (/CERT|_VERIFY_/.test(code ?? "")) return `${message} (NODE_EXTRA_CA_CERTS can name one to trust)`;
   if (/^(NOAUTH|WRONGPASS)/.test(message)) return "the password is missing or wrong";
   if (/^(Protocol error|Unknown RESP type)/.test(message)) return "what answers is not Redis";
   if (/timed out|ETIMEDOUT/.test(message)) return "it does not answer";
