@@ -48,17 +48,20 @@ export class BlockQueue {
   }
 
   /** Undefined where Redis will not say. */
-  workers(): Promise<number | undefined> {
-    return this.#queue.getWorkersCount().catch(() => undefined);
+  async workers(): Promise<number | undefined> {
+    const clients = await this.#queue.getWorkers().catch(() => undefined);
+    return clients?.filter(({ db }) => db === undefined || Number(db) === this.address.options.db).length;
   }
 
-  async snapshot(): Promise<Snapshot> {
+  /** A worker goes on reporting on a job that Redis forgot and was given again, so `suspects` count in the pulse. */
+  async snapshot(suspects: readonly string[]): Promise<Snapshot> {
     const waiting = await this.#queue.getRanges(["waiting", "delayed"], 0, -1);
     const jobs = (await this.#queue.getActive()).filter((job) => job !== undefined);
+    const others = await Promise.all(suspects.filter((id) => waiting.includes(id)).map((id) => this.#queue.getJob(id)));
     return {
       waiting: new Set(waiting),
       active: new Map(jobs.map(({ id = "", progress }) => [id, v.is(progressSchema, progress) ? progress.share : 0])),
-      pulse: JSON.stringify(jobs.map(({ id, progress }) => [id, progress])),
+      pulse: JSON.stringify([...jobs, ...others].map((job) => [job?.id, job?.progress])),
     };
   }
 

@@ -1,5 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { Queue } from "bullmq";
@@ -52,6 +53,7 @@ describe("the command line", () => {
     ["--queue redis://127.0.0.1 --store s --block 100", /multiple of 64/],
     ["--queue 127.0.0.1:6379 --store s", /must be redis:/],
     ["--queue redis://:hunter#2@127.0.0.1 --store s", /^(?!.*hunter).*must be redis:/],
+    ["--queu=redis://me:hunter2@127.0.0.1 --store s", /^(?!.*hunter).*Unknown option/],
   ])("%s", ([flags, pattern]) => box.refused(`${MULTIPLY} -o none.ct ${flags}`, pattern, { code: 2 }));
 
   test("without --queue, neither BullMQ nor Redis's client is loaded", async () => {
@@ -101,12 +103,20 @@ describe("a queue that cannot be used", () => {
     await expectFailure(submitter, /queue at .* has been away for 2 s/);
   });
 
+  test("Redis is a read-only replica", async () => {
+    const { flags, start } = await cluster(box, ["--replicaof", "127.0.0.1", String(await freePort())]);
+    const lines = [`${MULTIPLY} -o none.ct ${flags}`, `worker ${flags}`];
+    await Promise.all(lines.map((line) => expectFailure(start(line), /Cannot use the queue.*read only replica/)));
+  });
+
   test("no worker comes, and the blocks are withdrawn", async () => {
-    const { flags, start, port } = await cluster(box);
+    const { flags, start, port, worker, url, store, files } = await cluster(box);
+    await worker(`--queue ${url}/1 --store ${store}`);
     const submitter = start(`${MULTIPLY} -o none.ct ${flags} --timeout 0.5`);
     await expectFailure(submitter, /No worker has done anything for 0.5 s.*fame worker/);
     expect(submitter.stderr()).toContain("No worker is connected yet");
     expect(await queueAt(port).getWaitingCount()).toBe(0);
+    expect(files(/\.cut$/)).toEqual([]);
   });
 });
 
@@ -144,7 +154,30 @@ describe("the store", () => {
     }
     rmSync(join(store, second.result));
     expect((await expectLocalBits(flags)).queue.reused).toBe(1);
-    expect((await expectLocalBits(flags)).queue.reused).toBe(2);
+    for (const { result } of [first, second]) damage(result);
+    await expectFailure(start(`${MULTIPLY} -o none.ct ${flags}`), /is damaged/);
+    expect((await expectLocalBits(flags)).queue.reused).toBe(0);
+  });
+
+  test("a worker whose store hangs hands its block back", async () => {
+    const { flags, start, worker, url, port } = await cluster(box);
+    const queue = queueAt(port);
+    const submitter = start(`${MULTIPLY} -o C.ct ${flags}`);
+    const { data } = await until(async () => (await queue.getWaiting())[0]);
+    // Opening a pipe that nobody writes to never returns. The clock runs a thousand times as fast once it is tried.
+    mkdirSync(box.path("hung"));
+    execFileSync("mkfifo", [box.path(`hung/${data.key}`)]);
+    const preload = `const now = performance.now.bind(performance); let since = Infinity;
+      performance.now = () => now() + 1000 * Math.max(0, now() - since);
+      process.on("SIGUSR2", () => (since = now()));`;
+    const stuck = start(`worker --queue ${url} --store hung`, { preload });
+    await until(async () => (await queue.getActiveCount()) === 1);
+    stuck.child.kill("SIGUSR2");
+    await until(() => /^error: The store hung has not answered for 5 minutes/m.test(stuck.stderr()));
+    expect(await queue.getActiveCount()).toBe(0);
+    await worker();
+    expect((await submitter.ended).code).toBe(0);
+    expect(Buffer.compare(box.read("C.ct"), box.read("local.ct"))).toBe(0);
   });
 
   test("a worker has another folder", async () => {

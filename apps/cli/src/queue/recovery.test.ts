@@ -25,11 +25,11 @@ async function expectLocalBits(submitter, out) {
 }
 
 /** Waits until a worker is part of the way through a block. */
-async function midJob(port) {
+async function midJob(port, least = 0) {
   const connection = new Redis(port, "127.0.0.1").on("error", () => {});
   const queue = new Queue("fame", { connection }).on("error", () => {});
   onTestFinished(() => connection.disconnect());
-  const job = await until(async () => (await queue.getActive()).find((each) => each?.progress.share < 0.6));
+  const job = await until(async () => (await queue.getActive()).find((each) => each?.progress.share >= least && each.progress.share < 0.6));
   connection.disconnect();
   return job;
 }
@@ -73,6 +73,17 @@ describe("a 512-512-512 product on two workers has the bits of the local one", (
     await until(() => submitter.stderr().includes("Lost the queue"));
     await startRedis();
     await expectLocalBits(submitter, "restarted.ct");
+  });
+
+  test("when Redis restarts under a block that outlasts --timeout", async () => {
+    const { flags, worker, start, port, killRedis, startRedis, computed } = await cluster(box);
+    await worker(flags, { FAME_BACKEND: "wasm" });
+    const submitter = start(`${MULTIPLY} -o slow.ct ${flags} --block 512 --timeout 5`);
+    await midJob(port, 0.05);
+    await killRedis();
+    await startRedis();
+    await expectLocalBits(submitter, "slow.ct");
+    await until(() => computed().length === 1);
   });
 
   test("when the submitter is killed and run again, which repeats no finished block", async () => {

@@ -1,6 +1,6 @@
 import { createHash, type Hash, randomUUID } from "node:crypto";
-import { createReadStream, existsSync, mkdirSync } from "node:fs";
-import { readFile, rename, rm, utimes } from "node:fs/promises";
+import { createReadStream, existsSync, mkdirSync, rmSync } from "node:fs";
+import { opendir, readFile, rename, rm, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { FameError } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
@@ -23,6 +23,8 @@ const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).
 /** The shared folder. A file's name is the SHA-256 of its bytes. Small notes, with an extension, sit beside the files. */
 export class Store {
   readonly folder: string;
+  /** Whether the folder had to be made. */
+  readonly isNew: boolean;
   /** How much this process has read from the files and written to them. */
   bytesRead = 0;
   bytesWritten = 0;
@@ -36,8 +38,9 @@ export class Store {
         `The store ${folder} holds a secret.key, which every worker could read. Give --store a folder of its own.`,
       );
     }
+    this.isNew = !existsSync(folder);
     try {
-      if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
+      if (this.isNew) mkdirSync(folder, { recursive: true });
       probeFolder(folder);
     } catch (error) {
       throw fileError(error, "write", `the store ${folder}`);
@@ -57,6 +60,8 @@ export class Store {
   /** Returns the name. A sound copy that is there already stays, since others may be reading it. */
   async put(chunks: Iterable<Uint8Array>): Promise<string> {
     const [hash, incoming] = [createHash("sha256"), this.path(`.${randomUUID()}.tmp`)];
+    const discard = (): void => rmSync(incoming, { force: true });
+    process.on("exit", discard);
     try {
       await writeAtomically(
         incoming,
@@ -72,6 +77,7 @@ export class Store {
       throw fileError(error, "write", `the store ${this.folder}`);
     } finally {
       await rm(incoming, { force: true }).catch(() => {});
+      process.off("exit", discard);
     }
   }
 
@@ -92,6 +98,8 @@ export class Store {
 
   async note(name: string): Promise<string | undefined> {
     try {
+      // NFS remembers that a name was missing until the folder is opened again.
+      await (await opendir(this.folder)).close();
       return await readFile(this.path(name), "utf8");
     } catch (error) {
       if (isMissing(error)) return undefined;

@@ -10,14 +10,16 @@ const QUICK_POLL_MILLISECONDS = 25;
 const NEARLY_DONE = 0.85;
 
 /** Replies that a starting or busy Redis gives. Any other refusal by Redis would only be given again. */
-const PASSING_REPLY = /^(LOADING|BUSY|TRYAGAIN|MASTERDOWN|READONLY|NOSCRIPT)/;
+const PASSING_REPLY = /^(LOADING|BUSY|TRYAGAIN|MASTERDOWN|NOSCRIPT)/;
 
 const AGAIN = "Then run the same command again: finished blocks are kept.";
+
+const OUT_OF_MEMORY = "If workers run out of memory, start afresh with a smaller --block.";
 
 const CURES: Readonly<Record<string, string | undefined>> = {
   "damaged-file": "Run the same command again: it stores a fresh copy, and finished blocks are kept.",
   "missing-file": `Every worker's --store must be the same shared folder as this one. ${AGAIN}`,
-  "too-large": "A smaller --block takes less memory.",
+  "too-large": OUT_OF_MEMORY,
 };
 
 function failureOfJob(text: string): Refusal {
@@ -25,7 +27,7 @@ function failureOfJob(text: string): Refusal {
   if (failure) return new Refusal(failure.code as RefusalCode, `${failure.message} ${CURES[failure.code] ?? AGAIN}`);
   return new Refusal(
     "worker-failed",
-    `A block was given up: ${text.slice(0, 200)}. If it is killing its workers for lack of memory, give a smaller --block.`,
+    `A block was given up: ${text.slice(0, 200)}. ${OUT_OF_MEMORY}`,
   );
 }
 
@@ -48,6 +50,8 @@ export class Watch {
   readonly #watching: Watching;
   /** Jobs that were alive in this run. How any other ended is an earlier run's business. */
   readonly #seen = new Set<string>();
+  /** Unfinished jobs that a worker has had. */
+  readonly #started = new Set<string>();
   /** Whether a job has ended well and its result has yet to show in the store. */
   #awaited = false;
   #partial = 0;
@@ -79,10 +83,13 @@ export class Watch {
   }
 
   async #poll(): Promise<void> {
-    const snapshot = await this.#ask(this.#queue.snapshot());
+    const snapshot = await this.#ask(this.#queue.snapshot([...this.#started]));
+    this.#awaited = false;
+    // If Redis has forgotten the jobs, those that a worker may yet finish go to the back.
+    const jobs = [...this.#pending].sort(([a], [b]) => Number(this.#started.has(a)) - Number(this.#started.has(b)));
+    for (const [id, record] of jobs) await this.#follow(id, record, snapshot);
     if (this.#outage || snapshot.pulse !== this.#pulse) this.#lastSign = performance.now();
-    [this.#pulse, this.#outage, this.#awaited] = [snapshot.pulse, undefined, false];
-    for (const [id, record] of this.#pending) await this.#follow(id, record, snapshot);
+    [this.#pulse, this.#outage] = [snapshot.pulse, undefined];
     const shares = [...snapshot.active].map(([id, share]) => (this.#pending.has(id) ? share : 0));
     this.#partial = shares.reduce((sum, share) => sum + share, 0);
     this.#watching.onProgress(this.#partial);
@@ -90,6 +97,7 @@ export class Watch {
 
   async #follow(id: string, record: BlockRecord, { waiting, active }: Snapshot): Promise<void> {
     if (waiting.has(id) || active.has(id)) this.#seen.add(id);
+    if (active.has(id)) this.#started.add(id);
     // A worker that Redis has forgotten may finish a job that is waiting again, but that one costs the next worker nothing.
     if (waiting.has(id)) return;
     if (await this.#collect(id)) return this.#ask(this.#queue.remove(id));
@@ -109,6 +117,7 @@ export class Watch {
   async #collect(id: string): Promise<boolean> {
     if (!(await this.#watching.collect(id))) return false;
     this.#lastSign = performance.now();
+    this.#started.delete(id);
     return this.#pending.delete(id);
   }
 
@@ -151,7 +160,7 @@ export class Watch {
     return new Refusal(
       "worker-failed",
       `No worker has done anything for ${time}. Start one with "fame worker --queue ${name} --store DIR", ` +
-        `or raise --timeout. ${AGAIN}`,
+        `or raise --timeout. ${AGAIN}${this.#started.size > 0 ? ` ${OUT_OF_MEMORY}` : ""}`,
     );
   }
 }

@@ -40,7 +40,9 @@ export function failureOf(error: unknown): Failure {
 
 /** Says what went wrong, and returns the exit code. */
 export async function reportFailure(error: unknown, args: readonly string[]): Promise<number> {
-  const failure = failureOf(error);
+  const found = failureOf(error);
+  // A queue's address in the wrong place comes back as an unknown option or a missing file.
+  const failure = { ...found, message: found.message.replace(/(rediss?:\/\/)(?!\[USER)\S*@/g, "$1***@") };
   const command = commandName() ?? args.find((arg) => Object.hasOwn(COMMANDS, arg));
   const usage = failure.code === "usage";
   say(`error: ${failure.message}${usage ? ` See "fame ${command ? `${command} ` : ""}--help".` : ""}`);

@@ -29,8 +29,9 @@ export class Store implements Allocator {
     this.#expected = count * strideOf(length);
   }
 
+  /** What has been handed out. The rest of a slab is untouched, and takes no memory. */
   get bytes(): number {
-    return 8 * this.#reserved;
+    return 8 * (this.#reserved - (this.#slab?.words.length ?? 0) + this.#used);
   }
 
   limb(length: number): Limb {
