@@ -1,4 +1,4 @@
-import type { EncryptedMatrix, EvalKey, Matrix, WorkOptions } from "@fame/hemm";
+import type { deserializeChunks, EncryptedMatrix, EvalKey, Matrix, WorkOptions } from "@fame/hemm";
 import { type Command, Option } from "commander";
 import { type Outcome, type Run, setAction } from "./action.ts";
 import { Refusal } from "./errors.ts";
@@ -49,26 +49,24 @@ export interface BinaryOperation {
 
 /** What does an operation's work in its place. */
 export interface Delegate extends Pick<BinaryOperation, "apply" | "report"> {
+  /** How it wants its encrypted operands read. */
+  readonly parse: typeof deserializeChunks;
   close(): void;
 }
 
-function readOperand(run: Run<Options>, path: string, side: "left" | "right"): Promise<Operand> {
+function readOperand(run: Run<Options>, path: string, side: "left" | "right", delegate?: Delegate): Promise<Operand> {
   const { plainLeft, plainRight } = run.options;
   if (side === "left" ? plainLeft : plainRight) return readPlaintext(path, run);
   const cure =
     plainLeft || plainRight ? "Only one operand can be plaintext." : `To use it unencrypted, pass --plain-${side}.`;
-  return readItem(path, "ciphertext", cure);
+  return readItem(path, "ciphertext", cure, delegate?.parse);
 }
 
-async function compute(
-  run: Run<Options>,
-  operation: BinaryOperation,
-  doer: Pick<Delegate, "apply">,
-): Promise<EncryptedMatrix> {
+async function compute(run: Run<Options>, operation: BinaryOperation, delegate?: Delegate): Promise<EncryptedMatrix> {
   const { args, options } = run;
-  const left = await readOperand(run, args[0], "left");
+  const left = await readOperand(run, args[0], "left", delegate);
   const same = args[0] === args[1] && !options.plainLeft && !options.plainRight;
-  const right = same ? left : await readOperand(run, args[1], "right");
+  const right = same ? left : await readOperand(run, args[1], "right", delegate);
   const encrypted = [left, right].flatMap((operand, i) =>
     "fingerprint" in operand ? [[args[i], operand] as const] : [],
   );
@@ -83,7 +81,7 @@ async function compute(
     checkOneKeygen(encrypted[0], [options.key, key]);
   }
   const onProgress = progress(operation.activity);
-  return doer.apply(left, right, key as EvalKey, { onProgress }).catch((error: unknown) => {
+  return (delegate ?? operation).apply(left, right, key as EvalKey, { onProgress }).catch((error: unknown) => {
     throw about(args, error);
   });
 }
@@ -112,8 +110,10 @@ export function defineBinary(command: Command, operation: BinaryOperation): void
     }
     checkFiles(run, [...run.args, key], out, true);
     const delegate = await operation.delegate?.(run);
-    const doer = delegate ?? operation;
-    const outcome = await writeCiphertext(out, await compute(run, operation, doer).finally(() => delegate?.close()));
-    return doer.report?.(outcome) ?? outcome;
+    const outcome = await writeCiphertext(
+      out,
+      await compute(run, operation, delegate).finally(() => delegate?.close()),
+    );
+    return (delegate ?? operation).report?.(outcome) ?? outcome;
   });
 }

@@ -19,6 +19,7 @@ export {
 } from "./format/contents.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields } from "./format/header.ts";
+export { droppedTo } from "./format/packed-ciphertext.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { expandedBytes, type KeyEntry } from "./keys/switching-key.ts";

@@ -14,6 +14,7 @@ export { recordInstruction } from "./execution/instructions.ts";
 export { Pacer } from "./execution/pacer.ts";
 export { BorrowedConstants, encodedMap } from "./execution/plaintexts.ts";
 export { writeAtomically } from "./files/atomic.ts";
+export { deserializePacked } from "./files/serialization.ts";
 export { chooseSuite } from "./keys/choose.ts";
 export { primeLevel, productLevel } from "./keys/suite.ts";
 export { MAX_ENTRIES, MAX_SIDE, type Size } from "./matrix.ts";

@@ -1,4 +1,3 @@
-import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { deserializeChunks, FameError, type ItemByKind, type ItemKind, inspect, type Matrix } from "@fame/hemm";
 import type { Run } from "../action.ts";
@@ -6,9 +5,8 @@ import { fileError, Refusal } from "../errors.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
 import { progress } from "../terminal/progress.ts";
+import { fileChunks } from "./chunks.ts";
 import { isFameFile } from "./magic.ts";
-
-const READ_BYTES = 2 ** 21;
 
 export function inputName(path: string): string {
   return path === "-" ? "standard input" : path;
@@ -28,6 +26,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
   path: string,
   kind?: K | readonly K[],
   plaintextCure?: string,
+  parse: typeof deserializeChunks = deserializeChunks,
 ): Promise<ItemByKind[K]> {
   if (path === "-" && process.stdin.isTTY) {
     throw new Refusal("usage", "Standard input is a terminal. Name a file, or pipe one in.");
@@ -37,7 +36,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
     const size = path === "-" ? 0 : (await stat(path)).size;
     const report = progress(`Reading ${path}`);
     let done = 0;
-    for await (const chunk of path === "-" ? process.stdin : createReadStream(path, { highWaterMark: READ_BYTES })) {
+    for await (const chunk of path === "-" ? process.stdin : fileChunks(path)) {
       foreign ??= !isFameFile(chunk);
       done += chunk.length;
       if (done <= size) report(done / size);
@@ -45,7 +44,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
     }
   }
   try {
-    const item = await deserializeChunks(chunks(), { kind, allowInsecure: insecureAllowed() });
+    const item = await parse(chunks(), { kind, allowInsecure: insecureAllowed() });
     if (insecureAllowed()) warnIfInsecure(inspect(item));
     return item;
   } catch (error) {

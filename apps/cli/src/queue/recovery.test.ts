@@ -29,7 +29,9 @@ async function midJob(port, least = 0) {
   const connection = new Redis(port, "127.0.0.1").on("error", () => {});
   const queue = new Queue("fame", { connection }).on("error", () => {});
   onTestFinished(() => connection.disconnect());
-  const job = await until(async () => (await queue.getActive()).find((each) => each?.progress.share >= least && each.progress.share < 0.6));
+  const job = await until(async () =>
+    (await queue.getActive()).find((each) => each?.progress.share >= least && each.progress.share < 0.6),
+  );
   connection.disconnect();
   return job;
 }

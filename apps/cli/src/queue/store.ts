@@ -1,14 +1,13 @@
 import { createHash, type Hash, randomUUID } from "node:crypto";
-import { createReadStream, existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { opendir, readFile, rename, rm, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { FameError } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
 import { fileError, Refusal } from "../errors.ts";
+import { fileChunks } from "../files/chunks.ts";
 import { probeFolder } from "../files/disk.ts";
 import { about } from "../files/input.ts";
-
-const READ_BYTES = 2 ** 21;
 
 function* hashing(chunks: Iterable<Uint8Array>, hash: Hash, tell: (bytes: number) => void): Generator<Uint8Array> {
   for (const chunk of chunks) {
@@ -117,7 +116,7 @@ export class Store {
   }
 
   async *#read(name: string, hash: Hash): AsyncGenerator<Uint8Array> {
-    for await (const chunk of createReadStream(this.path(name), { highWaterMark: READ_BYTES })) {
+    for await (const chunk of fileChunks(this.path(name))) {
       hash.update(chunk);
       this.bytesRead += chunk.length;
       yield chunk;

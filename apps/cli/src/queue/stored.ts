@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import { deserializeChunks, type EncryptedMatrix, type EvalKey, inspect, serializeChunks } from "@fame/hemm";
 import type { Panel } from "@fame/hemm/internal";
 import { Refusal } from "../errors.ts";
@@ -17,8 +16,13 @@ export function putItem(store: Store, item: Storable[keyof Storable]): Promise<s
   return store.put(serializeChunks(item));
 }
 
-export async function getItem<K extends keyof Storable>(store: Store, name: string, kind: K): Promise<Storable[K]> {
-  const item = await store.get(name, (chunks) => deserializeChunks(chunks, { kind, allowInsecure: insecureAllowed() }));
+export async function getItem<K extends keyof Storable>(
+  store: Store,
+  name: string,
+  kind: K,
+  parse: typeof deserializeChunks = deserializeChunks,
+): Promise<Storable[K]> {
+  const item = await store.get(name, (chunks) => parse(chunks, { kind, allowInsecure: insecureAllowed() }));
   if (insecureAllowed()) warnIfInsecure(inspect(item));
   return item as Storable[K];
 }
@@ -37,10 +41,16 @@ export async function putPanel(store: Store, panel: Panel): Promise<PanelRecord>
   return { file, plain: { rows: matrix.rows, cols: matrix.cols, magnitude, norm } };
 }
 
+async function joined(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
+  const copies: Buffer[] = [];
+  for await (const chunk of chunks) copies.push(Buffer.from(chunk));
+  return Buffer.concat(copies);
+}
+
 export async function getPanel(store: Store, { file, plain }: PanelRecord): Promise<Panel> {
   if (!plain) return getItem(store, file, "ciphertext");
   const { rows, cols, magnitude, norm } = plain;
-  const bytes = await store.get(file, buffer);
+  const bytes = await store.get(file, joined);
   const data = Float64Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleLE(8 * i));
   if (bytes.length !== 8 * rows * cols || !data.every((entry) => Math.abs(entry) <= 1)) {
     throw new Refusal(

@@ -1,5 +1,13 @@
 import { type EncryptedMatrix, type EvalKey, FameError, type Operand } from "@fame/hemm";
-import { blocksOf, CutProduct, chooseBlockSize, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
+import {
+  blocksOf,
+  CutProduct,
+  chooseBlockSize,
+  deserializePacked,
+  MAX_SIDE,
+  type Region,
+  type Size,
+} from "@fame/hemm/internal";
 import type { Outcome, Run } from "../action.ts";
 import { Refusal } from "../errors.ts";
 import { count } from "../formats/errors.ts";
@@ -24,6 +32,8 @@ const PROGRESS_LINES = 20;
 
 /** A product on a queue: it stores the operands, submits the blocks and puts their results together. */
 export class Submitter implements Delegate {
+  /** A submitter only moves tiles from file to file. */
+  readonly parse = deserializePacked;
   readonly #run: Run<SubmitFlags>;
   readonly #store: Store;
   readonly #queue: BlockQueue;
@@ -116,7 +126,7 @@ export class Submitter implements Delegate {
     try {
       const name = await getReceipt(this.#store, id);
       if (name === undefined) return false;
-      const result = await getItem(this.#store, name, "ciphertext");
+      const result = await getItem(this.#store, name, "ciphertext", this.parse);
       for (const block of blocks) product.place(block, result);
       return true;
     } catch (error) {

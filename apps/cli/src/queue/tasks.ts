@@ -28,7 +28,12 @@ export function productName(product: CutProduct): string {
 }
 
 /** Stores the key and every panel, and returns the jobs by id. */
-export async function storeTasks(store: Store, product: CutProduct, blocks: readonly Region[], evalKey: EvalKey): Promise<Map<string, Task>> {
+export async function storeTasks(
+  store: Store,
+  product: CutProduct,
+  blocks: readonly Region[],
+  evalKey: EvalKey,
+): Promise<Map<string, Task>> {
   const bar = progress(`Writing to ${store.folder}`);
   const nameOf = (side: Side, block: Region): string => `${side} ${side === "left" ? block.top : block.left}`;
   const wanted = new Map(blocks.flatMap((block) => SIDES.map((side) => [nameOf(side, block), { side, block }])));
@@ -51,4 +56,3 @@ export async function storeTasks(store: Store, product: CutProduct, blocks: read
   }
   return tasks;
 }
-

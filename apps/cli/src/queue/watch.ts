@@ -25,10 +25,7 @@ const CURES: Readonly<Record<string, string | undefined>> = {
 function failureOfJob(text: string): Refusal {
   const failure = parsed(failureSchema, text);
   if (failure) return new Refusal(failure.code as RefusalCode, `${failure.message} ${CURES[failure.code] ?? AGAIN}`);
-  return new Refusal(
-    "worker-failed",
-    `A block was given up: ${text.slice(0, 200)}. ${OUT_OF_MEMORY}`,
-  );
+  return new Refusal("worker-failed", `A block was given up: ${text.slice(0, 200)}. ${OUT_OF_MEMORY}`);
 }
 
 export interface Watching {

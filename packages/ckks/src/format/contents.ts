@@ -8,6 +8,7 @@ import { toScale } from "../scale.ts";
 import { type Ciphertext, isCiphertext, type Keyed } from "../texts.ts";
 import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./container.ts";
 import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./header.ts";
+import { keptBytes, packedCiphertext, packedPartsOf } from "./packed-ciphertext.ts";
 import { packedBytes, packPolynomial, unpackPolynomial } from "./packing.ts";
 
 const MAX_CIPHERTEXTS = 2 ** 20;
@@ -65,7 +66,8 @@ function* blocksOf(contents: Contents): Generator<Uint8Array> {
       for (const limbs of key.b) yield packPolynomial(contents.parameters, limbs);
     }
   } else {
-    for (const { parameters, parts } of contents) for (const part of parts) yield packPolynomial(parameters, part);
+    for (const each of contents)
+      yield* packedPartsOf(each) ?? each.parts.map((part) => packPolynomial(each.parameters, part));
   }
 }
 
@@ -82,8 +84,8 @@ export function writeContents(contents: Contents, meta?: object): Generator<Uint
 export interface OpenFile extends Keyed {
   readonly kind: Kind;
   readonly header: Fields;
-  /** Reads the rest. */
-  contents(): Parser<Contents>;
+  /** Reads the rest. With `packed`, ciphertexts keep their bytes. */
+  contents(packed?: boolean): Parser<Contents>;
 }
 
 export function* openFile(options: SecurityOptions): Parser<OpenFile> {
@@ -92,8 +94,8 @@ export function* openFile(options: SecurityOptions): Parser<OpenFile> {
   const kind = header.oneOf("kind", KINDS);
   const fingerprint = header.text("fingerprint", /^[0-9a-f]{32}$/);
   const owner = { fingerprint, parameters: readParameters(header.object("parameters"), options) };
-  function* contents(): Parser<Contents> {
-    const result = yield* READERS[kind](reader, owner, header);
+  function* contents(packed = false): Parser<Contents> {
+    const result = yield* READERS[kind](reader, owner, header, packed);
     yield* reader.end();
     return result;
   }
@@ -109,7 +111,10 @@ function* readPolynomial(
   return unpackPolynomial(parameters, primes, yield* reader.block(packedBytes(parameters, primes)), store);
 }
 
-const READERS: Record<Kind, (reader: ContainerReader, owner: Keyed, header: Fields) => Parser<Contents>> = {
+const READERS: Record<
+  Kind,
+  (reader: ContainerReader, owner: Keyed, header: Fields, packed: boolean) => Parser<Contents>
+> = {
   *"secret-key"(reader, { parameters, fingerprint }) {
     const bytes = yield* reader.block(parameters.n);
     if (bytes.some((byte) => byte > 2)) throw damaged("a coefficient is out of range");
@@ -159,7 +164,7 @@ const READERS: Record<Kind, (reader: ContainerReader, owner: Keyed, header: Fiel
     return new EvaluationKeys(owner, keys);
   },
 
-  *ciphertext(reader, owner, header) {
+  *ciphertext(reader, owner, header, packed) {
     const { parameters } = owner;
     const count = header.integer("count", 1, MAX_CIPHERTEXTS);
     const level = header.integer("level", 0, parameters.maxLevel);
@@ -171,6 +176,12 @@ const READERS: Record<Kind, (reader: ContainerReader, owner: Keyed, header: Fiel
     const scale = toScale(header.text("scale", /^[1-9](\.\d{1,400})?e[+-]\d{1,4}$/));
     const store = new Store(count * size * (level + 1), parameters.n);
     const ciphertexts: Ciphertext[] = [];
+    while (packed && ciphertexts.length < count) {
+      const blocks: Uint8Array[] = [];
+      while (blocks.length < size)
+        blocks.push(keptBytes(yield* reader.block(packedBytes(parameters, range(0, level + 1))), store));
+      ciphertexts.push(packedCiphertext({ ...owner, level, scale, slots }, blocks));
+    }
     while (ciphertexts.length < count) {
       const parts: Limb[][] = [];
       while (parts.length < size) parts.push(yield* readPolynomial(reader, parameters, range(0, level + 1), store));

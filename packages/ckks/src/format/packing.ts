@@ -3,7 +3,7 @@ import type { Parameters } from "../parameters.ts";
 import { damaged } from "./container.ts";
 
 /** Words are moved eight bytes at a time, so a buffer needs this much room past its last word. */
-const SLACK = 8;
+export const SLACK = 8;
 
 const widthOf = (q: bigint): number => Math.ceil(bitLength(q) / 8);
 

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { deserializePacked } from "../files/serialization.ts";
 import { add, deserialize, multiply, multiplyScalar, serialize, transpose } from "../index.ts";
 import { flipped, product, random, zipped } from "../testing/matrices.ts";
 import { session } from "../testing/session.ts";
@@ -10,13 +11,14 @@ const one = await session();
 const two = await session({ products: 2 });
 
 const travelled = (panel) => (panel.kind ? deserialize(serialize(panel)) : structuredClone(panel));
+const packed = (operand) => (operand.kind ? deserializePacked([serialize(operand)]) : operand);
 const blockOf = (cut, block, key) =>
   multiplyBlock(travelled(cut.panel("left", block)), travelled(cut.panel("right", block)), cut.shape, key);
 
 /** Asserts that the blocks make up the very file that one process writes, and that it decrypts to `expected`. */
 async function expectSame({ evalKey, check }, a, b, expected, size = { rows: 64, cols: 64 }) {
-  const cut = await CutProduct.of(a, b, evalKey);
-  for (const block of blocksOf(cut.shape, size)) cut.place(block, travelled(await blockOf(cut, block, evalKey)));
+  const cut = await CutProduct.of(await packed(a), await packed(b), evalKey);
+  for (const block of blocksOf(cut.shape, size)) cut.place(block, await packed(await blockOf(cut, block, evalKey)));
   expect(Buffer.compare(serialize(cut.result()), serialize(await multiply(a, b, evalKey)))).toBe(0);
   await check(cut.result(), expected, 16);
 }

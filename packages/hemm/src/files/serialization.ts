@@ -56,7 +56,7 @@ function acceptedKinds(options: ReadOptions): readonly ItemKind[] {
   throw new FameError("invalid-input", `The option kind takes ${KINDS.join(", ")}, not ${found}.`);
 }
 
-function* parser<K extends ItemKind>(options: ReadOptions<K>): Parser<ItemByKind[K]> {
+function* parser<K extends ItemKind>(options: ReadOptions<K>, packed = false): Parser<ItemByKind[K]> {
   const accepted = acceptedKinds(options);
   const file = yield* openFile({ allowInsecure: options.allowInsecure });
   if (!accepted.includes(file.kind)) throw wrongKind("The file", accepted, file.kind);
@@ -70,7 +70,7 @@ function* parser<K extends ItemKind>(options: ReadOptions<K>): Parser<ItemByKind
       (yield* file.contents()) as Exclude<Contents, readonly Ciphertext[]>,
     ) as ItemByKind[K];
   const facts = readFacts(suite, file.header);
-  return new EncryptedMatrix(facts, (yield* file.contents()) as Ciphertext[]) as ItemByKind[K];
+  return new EncryptedMatrix(facts, (yield* file.contents(packed)) as Ciphertext[]) as ItemByKind[K];
 }
 
 /** Reads a key or an encrypted matrix. Damaged, truncated or newer data is refused. */
@@ -93,4 +93,12 @@ export async function deserializeChunks<K extends ItemKind = ItemKind>(
     );
   }
   return parseStream(parser(options), chunks);
+}
+
+/** As `deserializeChunks`, for a matrix that will mostly be written out again. It is unpacked only if it is computed on. */
+export function deserializePacked<K extends ItemKind = ItemKind>(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  options: ReadOptions<K> = {},
+): Promise<ItemByKind[K]> {
+  return parseStream(parser(options, true), chunks);
 }

@@ -1,5 +1,5 @@
 import type { Ciphertext, EvaluationKeys } from "@fame/ckks";
-import { toScale } from "@fame/ckks/internal";
+import { droppedTo, toScale } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { estimateMemory } from "../analysis/memory.ts";
 import { type Estimate, estimateNoise } from "../analysis/noise.ts";
@@ -106,9 +106,7 @@ export async function finished(job: Job, context: Context): Promise<Ciphertext[]
   const scale = toScale(job.facts.scale);
   const level = primeLevel(job.facts.suite, job.facts.level);
   const tiles = await job.run(context);
-  return tiles.map((tile) =>
-    Object.freeze({ ...tile, level, scale, parts: tile.parts.map((part) => part.slice(0, level + 1)) }),
-  );
+  return tiles.map((tile) => droppedTo(tile, level, scale));
 }
 
 export function outOfBudget(suite: Suite, reason: string): FameError {

@@ -1,0 +1,58 @@
+import { type Limb, Store } from "@fame/math/internal";
+import { range } from "../parameters.ts";
+import type { Scale } from "../scale.ts";
+import type { Ciphertext } from "../texts.ts";
+import { packedBytes, SLACK, unpackPolynomial } from "./packing.ts";
+
+// For a caller that only moves ciphertexts from file to file. They keep their file's bytes, and are unpacked, and checked
+// for range, only if something reads their parts.
+
+const packedParts = new WeakMap<Ciphertext, readonly Uint8Array[]>();
+
+/** A copy of a block's payload, with the slack that unpacking needs. */
+export function keptBytes(bytes: Uint8Array, store: Store): Uint8Array {
+  const { buffer, byteOffset } = store.limb(Math.ceil((bytes.length + SLACK) / 8)).words;
+  const copy = new Uint8Array(buffer, byteOffset, bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
+export function packedCiphertext(about: Omit<Ciphertext, "parts">, blocks: readonly Uint8Array[]): Ciphertext {
+  const { parameters, fingerprint, level, scale, slots } = about;
+  let parts: Limb[][] | undefined;
+  const unpack = (): Limb[][] => {
+    const store = new Store(blocks.length * (level + 1), parameters.n);
+    return blocks.map((bytes) => unpackPolynomial(parameters, range(0, level + 1), bytes, store));
+  };
+  const ciphertext = Object.freeze({
+    parameters,
+    fingerprint,
+    level,
+    scale,
+    slots,
+    get parts(): Limb[][] {
+      parts ??= unpack();
+      return parts;
+    },
+  });
+  packedParts.set(ciphertext, blocks);
+  return ciphertext;
+}
+
+/** Undefined for an ordinary ciphertext. */
+export function packedPartsOf(ciphertext: Ciphertext): readonly Uint8Array[] | undefined {
+  return packedParts.get(ciphertext);
+}
+
+/** A ciphertext at a level that is no higher, read at a scale. A packed one stays packed, since its limbs are in prime order. */
+export function droppedTo(ciphertext: Ciphertext, level: number, scale: Scale): Ciphertext {
+  const { parameters, fingerprint, slots } = ciphertext;
+  const about = { parameters, fingerprint, level, scale, slots };
+  const blocks = packedPartsOf(ciphertext);
+  if (!blocks) return Object.freeze({ ...about, parts: ciphertext.parts.map((part) => part.slice(0, level + 1)) });
+  const length = packedBytes(parameters, range(0, level + 1));
+  return packedCiphertext(
+    about,
+    blocks.map((bytes) => bytes.subarray(0, length)),
+  );
+}
