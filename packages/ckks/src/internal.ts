@@ -2,6 +2,7 @@
 export { checkInteger } from "@fame/math/internal";
 export { add, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 export { moHlt, plainHlt } from "./circuit/hlt.ts";
+export { dedicateMemory } from "./circuit/kept-pool.ts";
 export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";

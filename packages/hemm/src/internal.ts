@@ -1,4 +1,5 @@
 /** For the layers above, in Node: algorithms as data, products in blocks, and files. It may change in any release. */
+export { dedicateMemory } from "@fame/ckks/internal";
 export { ALGORITHMS, type Algorithm } from "./algorithms/catalogue.ts";
 export { generalProduct, generalSlots, type TransformMethod } from "./algorithms/general.ts";
 export { type Layout, pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";

@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
+import { dedicateMemory } from "@fame/hemm/internal";
+import { totalMemory } from "@fame/math/internal";
 import { Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Outcome, Run } from "../action.ts";
@@ -21,6 +23,10 @@ import { Store } from "./store.ts";
 const TIMING = { lockDuration: 10_000, lockRenewTime: 1000, stalledInterval: 1000, runRetryDelay: 500 };
 const MOST_STALLS = 3;
 const LEAVE_MILLISECONDS = 5000;
+
+/** The temporaries of a usual block. Mapping them can take a second or two, which is better spent before one waits. */
+const READY_BYTES = 800e6;
+const READY_SHARE = 0.1;
 
 /** BullMQ would ask again at once, and for ever. */
 const LASTING_REPLY = /\b(READONLY|NOPERM|WRONGTYPE)\b/;
@@ -58,6 +64,7 @@ export async function serve(run: Run<QueueFlags>): Promise<Outcome> {
     client.disconnect();
     throw error;
   });
+  dedicateMemory(Math.min(READY_BYTES, READY_SHARE * totalMemory()));
 
   const stopping = new AbortController();
   const stopped = once(stopping.signal, "abort");

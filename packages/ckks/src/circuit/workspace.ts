@@ -1,11 +1,8 @@
-import { type Backend, Batch, type Limb, Pool, type Recorder, Store } from "@fame/math/internal";
+import { Batch, type Limb, type Pool, type Recorder, Store } from "@fame/math/internal";
 import { type Parameters, range } from "../parameters.ts";
 import type { Scale } from "../scale.ts";
 import type { Ciphertext, Keyed } from "../texts.ts";
-
-/** Fresh pages are slow, so a pool is kept for the next workspace. One larger than this is kept only for a while. */
-const KEPT_POOL_BYTES = 2 ** 29;
-const KEPT_MILLISECONDS = 10_000;
+import { keepPool, takePool } from "./kept-pool.ts";
 
 /**
  * A ciphertext in the middle of a computation. parts[i][prime] is a limb, by the ring's prime index.
@@ -27,22 +24,6 @@ export function limbsAt(values: readonly Value[], prime: number): Limb[] {
   return limbs;
 }
 
-const keptPools = new WeakMap<Backend, { pool: Pool | undefined }>();
-
-function keepPool(backend: Backend, pool: Pool): void {
-  const kept: { pool: Pool | undefined } = { pool };
-  keptPools.set(backend, kept);
-  // Only Node's timers have `unref`, and only they would keep a program from ending.
-  if (pool.peakBytes > KEPT_POOL_BYTES) setTimeout(() => (kept.pool = undefined), KEPT_MILLISECONDS).unref?.();
-}
-
-function takePool(backend: Backend): Pool | undefined {
-  const kept = keptPools.get(backend);
-  const pool = kept?.pool;
-  if (kept) kept.pool = undefined;
-  return pool;
-}
-
 /**
  * Where operations are recorded: a batch, and temporary limbs. Operations return values that the caller holds until
  * `release`, and change none of their operands. Nothing is computed until the batch runs.
@@ -60,8 +41,7 @@ export class Workspace {
     this.parameters = owner.parameters;
     this.#fingerprint = owner.fingerprint;
     this.batch = new Batch(owner.parameters.ring);
-    const kept = takePool(this.batch.backend);
-    this.pool = pool ?? (kept?.length === owner.parameters.n ? kept : new Pool(owner.parameters.n));
+    this.pool = pool ?? takePool(this.batch.backend, owner.parameters.n);
   }
 
   task(record: (kernels: Recorder) => void, parts = 1): void {
@@ -118,7 +98,6 @@ export class Workspace {
 
   /** Offers the temporary limbs to the next workspace. */
   close(): void {
-    this.pool.reset();
     keepPool(this.batch.backend, this.pool);
   }
 }
