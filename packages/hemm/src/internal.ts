@@ -8,7 +8,7 @@ export { estimateMemory } from "./analysis/memory.ts";
 export { estimateNoise } from "./analysis/noise.ts";
 export { levelsTaken, type Requirements, requirementsOf } from "./analysis/requirements.ts";
 export { plaintextScale, type Setting } from "./analysis/setting.ts";
-export { blocksOf, chooseBlockSize } from "./distribution/blocks.ts";
+export { blockCost, blocksOf, chooseBlockSize } from "./distribution/blocks.ts";
 export { CutProduct, multiplyBlock, type Panel, type PlainPanel } from "./distribution/cut-product.ts";
 export { execute } from "./execution/executor.ts";
 export { recordInstruction } from "./execution/instructions.ts";

@@ -1,12 +1,11 @@
-import { blocksOf, chooseBlockSize, type Size, TILE } from "@fame/hemm/internal";
+import { blockCost, blocksOf, chooseBlockSize, type Size, TILE } from "@fame/hemm/internal";
 import { summarise } from "../statistics.ts";
 import type { BlockCost, Measurements } from "./measure.ts";
 
 /** What a product costs, by the tile. */
 export interface Rates {
-  /** A worker's seconds to read and prepare an input tile, and to multiply two, with its share of the finishing. */
-  readonly input: number;
-  readonly product: number;
+  /** A worker's seconds for a unit of `blockCost`. */
+  readonly unit: number;
   /** The submitter's seconds for each tile of the result. */
   readonly submitter: number;
   readonly inputBytes: number;
@@ -21,25 +20,16 @@ export interface Projection {
   readonly seconds: number;
 }
 
-function tilesOf(size: number, { rows, cols }: Size): { inputs: number; products: number; outputs: number } {
+function tilesOf(size: number, { rows, cols }: Size): { inputs: number; cost: number; outputs: number } {
   const [m, k, n] = [rows, size, cols].map((side) => Math.ceil(side / TILE));
-  return { inputs: k * (m + n), products: m * k * n, outputs: m * n };
+  return { inputs: k * (m + n), cost: blockCost([m, k, n]), outputs: m * n };
 }
 
-/** Least squares on the sampled blocks' relative errors. The whole runs give only the submitter's part. */
+/** The unit is the sampled blocks' median. The whole runs give only the submitter's part. */
 export function ratesOf({ size, samples, rounds }: Pick<Measurements, "size" | "samples" | "rounds">): Rates {
-  const points = samples.map((block) => {
-    const { inputs, products } = tilesOf(size, block);
-    return [inputs / block.seconds, products / block.seconds];
-  });
-  const sum = (term: (x: number, y: number) => number): number => points.reduce((all, [x, y]) => all + term(x, y), 0);
-  const [xx, xy, yy] = [sum((x) => x * x), sum((x, y) => x * y), sum((_, y) => y * y)];
-  const [x1, y1] = [sum((x) => x), sum((_, y) => y)];
-  const product = Math.max(0, (xx * y1 - xy * x1) / (xx * yy - xy * xy));
   const largest = samples.at(-1) as BlockCost;
   return {
-    input: (x1 - product * xy) / xx,
-    product,
+    unit: summarise(samples.map((block) => block.seconds / tilesOf(size, block).cost)).median,
     submitter: summarise(rounds.map(({ submitter }) => submitter)).median / (size / TILE) ** 2,
     inputBytes: largest.bytesRead / tilesOf(size, largest).inputs,
     outputBytes: largest.bytesWritten / tilesOf(size, largest).outputs,
@@ -52,7 +42,7 @@ export function project(rates: Rates, size: number, workers: number, bytesPerSec
   const block = chooseBlockSize(shape, Math.max(2, workers));
   const all = blocksOf(shape, block).map((each) => tilesOf(size, each));
   const bytes = all.reduce((sum, each) => sum + each.inputs * rates.inputBytes + each.outputs * rates.outputBytes, 0);
-  const wave = all[0].inputs * rates.input + all[0].products * rates.product;
+  const wave = all[0].cost * rates.unit;
   const [submitting, computing] = [rates.submitter * (size / TILE) ** 2, Math.ceil(all.length / workers) * wave];
   // A worker reads, then computes. With one wave the two cannot overlap, and with many they do.
   const moving = bytes / bytesPerSecond;

@@ -4,24 +4,24 @@ import { measure } from "./measure.ts";
 import { project, ratesOf } from "./projection.ts";
 import { report } from "./report.ts";
 
-test("the model finds the rates behind its samples, and adds them up", () => {
+test("the model finds the rates behind its samples despite an outlier, and adds them up", () => {
   const samples = [1, 2, 4].map((side) => ({
     rows: 64 * side,
     cols: 64 * side,
-    seconds: 32 * side * 0.01 + 16 * side ** 2 * 0.002,
+    seconds: (32 * side * 22 + side ** 2 * (16 + 8)) * (side === 1 ? 0.009 : 0.001),
     bytesRead: 32 * side * 100,
     bytesWritten: side ** 2 * 10,
   }));
   const rates = ratesOf({ size: 1024, samples, rounds: [{ submitter: 2 }] });
-  expect([rates.input, rates.product]).toEqual([expect.closeTo(0.01, 9), expect.closeTo(0.002, 9)]);
-  // Two blocks of 8 x 16 tiles: 384 inputs and 2,048 products each.
+  expect(rates.unit).toBeCloseTo(0.001, 9);
+  // Two blocks of 8 x 16 tiles: 384 inputs, 2,048 products and 128 outputs each, which is 11,520 units.
   expect(project(rates, 1024, 1, Infinity)).toMatchObject({
     blocks: 2,
     bytes: 79_360,
-    seconds: expect.closeTo(17.872),
+    seconds: expect.closeTo(25.04),
   });
-  expect(project(rates, 1024, 2, Infinity).seconds).toBeCloseTo(9.936);
-  expect(project(rates, 1024, 2, 7936).seconds).toBeCloseTo(19.936);
+  expect(project(rates, 1024, 2, Infinity).seconds).toBeCloseTo(13.52);
+  expect(project(rates, 1024, 2, 7936).seconds).toBeCloseTo(23.52);
 });
 
 test("a small run measures real blocks", async () => {

@@ -52,10 +52,10 @@ function projectionTable(measurements: Measurements): string {
       return [cubed(size), ...cells.map(String), `${figure(speedUp)}x`, figure(linked.seconds)];
     }),
   );
-  const [input, product, submitter] = [rates.input, rates.product, rates.submitter].map((rate) => figure(1000 * rate));
+  const [unit, submitter] = [rates.unit, rates.submitter].map((rate) => figure(1000 * rate));
   const titles = ["Modelled", "Workers", "Blocks", "Moved GB", "Seconds", "Speed-up", "Seconds at 10 Gbit/s"];
   return (
-    `The model takes ${input} ms an input tile, ${product} ms a product of tiles, and ${submitter} ms of the ` +
+    `The model takes ${unit} ms a product of tiles, and ${submitter} ms of the ` +
     `submitter's for each tile of the result.\n\n${gridTable(titles, rows)}`
   );
 }

@@ -6,9 +6,14 @@ import type { Region } from "../operations/parts.ts";
 /** Past this many tiles a side, a block saves little more work, and a worker's failure loses more. */
 const LARGEST_SIDE = 16;
 
-/** In units of multiplying two prepared tiles: fetching and preparing an input tile, and finishing an output tile. */
-const INPUT_COST = 12;
-const OUTPUT_COST = 6;
+/** By a worker's profile: reading and preparing an input tile, and finishing and writing an output tile. */
+const INPUT_COST = 22;
+const OUTPUT_COST = 8;
+
+/** A block's work, in products of two prepared tiles. The sides are in tiles. */
+export function blockCost([m, k, n]: Shape): number {
+  return k * (m + n) * INPUT_COST + m * n * (k + OUTPUT_COST);
+}
 
 /** The blocks of a product's output, row by row. The sides of `size` are multiples of a tile's. */
 export function blocksOf([m, , n]: Shape, size: Size): Region[] {
@@ -27,8 +32,7 @@ export function chooseBlockSize(shape: Shape, workers: number): Size {
   const [m, k, n] = shape.map(tilesAcross);
   const sides = (tiles: number): number[] => range(1, Math.min(tiles, LARGEST_SIDE) + 1);
   const time = ([rows, cols]: number[]): number =>
-    Math.ceil((Math.ceil(m / rows) * Math.ceil(n / cols)) / workers) *
-    (k * (rows + cols) * INPUT_COST + rows * cols * (k + OUTPUT_COST));
+    Math.ceil((Math.ceil(m / rows) * Math.ceil(n / cols)) / workers) * blockCost([rows, k, cols]);
   const [rows, cols] = sides(m)
     .flatMap((down) => sides(n).map((across) => [down, across]))
     .reduce((best, size) => (time(size) < time(best) ? size : best));
