@@ -1,15 +1,12 @@
 /** For the layers above, in Node: algorithms as data, products in blocks, and files. It may change in any release. */
 export { dedicateMemory } from "@fame/ckks/internal";
-export { ALGORITHMS, type Algorithm } from "./algorithms/catalogue.ts";
-export { generalProduct, generalSlots, type TransformMethod } from "./algorithms/general.ts";
-export { type Layout, pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";
-export { tileProduct } from "./algorithms/tile/product.ts";
-export { estimateMemory } from "./analysis/memory.ts";
-export { estimateNoise } from "./analysis/noise.ts";
-export { levelsTaken, type Requirements, requirementsOf } from "./analysis/requirements.ts";
+export { ALGORITHMS } from "./algorithms/catalogue.ts";
+export { generalProduct, type TransformMethod } from "./algorithms/general.ts";
+export { pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";
+export { levelsTaken, requirementsOf } from "./analysis/requirements.ts";
 export { plaintextScale, type Setting } from "./analysis/setting.ts";
 export { blockCost, blocksOf, chooseBlockSize } from "./distribution/blocks.ts";
-export { CutProduct, multiplyBlock, type Panel, type PlainPanel } from "./distribution/cut-product.ts";
+export { CutProduct, multiplyBlock, type Panel } from "./distribution/cut-product.ts";
 export { execute } from "./execution/executor.ts";
 export { recordInstruction } from "./execution/instructions.ts";
 export { Pacer } from "./execution/pacer.ts";
@@ -23,6 +20,5 @@ export type { Executor } from "./operations/job.ts";
 export type { Region } from "./operations/parts.ts";
 export type { Delegation } from "./operations/perform.ts";
 export { Builder } from "./program/builder.ts";
-export { interpret } from "./program/interpreter.ts";
 export { LinearMap } from "./program/linear-map.ts";
 export { type Instruction, instructionsOf, type Program, walk } from "./program/program.ts";
