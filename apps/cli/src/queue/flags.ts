@@ -1,8 +1,8 @@
+import { TILE } from "@fame/hemm/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { Refusal } from "../errors.ts";
 import { positiveNumber, wholeNumber } from "../options.ts";
 
-const TILE = 64;
 export const DEFAULT_TIMEOUT_SECONDS = 60;
 
 export interface QueueFlags {

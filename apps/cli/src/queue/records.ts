@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
+import { MAX_ENTRIES, MAX_SIDE, TILE } from "@fame/hemm/internal";
 import * as v from "valibot";
 import manifest from "../../package.json";
 import { Refusal } from "../errors.ts";
@@ -36,7 +36,10 @@ export type BlockRecord = v.InferOutput<typeof blockSchema>;
 export const receiptSchema = v.strictObject({ job: hash, result: hash });
 
 /** How a product was cut, so that a later run cuts it the same way. */
-export const cutSchema = v.strictObject({ rows: v.pipe(side, v.multipleOf(64)), cols: v.pipe(side, v.multipleOf(64)) });
+export const cutSchema = v.strictObject({
+  rows: v.pipe(side, v.multipleOf(TILE)),
+  cols: v.pipe(side, v.multipleOf(TILE)),
+});
 
 /** `bytes` is there only to change while a worker reads or writes. */
 export const progressSchema = v.object({ share: v.pipe(v.number(), v.minValue(0), v.maxValue(1)), bytes: v.number() });
