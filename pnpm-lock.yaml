@@ -130,16 +130,9 @@ importers:
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0
-      papaparse:
-        specifier: ^5.7.2
-        version: 5.7.2
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
-    devDependencies:
-      '@types/papaparse':
-        specifier: ^5.5.3
-        version: 5.5.3
 
   examples:
     devDependencies:
@@ -182,6 +175,13 @@ importers:
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
+      papaparse:
+        specifier: ^5.7.2
+        version: 5.7.2
+    devDependencies:
+      '@types/papaparse':
+        specifier: ^5.5.3
+        version: 5.5.3
 
   packages/math:
     dependencies:

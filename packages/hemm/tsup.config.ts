@@ -2,6 +2,11 @@ import { defineConfig } from "tsup";
 import { library, standalone } from "../../tools/config/tsup.ts";
 
 export default defineConfig([
-  { ...library, entry: ["src/index.ts", "src/node.ts", "src/internal.ts"], platform: "neutral", external: [/^node:/] },
+  {
+    ...library,
+    entry: ["src/index.ts", "src/node.ts", "src/internal.ts", "src/matrix-files/{index,internal,words}.ts"],
+    platform: "neutral",
+    external: [/^node:/],
+  },
   standalone,
 ]);

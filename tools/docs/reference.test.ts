@@ -19,7 +19,7 @@ function namesIn(path) {
 function supported(name) {
   const { exports } = JSON.parse(read(`packages/${name}/package.json`));
   return Object.entries(exports)
-    .filter(([entry, target]) => target["@fame/source"] && !["./internal", "./standalone"].includes(entry))
+    .filter(([entry, target]) => target["@fame/source"] && !/^\.\/(internal|standalone)/.test(entry))
     .map(([entry, target]) => [join(`@fame/${name}`, entry), namesIn(join("packages", name, target["@fame/source"]))]);
 }
 

@@ -1,6 +1,6 @@
+import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
 import { startBackend } from "./backend.ts";
-import { count } from "./formats/errors.ts";
 import { allowInsecure } from "./insecure.ts";
 import { commandName, watch } from "./invocation.ts";
 import { print, printJson, say } from "./terminal/messages.ts";

@@ -1,10 +1,10 @@
 import type { deserializeChunks, EncryptedMatrix, EvalKey, Matrix, WorkOptions } from "@fame/hemm";
+import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { type Outcome, type Run, setAction } from "./action.ts";
 import { Refusal } from "./errors.ts";
 import { about, checkOneKeygen, inputName, readItem, readPlaintext } from "./files/input.ts";
 import { checkFiles, writeCiphertext } from "./files/output.ts";
-import type { ReadOptions } from "./formats/options.ts";
 import { addOutputFlag, addReadFlags } from "./options.ts";
 import { progress } from "./terminal/progress.ts";
 import { sizeText } from "./terminal/text.ts";

@@ -1,7 +1,7 @@
 import type { KeyOptions, Shape } from "@fame/hemm";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { READ_FLAGS } from "./formats/options.ts";
 import { insecureAllowed } from "./insecure.ts";
+import { READ_FLAGS } from "./read-flags.ts";
 
 export interface KeyFlags {
   readonly products?: number;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatMatrix } from "../../../apps/cli/src/formats/write.ts";
+import { matrixChunks } from "../../../packages/hemm/src/matrix-files/write.ts";
 import { present } from "./result.ts";
 
 const matrix = (rows, cols, ...values) => ({ rows, cols, data: Float64Array.from(values) });
@@ -15,7 +15,7 @@ test("the digits are those that the command writes, at any size", async () => {
     fc.asyncProperty(values, digits, exponents, async (multiples, digit, exponent) => {
       const errorBound = Number(`${digit}e${exponent}`);
       const decrypted = { ...matrix(2, 2, ...multiples.map((x) => x * errorBound)), errorBound };
-      const written = Buffer.concat([...formatMatrix(decrypted, { format: "csv", errorBound })]).toString();
+      const written = Buffer.concat([...matrixChunks(decrypted, { format: "csv", errorBound })]).toString();
       const { csv, corner } = present(decrypted);
       expect(await csv.text()).toBe(written);
       expect(corner.flat().map(Number)).toEqual(written.trim().split(/[,\n]/).map(Number));

@@ -1,12 +1,17 @@
 import { decrypt } from "@fame/hemm";
+import {
+  formatOfPath,
+  MATRIX_FORMATS,
+  type MatrixFormat,
+  matrixChunks,
+  rounder,
+  roundingUnit,
+} from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { type Outcome, type Run, setAction } from "../action.ts";
 import { Refusal } from "../errors.ts";
 import { about, checkOneKeygen, readItem } from "../files/input.ts";
 import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
-import { formatOfPath, MATRIX_FORMATS, type MatrixFormat } from "../formats/options.ts";
-import { rounder, roundingUnit } from "../formats/round.ts";
-import { formatMatrix } from "../formats/write.ts";
 import { addExamples } from "../options.ts";
 import { progress } from "../terminal/progress.ts";
 import { boundText, numberText, sizeText } from "../terminal/text.ts";
@@ -34,7 +39,7 @@ async function work(run: Run<Options>): Promise<Outcome> {
 
   const { rows, cols, data, errorBound } = matrix;
   const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
-  if (!inReport) await writeOutput(out, formatMatrix(matrix, { format, errorBound }));
+  if (!inReport) await writeOutput(out, matrixChunks(matrix, { format, errorBound }));
   if (data.every((value) => Math.abs(value) <= errorBound || round(value) === 0)) {
     run.warn(
       `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry could be 0. ` +

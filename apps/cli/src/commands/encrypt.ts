@@ -1,9 +1,9 @@
 import { encrypt } from "@fame/hemm";
+import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { setAction } from "../action.ts";
 import { about, readItem, readPlaintext } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
-import type { ReadOptions } from "../formats/options.ts";
 import { addExamples, addOutputFlag, addReadFlags, positiveNumber } from "../options.ts";
 import { progress } from "../terminal/progress.ts";
 

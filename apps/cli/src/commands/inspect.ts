@@ -1,8 +1,8 @@
 import { type Description, type ItemKind, inspect } from "@fame/hemm";
+import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
 import { setAction } from "../action.ts";
 import { inputName, readItem } from "../files/input.ts";
-import { count } from "../formats/errors.ts";
 import { addExamples } from "../options.ts";
 import { boundText, bytesText, keyRows, numberText, type Row, sizeText, table } from "../terminal/text.ts";
 

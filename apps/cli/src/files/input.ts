@@ -1,8 +1,8 @@
 import { stat } from "node:fs/promises";
 import { deserializeChunks, FameError, type ItemByKind, type ItemKind, inspect, type Matrix } from "@fame/hemm";
+import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import type { Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
-import type { ReadOptions } from "../formats/options.ts";
 import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
 import { progress } from "../terminal/progress.ts";
 import { fileChunks } from "./chunks.ts";
@@ -56,7 +56,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
 }
 
 export async function readPlaintext(path: string, run: Run<ReadOptions>): Promise<Matrix> {
-  const { readMatrix } = await import("../formats/read.ts");
+  const { readMatrix } = await import("./read-matrix.ts");
   if (path === "-" && process.stdin.isTTY) run.note("Reading the matrix from the terminal. End it with Ctrl-D.");
   const { matrix, notes } = await readMatrix(path, run.options);
   for (const note of notes) run.note(note);

@@ -12,9 +12,9 @@ import {
 import { dirname, sep } from "node:path";
 import { deserialize, type EncryptedMatrix, FameError, type ItemKind, inspect, serializeChunks } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
+import { count } from "@fame/hemm/internal/words";
 import type { Outcome, Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
-import { count } from "../formats/errors.ts";
 import { print } from "../terminal/messages.ts";
 import { counted } from "../terminal/progress.ts";
 import { boundText, sizeText } from "../terminal/text.ts";

@@ -8,9 +8,9 @@ import {
   type Region,
   type Size,
 } from "@fame/hemm/internal";
+import { count } from "@fame/hemm/internal/words";
 import type { Outcome, Run } from "../action.ts";
 import { Refusal } from "../errors.ts";
-import { count } from "../formats/errors.ts";
 import type { Delegate } from "../operands.ts";
 import { say } from "../terminal/messages.ts";
 import { drawsProgress, progress } from "../terminal/progress.ts";

@@ -23,8 +23,7 @@ export function failureOf(error: unknown): Failure {
   }
   const { name, code, message = String(error), file, line, column } = Object(error) as Error & Failure;
   if (code === "insecure-parameters") return { code, message: message.replace("allowInsecure", "--allow-insecure") };
-  if (name === "Refusal" || name === "FameError") return { code, message };
-  if (name === "MatrixFileError") return { code: "invalid-input", message, file, line, column };
+  if (name === "Refusal" || name === "FameError") return { code, message, file, line, column };
   const absent = code === "ERR_MODULE_NOT_FOUND" && /package '(@fame\/[\w-]+)'/.exec(message)?.[1];
   if (absent) {
     return {

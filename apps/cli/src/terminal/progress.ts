@@ -1,4 +1,4 @@
-import { printable } from "../formats/errors.ts";
+import { printable } from "@fame/hemm/internal/words";
 
 /** A command that ends sooner than this shows no progress. */
 const QUIET_MILLISECONDS = 1000;

@@ -1,5 +1,5 @@
 import type { KeySummary } from "@fame/hemm";
-import { count, printable } from "../formats/errors.ts";
+import { count, printable } from "@fame/hemm/internal/words";
 
 export type Row = readonly [label: string, value: string];
 

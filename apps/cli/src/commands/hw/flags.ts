@@ -1,6 +1,6 @@
 import { type Configuration, type Emitted, type HardwareOptions, type MemoryOptions, PRESETS } from "@fame/fame-hw";
+import { count } from "@fame/hemm/internal/words";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { count } from "../../formats/errors.ts";
 import { positiveNumber, realNumber, wholeNumber } from "../../options.ts";
 import { bytesText } from "../../terminal/text.ts";
 

@@ -1,5 +1,6 @@
 import { MatrixFileError, type Place, printable } from "./errors.ts";
 import type { ReadOptions } from "./options.ts";
+import { asFlags, type Spelling } from "./spelling.ts";
 
 /** Flags that only some layouts of a format have a use for. */
 const LAYOUT_FLAGS = {
@@ -15,19 +16,21 @@ export class Source {
   readonly name: string;
   readonly options: ReadOptions;
   readonly notes: string[] = [];
+  readonly #spell: Spelling;
   readonly #taken = new Set<LayoutFlag>();
 
-  constructor(name: string, options: ReadOptions) {
+  constructor(name: string, options: ReadOptions, spell: Spelling = asFlags) {
+    this.#spell = spell;
     this.name = name;
     this.options = options;
   }
 
   error(cause: string, place?: Place): MatrixFileError {
-    return new MatrixFileError(this.name, cause, place);
+    return new MatrixFileError(this.name, this.#spell(cause), place);
   }
 
   note(text: string): void {
-    this.notes.push(printable(`${this.name}: ${text}`));
+    this.notes.push(printable(`${this.name}: ${this.#spell(text)}`));
   }
 
   /** A flag's value, for a layout that honours it. */

@@ -1,4 +1,4 @@
-import type { Matrix } from "@fame/hemm";
+import type { Matrix } from "../matrix.ts";
 import { gather, pickColumns, range } from "./columns.ts";
 import { count, quote } from "./errors.ts";
 import { checkShape } from "./limits.ts";

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { MatrixFileError } from "../errors.ts";
-import { parseMatrix } from "../parse.ts";
+import { parseFile } from "../parse.ts";
 
-const parse = (text, options = {}) => parseMatrix(Buffer.from(text), "a.csv", options);
+const parse = (text, options = {}) => parseFile(Buffer.from(text), "a.csv", options);
 function read(text, options) {
   const { rows, cols, data } = parse(text, options).matrix;
   return Array.from({ length: rows }, (_, i) => data.subarray(i * cols, (i + 1) * cols).join(" ")).join(" / ");

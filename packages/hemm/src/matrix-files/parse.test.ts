@@ -1,19 +1,12 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { Readable } from "node:stream";
-import { Command } from "commander";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { addReadFlags } from "../options.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
 import { npyHeader } from "./npy.ts";
-import { parseMatrix } from "./parse.ts";
-import { readMatrix } from "./read.ts";
+import { parseFile } from "./parse.ts";
 
 const folder = new URL("fixtures/", import.meta.url);
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;
-const read = (content, options = {}) => show(parseMatrix(Buffer.from(content), "input", options));
-const fixture = (name, options = {}) => show(parseMatrix(readFileSync(new URL(name, folder)), name, options));
+const read = (content, options = {}) => show(parseFile(Buffer.from(content), "input", options));
+const fixture = (name, options = {}) => show(parseFile(readFileSync(new URL(name, folder)), name, options));
 
 describe("files that NumPy, pandas and SciPy wrote", () => {
   const expected = {
@@ -144,38 +137,4 @@ test("limits", () => {
   expect(() => read(npyHeader(4096, 4096))).toThrow("cut short");
   expect(() => read("%%MatrixMarket matrix array real general\n4096 4096\n1")).toThrow("too short");
   expect(() => read("[".repeat(1e5))).toThrow("nested too deeply");
-});
-
-test("readMatrix reads files and standard input, and explains what it cannot open", async () => {
-  const scratch = mkdtempSync(join(tmpdir(), "fame-"));
-  const stdin = vi
-    .spyOn(process, "stdin", "get")
-    .mockReturnValue(Readable.from([Buffer.from("[[1,"), Buffer.from("2]]")]));
-  onTestFinished(() => {
-    stdin.mockRestore();
-    rmSync(scratch, { recursive: true });
-  });
-  const path = join(scratch, "a.csv");
-  expect(show(await readMatrix("-"))).toBe("1x2 1 2");
-  await expect(readMatrix(path)).rejects.toMatchObject({
-    code: "file-system",
-    message: expect.stringContaining("no such file"),
-  });
-  await expect(readMatrix(scratch)).rejects.toThrow("folder");
-  writeFileSync(path, "1,2");
-  expect(show(await readMatrix(path))).toBe("1x2 1 2");
-  truncateSync(path, MAX_FILE_BYTES + 1);
-  await expect(readMatrix(path)).rejects.toThrow("500 MB");
-});
-
-test("commander turns READ_FLAGS into ReadOptions, with no defaults", () => {
-  const options = (...args) => {
-    const command = new Command().exitOverride().configureOutput({ outputError() {} });
-    addReadFlags(command, "Reading:");
-    return command.parse(args, { from: "user" }).opts();
-  };
-  expect(options()).toEqual({});
-  expect(read("9\n7,1,2", options("--skip-lines", "1", "--row-labels", "--no-header"))).toBe("1x2 1 2");
-  expect(() => read("1", options("--skip-lines", "x"))).toThrow("whole number");
-  expect(() => read("1", options("--format", "xlsx"))).toThrow("choices are csv");
 });

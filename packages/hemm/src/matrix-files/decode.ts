@@ -1,4 +1,3 @@
-import { isFameFile } from "../files/magic.ts";
 import { quote } from "./errors.ts";
 import type { Source } from "./source.ts";
 
@@ -23,7 +22,8 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
 
 /** The file's text, with no byte-order mark and with \n for every line end. */
 export function decodeText(source: Source, bytes: Uint8Array): string {
-  if (isFameFile(bytes)) throw source.error("this is a FAME key or ciphertext, where a plaintext matrix belongs");
+  if (startsWith(bytes, "\x89FAME"))
+    throw source.error("this is a FAME key or ciphertext, where a plaintext matrix belongs");
   const other = OTHER_FILES.find(([magic]) => startsWith(bytes, magic));
   if (other) throw source.error(`the file is ${other[1]}; ${CONVERT}`);
 

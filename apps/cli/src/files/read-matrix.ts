@@ -1,9 +1,6 @@
 import { open } from "node:fs/promises";
+import { checkFileSize, parseFile, type ReadOptions, type ReadResult, Source } from "@fame/hemm/internal/matrix-files";
 import { fileError } from "../errors.ts";
-import { checkFileSize } from "./limits.ts";
-import type { ReadOptions } from "./options.ts";
-import { parseMatrix, type ReadResult } from "./parse.ts";
-import { Source } from "./source.ts";
 
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
 export async function readMatrix(path: string, options: ReadOptions = {}): Promise<ReadResult> {
@@ -12,7 +9,7 @@ export async function readMatrix(path: string, options: ReadOptions = {}): Promi
   const bytes = await reading.catch((error: unknown) => {
     throw fileError(error, "read", source.name);
   });
-  return parseMatrix(bytes, source.name, options);
+  return parseFile(bytes, source.name, options);
 }
 
 async function readFile(source: Source, path: string): Promise<Uint8Array> {

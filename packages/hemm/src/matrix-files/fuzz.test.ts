@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { MatrixFileError } from "./errors.ts";
-import { parseMatrix } from "./parse.ts";
+import { parseFile } from "./parse.ts";
 
 const ROUNDS = 4000;
 const TOKENS = [
@@ -82,7 +82,7 @@ test.each([
     for (let steps = 1 + below(3); steps > 0; steps--) bytes = mutate(bytes, below);
     const options = OPTIONS[below(OPTIONS.length)];
     try {
-      const { rows, cols, data } = parseMatrix(bytes, name, options).matrix;
+      const { rows, cols, data } = parseFile(bytes, name, options).matrix;
       if (data.length === 0 || data.length !== rows * cols || !data.every(Number.isFinite))
         throw new Error("bad matrix");
       accepted++;

@@ -1,13 +1,12 @@
-import type { Matrix } from "@fame/hemm";
+import type { Matrix } from "../matrix.ts";
 import { decodeText, startsWith } from "./decode.ts";
-import { parseJson } from "./json.ts";
 import { checkFileSize } from "./limits.ts";
 import { skipLines } from "./lines.ts";
-import { parseMatrixMarket } from "./matrix-market.ts";
 import { NPY_MAGIC, parseNpy } from "./npy.ts";
 import { formatOfPath, type MatrixFormat, type ReadOptions } from "./options.ts";
 import { Source } from "./source.ts";
-import { parseTable } from "./table/table.ts";
+import type { Spelling } from "./spelling.ts";
+import { parseText, sniffText } from "./text.ts";
 
 export interface ReadResult {
   /** Every entry is finite. */
@@ -30,8 +29,8 @@ const SHAPING_FLAGS: readonly (readonly [keyof ReadOptions, string, readonly Mat
 ];
 
 /** Reads a matrix from a file's bytes. `name` appears in messages, and its extension is a hint at the format. */
-export function parseMatrix(bytes: Uint8Array, name: string, options: ReadOptions = {}): ReadResult {
-  const source = new Source(name, options);
+export function parseFile(bytes: Uint8Array, name: string, options: ReadOptions = {}, spell?: Spelling): ReadResult {
+  const source = new Source(name, options, spell);
   checkFileSize(source, bytes.length);
   const matrix = parse(source, bytes);
   source.checkLayoutFlags();
@@ -50,17 +49,9 @@ function parse(source: Source, bytes: Uint8Array): Matrix {
   }
   const text = skipLines(source, decodeText(source, bytes));
   if (!/\S/.test(text)) throw source.error("the file is empty");
-  const format = stated ?? sniff(text) ?? named ?? "csv";
+  const format = stated ?? sniffText(text) ?? named ?? "csv";
   checkFlags(source, format);
-  if (format === "json") return parseJson(source, text);
-  return format === "mtx" ? parseMatrixMarket(source, text) : parseTable(source, text);
-}
-
-function sniff(text: string): MatrixFormat | undefined {
-  const head = text.trimStart().slice(0, 4096);
-  if (/^%%?MatrixMarket/i.test(head)) return "mtx";
-  const content = head.replace(/^(?:(?:\/\/|```).*\n\s*)+/, "");
-  return /^(?:\{\s*["}]|\[\s*[-[{\]"\d/])/.test(content) ? "json" : undefined;
+  return parseText(source, text, format);
 }
 
 function checkFlags(source: Source, format: MatrixFormat): void {

@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import type Papa from "papaparse";
+import Papa from "papaparse";
 
 /** The delimiter that stands for any run of spaces and tabs. */
 export const WHITESPACE = " ";
@@ -11,17 +10,13 @@ export interface Split {
   readonly quoting?: "open" | "stray";
 }
 
-let papa: typeof Papa | undefined;
-
 export function splitLine(text: string, delimiter: string): Split {
   const line = delimiter === WHITESPACE ? text.trim().replace(/[ \t]{2,}|\t/g, " ") : text;
   if (!line.includes('"')) return { cells: line.split(delimiter).map(trim) };
 
-  // Loaded on first use, to keep the command's start short.
-  papa ??= createRequire(import.meta.url)("papaparse") as typeof Papa;
   // Papa Parse sees a quote only at the very start of a cell.
   const tight = line.replace(/(^|[^ ]) +"/g, (all, before) => (before === delimiter || !before ? `${before}"` : all));
-  const { data, errors } = papa.parse<string[]>(tight.replace(/(?<=") +$/, ""), { delimiter, newline: "\n" });
+  const { data, errors } = Papa.parse<string[]>(tight.replace(/(?<=") +$/, ""), { delimiter, newline: "\n" });
   const cells = (data[0] ?? []).map(trim);
   if (errors.length === 0 && data.length === 1) return { cells };
   return { cells, quoting: data.length === 1 && errors[0].code === "MissingQuotes" ? "open" : "stray" };

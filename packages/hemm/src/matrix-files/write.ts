@@ -1,4 +1,4 @@
-import type { Matrix } from "@fame/hemm";
+import type { Matrix } from "../matrix.ts";
 import { npyHeader } from "./npy.ts";
 import type { MatrixFormat } from "./options.ts";
 import { formatNumber, rounder } from "./round.ts";
@@ -15,7 +15,7 @@ const CHUNK_BYTES = 2 ** 16;
 const SEPARATORS = { csv: ",", tsv: "\t", text: " " } as const;
 
 /** The bytes of a matrix file, in chunks of about 64 KiB. Bad arguments throw here, before the first chunk. */
-export function formatMatrix(matrix: Matrix, { format, errorBound }: WriteOptions): Generator<Uint8Array, void> {
+export function matrixChunks(matrix: Matrix, { format, errorBound }: WriteOptions): Generator<Uint8Array, void> {
   const { rows, cols, data } = matrix;
   if (data.length !== rows * cols)
     throw new RangeError(`a ${rows} x ${cols} matrix cannot have ${data.length} entries`);

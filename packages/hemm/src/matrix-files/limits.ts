@@ -1,4 +1,4 @@
-import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
+import { MAX_ENTRIES, MAX_SIDE } from "../matrix.ts";
 import { count } from "./errors.ts";
 import type { Source } from "./source.ts";
 

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { MATRIX_FORMATS } from "./options.ts";
-import { parseMatrix } from "./parse.ts";
+import { parseFile } from "./parse.ts";
 import { roundingUnit } from "./round.ts";
-import { formatMatrix } from "./write.ts";
+import { matrixChunks } from "./write.ts";
 
-const write = (matrix, format, errorBound) => Buffer.concat([...formatMatrix(matrix, { format, errorBound })]);
+const write = (matrix, format, errorBound) => Buffer.concat([...matrixChunks(matrix, { format, errorBound })]);
 
 test.each([
   [7.0000012, 2e-5, "7"],
@@ -32,17 +32,17 @@ test("the unit is the least power of ten that is at least half the bound", () =>
 test.each(MATRIX_FORMATS)("%s reads back as the rounded values", (format) => {
   const exact = Float64Array.from({ length: 150 * 100 }, (_, i) => (((i * 7919) % 20001) - 10000) / 1000);
   const noisy = { rows: 150, cols: 100, data: exact.map((value, i) => value + 4e-4 * Math.sin(i)) };
-  const { matrix, notes } = parseMatrix(write(noisy, format, 4e-4), "output");
+  const { matrix, notes } = parseFile(write(noisy, format, 4e-4), "output");
   expect([matrix.rows, matrix.cols, notes]).toEqual([150, 100, []]);
   expect(matrix.data.every((value, i) => Object.is(value, exact[i]))).toBe(true);
 });
 
 test(".npy output equals NumPy's, byte for byte", () => {
   const bytes = readFileSync(new URL("fixtures/real-f8-le.npy", import.meta.url));
-  expect(write(parseMatrix(bytes, "a.npy").matrix, "npy", 0)).toEqual(bytes);
+  expect(write(parseFile(bytes, "a.npy").matrix, "npy", 0)).toEqual(bytes);
 });
 
 test("a value that is not finite is refused before any output", () => {
   const matrix = { rows: 1, cols: 2, data: Float64Array.of(1, Number.NaN) };
-  expect(() => formatMatrix(matrix, { format: "json", errorBound: 0 })).toThrow("row 1, column 2");
+  expect(() => matrixChunks(matrix, { format: "json", errorBound: 0 })).toThrow("row 1, column 2");
 });

@@ -1,0 +1,59 @@
+import { describeValue, FameError } from "@fame/math/internal";
+import { type Matrix, type MatrixLike, toMatrix } from "../matrix.ts";
+import { MATRIX_FORMATS, type MatrixFormat, type ReadOptions } from "./options.ts";
+import { parseFile } from "./parse.ts";
+import { asOptions } from "./spelling.ts";
+import { matrixChunks } from "./write.ts";
+
+export interface ParseOptions extends ReadOptions {
+  /** The file's name. It starts each message, and its extension is a hint at the format. */
+  readonly name?: string;
+}
+
+export interface ParsedMatrix extends Matrix {
+  /** What was skipped or assumed, one line each. */
+  readonly notes: readonly string[];
+}
+
+export interface FormatOptions {
+  /** "csv" by default. */
+  readonly format?: MatrixFormat;
+  /** Digits below this absolute error are dropped. By default it is the matrix's own `errorBound`, or else 0. */
+  readonly errorBound?: number;
+}
+
+/** Reads a matrix from the bytes or the text of a file. */
+export async function parseMatrix(
+  content: Uint8Array | ArrayBuffer | string,
+  options: ParseOptions = {},
+): Promise<ParsedMatrix> {
+  const { name = "input", ...rest } = options;
+  const { matrix, notes } = await parseFile(bytesOf(content), name, rest, asOptions);
+  return { ...matrix, notes };
+}
+
+/** The bytes of a file that holds the matrix. */
+export async function formatMatrix(matrix: MatrixLike, options: FormatOptions = {}): Promise<Uint8Array> {
+  const plain = toMatrix(matrix);
+  const { format = "csv", errorBound = (matrix as FormatOptions).errorBound ?? 0 } = options;
+  if (!MATRIX_FORMATS.includes(format)) {
+    throw new FameError(
+      "invalid-input",
+      `format must be one of ${MATRIX_FORMATS.join(", ")}, not ${describeValue(format)}.`,
+    );
+  }
+  const chunks: BlobPart[] = [];
+  for await (const chunk of matrixChunks(plain, { format, errorBound })) chunks.push(chunk as BlobPart);
+  return new Uint8Array(await new Blob(chunks).arrayBuffer());
+}
+
+function bytesOf(content: unknown): Uint8Array {
+  // The byte-order mark outranks options.encoding, which cannot apply to text that is already decoded.
+  if (typeof content === "string") return new TextEncoder().encode(`\ufeff${content.replace(/^\ufeff/, "")}`);
+  if (ArrayBuffer.isView(content)) return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
+  if (content instanceof ArrayBuffer) return new Uint8Array(content);
+  throw new FameError(
+    "invalid-input",
+    "parseMatrix takes a file's content: a Uint8Array, an ArrayBuffer or a string. For a File, await its arrayBuffer().",
+  );
+}

@@ -1,0 +1,2 @@
+/** Plaintext matrix files, in Node and in a browser. */
+export { type FormatOptions, formatMatrix, type ParsedMatrix, type ParseOptions, parseMatrix } from "./api.ts";
