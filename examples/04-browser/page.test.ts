@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { chromiumPath, launchChromium } from "../../tools/browser/chromium.ts";
+import { launchChromium } from "../../tools/browser/chromium.ts";
 import { press, SERVE, serveExample, settled } from "../../tools/browser/example.ts";
 import { largestDifference, product, randomMatrix } from "../../tools/browser/testing/matrices.ts";
+import { lacks } from "../../tools/harness/test-tools.ts";
 
 const FAME = fileURLToPath(new URL("../../apps/cli/bin/fame.js", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "fame-test-"));
@@ -44,7 +45,7 @@ function watchServer() {
   };
 }
 
-describe.skipIf(!chromiumPath)("the page", () => {
+describe.skipIf(lacks("chromium"))("the page", () => {
   let [browser, isolated, plain, page, faults] = [];
 
   beforeAll(async () => {

@@ -10,7 +10,8 @@ import { encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { PULSE } from "../../packages/math/src/backends/wasm/threads/board.ts";
-import { chromiumPath, launchChromium } from "./chromium.ts";
+import { lacks } from "../harness/test-tools.ts";
+import { launchChromium } from "./chromium.ts";
 import { largestDifference, product, randomMatrix } from "./testing/matrices.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -23,7 +24,7 @@ const [a, b] = [randomMatrix(64, 64), randomMatrix(64, 64)];
 const [x, y] = randomMatrix(2, 64).map((row) => row.map((value) => Math.round(1000 * value)));
 const negacyclic = x.map((_, k) => x.reduce((sum, value, i) => sum + value * (i <= k ? y[k - i] : -y[64 + k - i]), 0));
 
-describe.skipIf(!chromiumPath)("in Chromium", () => {
+describe.skipIf(lacks("chromium"))("in Chromium", () => {
   const folder = mkdtempSync(join(tmpdir(), "fame-test-"));
   const at = (...parts) => join(folder, ...parts);
   let [browser, headers, nodeProduct, errorBound] = [];

@@ -1,8 +1,9 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { lacks } from "../harness/test-tools.ts";
 import { CLI, LIBRARIES, ROOT, readManifest, shippedManifest } from "./manifest.ts";
 import { commandJob, NOTICE, queueJob, simulateJob } from "./testing/jobs.ts";
 import { MAJORS } from "./testing/nodes.ts";
@@ -12,7 +13,6 @@ vi.setConfig({ testTimeout: 900_000 });
 
 const REPOSITORY = join(scratch, "repository");
 const GIT_URL = `git+${pathToFileURL(REPOSITORY)}`;
-const has = (program) => spawnSync(program, ["--version"]).status === 0;
 
 // A repository of the working tree as it is, committed or not.
 beforeAll(() => {
@@ -44,7 +44,7 @@ test("in the checkout, npx runs the command, and npm pack points to npm run pack
   expect(existsSync(join(ROOT, "apps/node_modules"))).toBe(false);
 });
 
-describe.skipIf(!has("c++"))("the git URL, installed on Node 20 with a compiler", () => {
+describe.skipIf(lacks("c++"))("the git URL, installed on Node 20 with a compiler", () => {
   const user = project("local", { node: 20 });
 
   test("gives a small, native command", async () => {
@@ -56,8 +56,8 @@ describe.skipIf(!has("c++"))("the git URL, installed on Node 20 with a compiler"
     expect(stranger.downloads).toEqual([]);
   });
 
-  test.skipIf(!has("verilator"))("simulates the accelerator", () => simulateJob(user));
-  test("multiplies on a queue", () => queueJob(user));
+  test.skipIf(lacks("verilator"))("simulates the accelerator", () => simulateJob(user));
+  test.skipIf(lacks("redis-server"))("multiplies on a queue", () => queueJob(user));
 });
 
 describe("the git URL, installed globally on Node 24 with no compiler", () => {
@@ -77,7 +77,7 @@ describe("the git URL, installed globally on Node 24 with no compiler", () => {
     }
   });
 
-  test.skipIf(!has("c++"))("is native once the notice's command has had a compiler", async () => {
+  test.skipIf(lacks("c++"))("is native once the notice's command has had a compiler", async () => {
     const [, cure] = NOTICE.exec((await user.ok("fame inspect C.ct")).stderr);
     await user.ok(cure, { compiler: true });
     expect(await commandJob(user)).toEqual({ backend: "native", stderr: "" });

@@ -1,9 +1,10 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { publint } from "publint";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { lacks } from "../harness/test-tools.ts";
 import { CLI, LIBRARIES, ROOT, readManifest, targets } from "./manifest.ts";
 import { stage } from "./stage.ts";
 import { commandJob, libraryJob, NOTICE, queueJob, simulateJob } from "./testing/jobs.ts";
@@ -20,7 +21,6 @@ const LIBRARY_LAYERS = LAYERS.slice(0, -1);
 const TARBALLS = join(scratch, "tarballs");
 const NATIVE = { backend: "native", stderr: "" };
 const FALLBACK = { backend: "wasm", stderr: expect.stringMatching(NOTICE) };
-const has = (program) => spawnSync(program, ["--version"]).status === 0;
 
 const tarball = (layer, folder = TARBALLS) => join(folder, `fame-${layer}-${version}.tgz`);
 const unpacked = (layer, file) => String(execFileSync("tar", ["xzOf", tarball(layer), `package/${file}`]));
@@ -54,7 +54,7 @@ describe.for(LAYERS)("the tarball of %s", (layer) => {
     const manifest = JSON.parse(unpacked(layer, "package.json"));
     const named = [manifest.exports, manifest.imports, manifest.bin].flatMap(targets).map((path) => join(path));
     const needed = ["README.md", "CHANGELOG.md", "LICENSE", ...named].filter(
-      (file) => has("c++") || !/\.node$/.test(file),
+      (file) => !lacks("c++") || !/\.node$/.test(file),
     );
     expect(files).toEqual(expect.arrayContaining(needed));
     const code = /^((dist|bin)\/.*\.(js|d\.ts)|native\/.*\.(cc|h)|package\.json)$/;
@@ -104,7 +104,7 @@ test("an upper tarball never brings in a stranger's package for a lower one", as
   expect(stranger.downloads.splice(0)).toContain("@fame/math.tgz");
 });
 
-describe.skipIf(!has("c++"))("installed", () => {
+describe.skipIf(lacks("c++"))("installed", () => {
   test.for(LIBRARY_LAYERS)("%s works as its README says, with only the packages below it", async (layer) => {
     const user = withTarballs(layer);
     const page = unpacked(layer, "README.md");
@@ -132,8 +132,8 @@ describe.skipIf(!has("c++"))("installed", () => {
       for (const node of MAJORS) expect(await commandJob(user, { node })).toEqual(NATIVE);
     });
 
-    test.skipIf(!has("verilator"))("simulates the accelerator", () => simulateJob(user));
-    test("multiplies on a queue", () => queueJob(user));
+    test.skipIf(lacks("verilator"))("simulates the accelerator", () => simulateJob(user));
+    test.skipIf(lacks("redis-server"))("multiplies on a queue", () => queueJob(user));
 
     test.for([
       ["node16", "node16"],

@@ -1,5 +1,6 @@
 import { decrypt, encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
 import { describe, expect, test } from "vitest";
+import { lacks } from "../../../tools/harness/test-tools.ts";
 import { configure, memoryTiming } from "./configuration.ts";
 import { estimate, estimateProgram } from "./estimate.ts";
 import { modelCost } from "./model/cycles.ts";
@@ -14,7 +15,7 @@ import {
 } from "./reports/cases.ts";
 import { type Run, simulate, verilatorExecutor } from "./simulate.ts";
 import { randomKernels } from "./testing/kernels.ts";
-import { cache, hasVerilator } from "./testing/tools.ts";
+import { cache } from "./testing/tools.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
 
 function expectModelled({ simulated, modelled }: Run) {
@@ -22,7 +23,7 @@ function expectModelled({ simulated, modelled }: Run) {
   expect(modelled).toMatchObject({ bytesRead: simulated.bytesRead, bytesWritten: simulated.bytesWritten });
 }
 
-describe.skipIf(!hasVerilator)("the Verilog, in Verilator", () => {
+describe.skipIf(lacks("verilator", "c++"))("the Verilog, in Verilator", () => {
   test.for(SMALL_CASES)(
     "%i PEs multiply %j by %s as the CPU does, in the modelled time",
     async ([pes, shape, method, memory]) => {

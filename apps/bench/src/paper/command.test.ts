@@ -3,7 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { chromiumPath, launchChromium } from "../../../../tools/browser/chromium.ts";
+import { launchChromium } from "../../../../tools/browser/chromium.ts";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { builtEntry } from "../paths.ts";
 import { measured } from "../peers/testing/results.ts";
 import { provenanceOf } from "../provenance.ts";
@@ -56,7 +57,7 @@ describe("a run on one small shape", () => {
     for (const name of ["report.html", "cells.csv"]) expect(read(`again/${name}`)).toBe(read(name));
   });
 
-  test.skipIf(!chromiumPath)("its report shows three charts in Chromium, and fetches nothing", async () => {
+  test.skipIf(lacks("chromium"))("its report shows three charts in Chromium, and fetches nothing", async () => {
     const browser = await launchChromium();
     try {
       const page = await browser.newPage({ viewport: { width: 1100, height: 900 }, offline: true });

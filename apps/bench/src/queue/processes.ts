@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
 import { createInterface } from "node:readline";
+import { freePort } from "../../../../tools/harness/free-port.ts";
 import { inRepository } from "../paths.ts";
 import type { Argv } from "../subprocess.ts";
 
@@ -48,14 +48,6 @@ export class Service {
     this.#child.kill("SIGTERM");
     await this.#ended;
   }
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 /** Lends the work a new Redis on loopback and one-thread workers that are ready, with the flags that reach them. */

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { withScratchFolder } from "../scratch.ts";
 import { measure } from "./measure.ts";
 import { project, ratesOf } from "./projection.ts";
@@ -24,7 +25,7 @@ test("the model finds the rates behind its samples despite an outlier, and adds 
   expect(project(rates, 1024, 2, 7936).seconds).toBeCloseTo(23.52);
 });
 
-test("a small run measures real blocks", async () => {
+test.skipIf(lacks("redis-server"))("a small run measures real blocks", async () => {
   const measurements = await withScratchFolder((folder) => measure(folder, 256, 1));
   expect(measurements.largestError).toBeLessThan(measurements.errorBound);
   // A tile is two polynomials of 8,192 words: 16 bytes a word at the product's three primes, and 6 at the result's one.

@@ -6,7 +6,8 @@ import { join } from "node:path";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { cluster, freePort, listening, until } from "../testing/cluster.ts";
+import { freePort } from "../../../../tools/harness/free-port.ts";
+import { cluster, listening, until } from "../testing/cluster.ts";
 import { filled, sandbox } from "../testing/sandbox.ts";
 import { idOf, RELEASE } from "./records.ts";
 

@@ -1,9 +1,9 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
+import { freePort } from "../../../../tools/harness/free-port.ts";
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
 
@@ -11,14 +11,6 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, 
 export async function listening(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   return server.address().port;
-}
-
-/** A loopback port that was free a moment ago. */
-export async function freePort() {
-  const server = createServer();
-  const port = await listening(server);
-  await once(server.close(), "close");
-  return port;
 }
 
 async function kill(child) {

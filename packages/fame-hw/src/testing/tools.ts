@@ -1,14 +1,12 @@
-import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, type TestContext } from "vitest";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { clockName, resetName } from "../dsl/graph.ts";
 import { type Design, Simulator } from "../dsl/index.ts";
 import { safeName } from "../dsl/naming.ts";
 import { run } from "../tools/process.ts";
 import { build } from "../tools/verilator.ts";
 
-export const hasVerilator = spawnSync("verilator", ["--version"]).status === 0;
-export const hasYosys = spawnSync("yosys", ["-V"]).status === 0;
 export const cache = fileURLToPath(new URL("../../../../node_modules/.cache/fame-hw", import.meta.url));
 
 /** A simulator that notes every tick. `replay` gives Verilator the same inputs, and expects the same outputs. */
@@ -25,7 +23,7 @@ export function recorded(design: Design) {
   sim.reset();
 
   async function replay({ skip }: TestContext) {
-    if (!hasVerilator) skip();
+    if (lacks("verilator", "c++")) skip();
     const ports = {
       INPUTS: [...[...inputs.keys()].map(safeName), ...[...domains].map(resetName)],
       CLOCKS: [...domains].map(clockName),

@@ -1,27 +1,28 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { configure, PRESETS } from "../configuration.ts";
 import { aluPair } from "../design/alu.ts";
 import { bank } from "../design/scratchpad.ts";
 import { accelerator } from "../design/top.ts";
 import { countResources } from "../dsl/index.ts";
-import { hasVerilator, hasYosys } from "../testing/tools.ts";
 import { inScratch, run } from "./process.ts";
 import { lint } from "./verilator.ts";
 import { countCells, synthesize } from "./yosys.ts";
 
-test.skipIf(!hasVerilator).for(Object.keys(PRESETS))("%s passes Verilator's lint with every warning on", (preset) =>
-  lint(accelerator(configure({ preset }))),
+test.skipIf(lacks("verilator")).for(Object.keys(PRESETS))(
+  "%s passes Verilator's lint with every warning on",
+  (preset) => lint(accelerator(configure({ preset }))),
 );
 
-test.skipIf(!hasYosys)("Yosys maps an ALU to the DSPs that were counted, at most the paper's 21", async () => {
+test.skipIf(lacks("yosys"))("Yosys maps an ALU to the DSPs that were counted, at most the paper's 21", async () => {
   const { dsps, brams } = await synthesize(aluPair());
   expect([dsps, brams]).toEqual([countResources(aluPair()).dsps, 0]);
   expect(dsps / 2).toBeLessThanOrEqual(21);
 });
 
-test.skipIf(!hasYosys).for([
+test.skipIf(lacks("yosys")).for([
   ["block", 512, { brams: 3, urams: 0 }],
   ["ultra", 4096, { brams: 0, urams: 3 }],
 ])("Yosys maps four lanes of a %s bank to three RAMs", async ([style, depth, expected]) => {

@@ -1,10 +1,9 @@
-import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { beforeAll, expect, test } from "vitest";
+import { lacks } from "../../../../../tools/harness/test-tools.ts";
 import { SQUARE, sandbox } from "../../testing/sandbox.ts";
 
 const { ok, run, json, refused, encrypt, decrypted, read, write, list, exists } = sandbox();
-const hasVerilator = spawnSync("verilator", ["--version"]).status === 0;
 const env = { FAME_HW_CACHE: fileURLToPath(new URL("../../../../../node_modules/.cache/fame-hw", import.meta.url)) };
 const PRODUCT = "A.ct A.ct --key keys/eval.key";
 
@@ -37,7 +36,7 @@ test("estimate prints a table, and warns of keys that outgrow the HBM", async ()
   expect(latencySeconds).toBeCloseTo(cycles / 300e6, 12);
 });
 
-test.skipIf(!hasVerilator)("simulate writes the very file that multiply does", async () => {
+test.skipIf(lacks("verilator", "c++"))("simulate writes the very file that multiply does", async () => {
   const { cycles, runs } = await json(`hw simulate ${PRODUCT} -o hw.ct --dp 8 --pes 1 --memory-mhz 271`, { env });
   await ok(`multiply ${PRODUCT} -o cpu.ct`);
   expect(read("hw.ct").equals(read("cpu.ct"))).toBe(true);
