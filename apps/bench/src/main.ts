@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { paperCommand } from "./paper/command.ts";
+import { paperCommand } from "./paper/run/command.ts";
 import { peersCommand } from "./peers/command.ts";
 import { queueCommand } from "./queue/command.ts";
 import { tuningCommand } from "./tuning/command.ts";

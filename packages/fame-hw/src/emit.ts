@@ -1,6 +1,6 @@
-import { type Configuration, configurationOf, configure, type HardwareOptions } from "./configuration.ts";
 import { accelerator } from "./design/top.ts";
 import { countResources, type Resources, toVerilog } from "./dsl/index.ts";
+import { type Configuration, configurationOf, configure, type HardwareOptions } from "./spec/configuration.ts";
 
 export interface Emitted {
   readonly hardware: Configuration;

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { createParameters } from "@fame/ckks";
 import { generalProduct } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
-import { configure } from "./configuration.ts";
 import { estimate, estimateProgram, HBM_BYTES } from "./estimate.ts";
+import { configure } from "./spec/configuration.ts";
 
 const PAPER = { algorithm: "general", hlt: "mo-hlt" };
 

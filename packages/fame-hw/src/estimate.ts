@@ -13,6 +13,7 @@ import { capture } from "./compiler/capture.ts";
 import { checkFits, compile, type Executable, slotCount } from "./compiler/compile.ts";
 import { codeBytes } from "./compiler/image.ts";
 import { shapeSupplies } from "./compiler/supplies.ts";
+import { type ModelledCost, modelCost } from "./model/cycles.ts";
 import {
   type Configuration,
   checkOptions,
@@ -22,8 +23,7 @@ import {
   type MemoryOptions,
   type MemoryTiming,
   memoryTiming,
-} from "./configuration.ts";
-import { type ModelledCost, modelCost } from "./model/cycles.ts";
+} from "./spec/configuration.ts";
 
 /** The HBM of an Alveo U280. */
 export const HBM_BYTES = 8 * 2 ** 30;

@@ -1,7 +1,6 @@
 import { decrypt, encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
 import { describe, expect, test } from "vitest";
 import { lacks } from "../../../tools/harness/test-tools.ts";
-import { configure, memoryTiming } from "./configuration.ts";
 import { estimate, estimateProgram } from "./estimate.ts";
 import { modelCost } from "./model/cycles.ts";
 import {
@@ -14,6 +13,7 @@ import {
   wordsOf,
 } from "./reports/cases.ts";
 import { type Run, simulate, verilatorExecutor } from "./simulate.ts";
+import { configure, memoryTiming } from "./spec/configuration.ts";
 import { randomKernels } from "./testing/kernels.ts";
 import { cache } from "./testing/tools.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";

@@ -5,9 +5,9 @@ import { FameError, Store, totalMemory } from "@fame/math/internal";
 import { capture } from "./compiler/capture.ts";
 import { checkFits, compile, slotCount } from "./compiler/compile.ts";
 import { realSupplies } from "./compiler/supplies.ts";
-import { checkOptions, configure, memoryTiming, refuse, shown } from "./configuration.ts";
 import { type Estimate, summarize, type Target } from "./estimate.ts";
 import type { Cost } from "./model/cycles.ts";
+import { checkOptions, configure, memoryTiming, refuse, shown } from "./spec/configuration.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
 import type { BuildOptions } from "./tools/verilator.ts";
 

@@ -1,7 +1,7 @@
 import { range } from "@fame/ckks/internal";
-import { BANKS, type Hardware } from "../configuration.ts";
 import { pipelineTiming } from "../design/pe.ts";
-import { Op } from "../isa.ts";
+import { BANKS, type Hardware } from "../spec/configuration.ts";
+import { Op } from "../spec/isa.ts";
 import type { Assembler } from "./assembler.ts";
 import type { Sequence } from "./assignment.ts";
 import { Element, type Pass, type Slot } from "./element.ts";

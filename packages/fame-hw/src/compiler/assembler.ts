@@ -1,5 +1,5 @@
 import { FameError } from "@fame/math";
-import { COUNT_BITS, FIELDS, type Field, INSTRUCTION_WORDS, Op, setField } from "../isa.ts";
+import { COUNT_BITS, FIELDS, type Field, INSTRUCTION_WORDS, Op, setField } from "../spec/isa.ts";
 import { Words } from "./words.ts";
 
 const WAITS = [

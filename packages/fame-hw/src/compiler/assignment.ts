@@ -1,5 +1,5 @@
 import { range } from "@fame/ckks/internal";
-import type { Hardware } from "../configuration.ts";
+import type { Hardware } from "../spec/configuration.ts";
 import { Column, Kind, NONE, STEP_WORDS, type Task, type Trace, VALUE_COLUMNS } from "./trace.ts";
 
 /** Every step in one order that respects all dependencies, and the PE that runs each. */

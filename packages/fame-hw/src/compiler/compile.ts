@@ -1,5 +1,5 @@
 import { bitLength, FameError, type Ring } from "@fame/math/internal";
-import { type Hardware, WORD_BITS } from "../configuration.ts";
+import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
 import { Allocator } from "./allocator.ts";
 import { assign } from "./assignment.ts";
 import type { Role, Trace } from "./trace.ts";

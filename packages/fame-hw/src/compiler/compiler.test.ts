@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { configure, memoryTiming } from "../configuration.ts";
-import { FIELDS, getField, INSTRUCTION_WORDS, Op } from "../isa.ts";
 import { modelCost } from "../model/cycles.ts";
 import { smallProduct } from "../reports/cases.ts";
+import { configure, memoryTiming } from "../spec/configuration.ts";
+import { FIELDS, getField, INSTRUCTION_WORDS, Op } from "../spec/isa.ts";
 import { Assembler } from "./assembler.ts";
 import { assign } from "./assignment.ts";
 import { capture } from "./capture.ts";

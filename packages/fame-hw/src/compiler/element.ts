@@ -1,8 +1,8 @@
 import { range } from "@fame/ckks/internal";
-import { BANKS, type Hardware } from "../configuration.ts";
 import { rowAt } from "../design/network.ts";
 import type { PipelineTiming } from "../design/pe.ts";
-import { bankOf, barrettConstants, FIELDS, Op, UNITS, Unit, unitOf } from "../isa.ts";
+import { BANKS, type Hardware } from "../spec/configuration.ts";
+import { bankOf, barrettConstants, FIELDS, Op, UNITS, Unit, unitOf } from "../spec/isa.ts";
 import { Assembler } from "./assembler.ts";
 import { NEVER } from "./future.ts";
 import { NONE, type ValueId } from "./trace.ts";

@@ -1,6 +1,6 @@
 import { invertMod, type Ring, reverseBits } from "@fame/math/internal";
-import { BURST_BYTES, type Hardware } from "../configuration.ts";
-import { INSTRUCTION_WORDS, PAGE_INSTRUCTIONS } from "../isa.ts";
+import { BURST_BYTES, type Hardware } from "../spec/configuration.ts";
+import { INSTRUCTION_WORDS, PAGE_INSTRUCTIONS } from "../spec/isa.ts";
 import type { Executable } from "./compile.ts";
 import { bytesSpanned, rowsOf, wordOffset } from "./layout.ts";
 import type { ValueId } from "./trace.ts";

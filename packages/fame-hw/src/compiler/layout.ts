@@ -1,4 +1,4 @@
-import { BEAT_BYTES, BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware } from "../configuration.ts";
+import { BEAT_BYTES, BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware } from "../spec/configuration.ts";
 
 /** The rows of a limb whose words each stand for 2^shift. */
 export function rowsOf({ rows }: Hardware, shift: number): number {

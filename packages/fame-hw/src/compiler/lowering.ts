@@ -1,5 +1,5 @@
 import { invertMod, type Limb, type MaybeLimb, Opcode, Recorder } from "@fame/math/internal";
-import { refuse } from "../configuration.ts";
+import { refuse } from "../spec/configuration.ts";
 import { Sums } from "./sums.ts";
 import { Kind, NONE, type Role, type Task, type Trace, type ValueId } from "./trace.ts";
 

@@ -1,4 +1,4 @@
-import type { Hardware } from "../configuration.ts";
+import type { Hardware } from "../spec/configuration.ts";
 import type { Assembler } from "./assembler.ts";
 import { bytesSpanned, rowsOf } from "./layout.ts";
 import { ROLES, type Role, type Trace, type ValueId } from "./trace.ts";

@@ -1,7 +1,7 @@
 import { findNttPrimes, mod } from "@fame/math/internal";
 import { expect, test } from "vitest";
 import { countResources } from "../dsl/index.ts";
-import { barrettConstants } from "../isa.ts";
+import { barrettConstants } from "../spec/isa.ts";
 import { randomSource } from "../testing/random.ts";
 import { recorded, streamed } from "../testing/tools.ts";
 import { aluPair, barrettMultiplier, modularAdder } from "./alu.ts";

@@ -1,6 +1,6 @@
-import { WORD_BITS } from "../configuration.ts";
 import { concat, constant, mux, names, operator, pipeline, type Signal, steady, taking } from "../dsl/index.ts";
-import { FIELDS, RECIPROCAL_BITS } from "../isa.ts";
+import { WORD_BITS } from "../spec/configuration.ts";
+import { FIELDS, RECIPROCAL_BITS } from "../spec/isa.ts";
 import { partialProducts, sumOfBits } from "./products.ts";
 
 /** A prime of at most 54 bits with its `barrettConstants`. It changes only while the pipeline is empty. */

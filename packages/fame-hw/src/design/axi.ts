@@ -1,4 +1,3 @@
-import { BEAT_BYTES, BURST_BEATS } from "../configuration.ts";
 import {
   asyncFifo,
   bitsFor,
@@ -12,7 +11,8 @@ import {
   streamOf,
   synchronize,
 } from "../dsl/index.ts";
-import { ADDRESS_BITS } from "../isa.ts";
+import { BEAT_BYTES, BURST_BEATS } from "../spec/configuration.ts";
+import { ADDRESS_BITS } from "../spec/isa.ts";
 
 /** The clock domain of every AXI port. */
 const MEMORY_DOMAIN = "mem";

@@ -1,6 +1,6 @@
-import { type Hardware, WORD_BITS } from "../configuration.ts";
 import { concat, module, mux, pipeline, register, type Signal, taking } from "../dsl/index.ts";
-import { FIELDS, INSTRUCTION_BITS, Op } from "../isa.ts";
+import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
+import { FIELDS, INSTRUCTION_BITS, Op } from "../spec/isa.ts";
 import { field, INSTRUCTIONS } from "./fetch.ts";
 import { addressGenerator } from "./network.ts";
 

@@ -1,6 +1,6 @@
-import { type Hardware, WORD_BITS } from "../configuration.ts";
 import { mux, names, pipeline, taking, vector } from "../dsl/index.ts";
-import { FIELDS, SLOT_BITS } from "../isa.ts";
+import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
+import { FIELDS, SLOT_BITS } from "../spec/isa.ts";
 import { aluPair, MODULUS } from "./alu.ts";
 import { times } from "./lists.ts";
 import { permutationNetwork, routeShape } from "./network.ts";

@@ -1,4 +1,3 @@
-import { BURST_BEATS, BURST_BYTES, type Hardware } from "../configuration.ts";
 import {
   all,
   any,
@@ -15,7 +14,8 @@ import {
   streamOf,
   vector,
 } from "../dsl/index.ts";
-import { ADDRESS_BITS, COUNT_BITS, FIELDS, INSTRUCTION_BITS, Op, PAGE_INSTRUCTIONS, UNITS } from "../isa.ts";
+import { BURST_BEATS, BURST_BYTES, type Hardware } from "../spec/configuration.ts";
+import { ADDRESS_BITS, COUNT_BITS, FIELDS, INSTRUCTION_BITS, Op, PAGE_INSTRUCTIONS, UNITS } from "../spec/isa.ts";
 import { times } from "./lists.ts";
 
 const QUEUE_DEPTH = 2 * PAGE_INSTRUCTIONS;

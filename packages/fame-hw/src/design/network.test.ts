@@ -1,6 +1,6 @@
 import { Batch, findNttPrimes, Ring, Store } from "@fame/math/internal";
 import { expect, test } from "vitest";
-import { configure } from "../configuration.ts";
+import { configure } from "../spec/configuration.ts";
 import { randomSource } from "../testing/random.ts";
 import { recorded, streamed } from "../testing/tools.ts";
 import { spreader } from "./datapath.ts";

@@ -1,5 +1,4 @@
 import { reverseBits } from "@fame/math/internal";
-import { type Hardware, WORD_BITS } from "../configuration.ts";
 import {
   concat,
   constant,
@@ -15,7 +14,8 @@ import {
   taking,
   vector,
 } from "../dsl/index.ts";
-import { FIELDS } from "../isa.ts";
+import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
+import { FIELDS } from "../spec/isa.ts";
 import { times } from "./lists.ts";
 import { gatedRows, sumOfBits } from "./products.ts";
 

@@ -1,7 +1,7 @@
-import type { Hardware } from "../configuration.ts";
 import { mapBundle } from "../dsl/bundle.ts";
 import { all, any, delay, module, streamOf, streamWire, vector, wires } from "../dsl/index.ts";
-import { ADDRESS_BITS, COUNT_BITS, UNITS, Unit } from "../isa.ts";
+import type { Hardware } from "../spec/configuration.ts";
+import { ADDRESS_BITS, COUNT_BITS, UNITS, Unit } from "../spec/isa.ts";
 import { axiReader, axiWriter, READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
 import { controller, decoder } from "./controller.ts";
 import { datapath, rowShape } from "./datapath.ts";

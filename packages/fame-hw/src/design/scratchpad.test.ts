@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { configure } from "../configuration.ts";
-import { bankOf } from "../isa.ts";
+import { configure } from "../spec/configuration.ts";
+import { bankOf } from "../spec/isa.ts";
 import { randomSource } from "../testing/random.ts";
 import { recorded } from "../testing/tools.ts";
 import { times } from "./lists.ts";

@@ -1,4 +1,3 @@
-import { BANKS, BEAT_WORDS, type Hardware, WORD_BITS } from "../configuration.ts";
 import {
   any,
   bitsFor,
@@ -17,7 +16,8 @@ import {
   streamOf,
   vector,
 } from "../dsl/index.ts";
-import { BANK_BITS, SLOT_BITS } from "../isa.ts";
+import { BANKS, BEAT_WORDS, type Hardware, WORD_BITS } from "../spec/configuration.ts";
+import { BANK_BITS, SLOT_BITS } from "../spec/isa.ts";
 import { rowShape } from "./datapath.ts";
 import { chunks, times } from "./lists.ts";
 

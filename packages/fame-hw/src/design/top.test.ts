@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { codeBytes, imageOf, outputSpans, readOutputs } from "../compiler/image.ts";
-import { configure, memoryTiming } from "../configuration.ts";
 import { modelCost } from "../model/cycles.ts";
+import { configure, memoryTiming } from "../spec/configuration.ts";
 import { randomKernels } from "../testing/kernels.ts";
 import { attachMemory } from "../testing/memory.ts";
 import { recorded } from "../testing/tools.ts";

@@ -1,4 +1,3 @@
-import { BURST_BYTES, type Hardware } from "../configuration.ts";
 import {
   all,
   any,
@@ -13,7 +12,8 @@ import {
   vector,
   wires,
 } from "../dsl/index.ts";
-import { ADDRESS_BITS, COUNT_BITS, UNITS } from "../isa.ts";
+import { BURST_BYTES, type Hardware } from "../spec/configuration.ts";
+import { ADDRESS_BITS, COUNT_BITS, UNITS } from "../spec/isa.ts";
 import { READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
 import { rowShape } from "./datapath.ts";
 import { times } from "./lists.ts";

@@ -1,4 +1,3 @@
-import { BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware, WORD_BITS } from "../configuration.ts";
 import {
   all,
   bitsFor,
@@ -19,7 +18,8 @@ import {
   vector,
   wire,
 } from "../dsl/index.ts";
-import { ADDRESS_BITS, Op, SLOT_BITS } from "../isa.ts";
+import { BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware, WORD_BITS } from "../spec/configuration.ts";
+import { ADDRESS_BITS, Op, SLOT_BITS } from "../spec/isa.ts";
 import { BEAT_BITS } from "./axi.ts";
 import { rowShape } from "./datapath.ts";
 import { completionCount, field, INSTRUCTIONS, occupancy } from "./fetch.ts";

@@ -1,11 +1,21 @@
 import { range } from "@fame/ckks/internal";
 import { bytesMoved } from "../compiler/layout.ts";
-import { BANKS, BURST_BEATS, BURST_BYTES, type Hardware, type MemoryTiming } from "../configuration.ts";
 import { FIFO_BEATS } from "../design/axi.ts";
 import { type PipelineTiming, pipelineTiming } from "../design/pe.ts";
 import { READ_LATENCY } from "../design/scratchpad.ts";
 import { LOADS_IN_FLIGHT } from "../design/transfers.ts";
-import { bankOf, FIELDS, type Field, getField, INSTRUCTION_WORDS, Op, PAGE_INSTRUCTIONS, UNITS, Unit } from "../isa.ts";
+import { BANKS, BURST_BEATS, BURST_BYTES, type Hardware, type MemoryTiming } from "../spec/configuration.ts";
+import {
+  bankOf,
+  FIELDS,
+  type Field,
+  getField,
+  INSTRUCTION_WORDS,
+  Op,
+  PAGE_INSTRUCTIONS,
+  UNITS,
+  Unit,
+} from "../spec/isa.ts";
 import { Channel, Flow, Port } from "./ports.ts";
 
 /** The mean cycles of the reading clock from a write into an asynchronous FIFO to its read. */

@@ -20,7 +20,7 @@ import {
   tight,
   unpackInto,
 } from "@fame/hemm/internal";
-import type { MemoryOptions } from "../configuration.ts";
+import type { MemoryOptions } from "../spec/configuration.ts";
 
 export const SLOW_MEMORY = { megahertz: 211, latency: 90, stall: 0.35 };
 export const FAST_MEMORY = { megahertz: 613, latency: 9, stall: 0.2 };

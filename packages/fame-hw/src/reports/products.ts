@@ -1,6 +1,6 @@
 import { decrypt, encrypt, generateKeys, type KeyOptions, multiply, serialize } from "@fame/hemm";
-import { memoryTiming } from "../configuration.ts";
 import { type Run, simulate, verilatorExecutor } from "../simulate.ts";
+import { memoryTiming } from "../spec/configuration.ts";
 import { productError, randomMatrix, SMALL_CASES, smallProduct, wordsOf } from "./cases.ts";
 import { digits, percent, picked, table } from "./table.ts";
 

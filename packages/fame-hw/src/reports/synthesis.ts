@@ -1,8 +1,8 @@
-import { BEAT_WORDS, configure, PRESETS, type PresetName } from "../configuration.ts";
 import { aluPair } from "../design/alu.ts";
 import { permutationNetwork } from "../design/network.ts";
 import { bank, banksOf } from "../design/scratchpad.ts";
 import type { Design } from "../dsl/index.ts";
+import { BEAT_WORDS, configure, PRESETS, type PresetName } from "../spec/configuration.ts";
 import { synthesize, type Utilization } from "../tools/yosys.ts";
 import { picked, table } from "./table.ts";
 

@@ -1,4 +1,4 @@
-import { refuse } from "../configuration.ts";
+import { refuse } from "../spec/configuration.ts";
 
 type Cell = string | number;
 

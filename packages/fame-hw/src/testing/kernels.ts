@@ -2,8 +2,8 @@ import { Batch, findNttPrimes, type Limb, type Recorder, Ring, Store } from "@fa
 import { compile, slotCount } from "../compiler/compile.ts";
 import { Lowering } from "../compiler/lowering.ts";
 import { Trace } from "../compiler/trace.ts";
-import type { Hardware } from "../configuration.ts";
 import { times } from "../design/lists.ts";
+import type { Hardware } from "../spec/configuration.ts";
 import { randomSource } from "./random.ts";
 
 /**

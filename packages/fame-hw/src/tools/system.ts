@@ -3,10 +3,10 @@ import { join } from "node:path";
 import type { Executable } from "../compiler/compile.ts";
 import { codeBytes, imageOf, outputSpans, readOutputs } from "../compiler/image.ts";
 import type { ValueId } from "../compiler/trace.ts";
-import type { Hardware, MemoryTiming } from "../configuration.ts";
 import { times } from "../design/lists.ts";
 import { accelerator } from "../design/top.ts";
 import type { Cost } from "../model/cycles.ts";
+import type { Hardware, MemoryTiming } from "../spec/configuration.ts";
 import { inScratch, run } from "./process.ts";
 import { type BuildOptions, build } from "./verilator.ts";
 

@@ -3,10 +3,10 @@ import { compile, type TopLevelSpec } from "vega-lite";
 import { cubed, figure } from "../../format.ts";
 import { isMeasured } from "../../peers/results.ts";
 import { BASELINES, LABELS } from "../benchmarks.ts";
-import { times } from "../claims.ts";
 import { SETS } from "../published.ts";
-import { type BenchmarkResult, cellFor, type Peers, type Results } from "../results.ts";
-import { comparisonsOf } from "../speed-ups.ts";
+import { times } from "../results/claims.ts";
+import { type BenchmarkResult, cellFor, type Peers, type Results } from "../results/results.ts";
+import { comparisonsOf } from "../results/speed-ups.ts";
 import { MIB, memoryOf } from "./paper-tables.ts";
 
 const WIDTH = 860;

@@ -2,10 +2,10 @@ import { HBM_BYTES } from "@fame/fame-hw";
 import { figure } from "../../format.ts";
 import { summarise } from "../../statistics.ts";
 import { type Algorithm, BASELINES, type Hlt, LABELS } from "../benchmarks.ts";
-import { judgeClaims, times } from "../claims.ts";
 import { UNITS, type Unit } from "../model.ts";
-import { type BenchmarkResult, type Cell, cellFor, type Results } from "../results.ts";
-import { type Comparison, comparisonsOf } from "../speed-ups.ts";
+import { judgeClaims, times } from "../results/claims.ts";
+import { type BenchmarkResult, type Cell, cellFor, type Results } from "../results/results.ts";
+import { type Comparison, comparisonsOf } from "../results/speed-ups.ts";
 import type { Entry, Table } from "./table.ts";
 
 type Method = readonly [title: string, algorithm: Algorithm, hlt?: Hlt, secure?: boolean];

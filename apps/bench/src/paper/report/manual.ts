@@ -1,6 +1,6 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Results } from "../results.ts";
+import type { Results } from "../results/results.ts";
 import { asMarkdown, preambleOf, sectionsOf } from "./write.ts";
 
 const PAGE = "paper-results.md";

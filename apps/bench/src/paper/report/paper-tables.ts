@@ -2,7 +2,7 @@ import { createParameters, PAPER_SETS, securityLimit } from "@fame/ckks";
 import { type CostModel, costModel } from "@fame/hemm";
 import { figure } from "../../format.ts";
 import { type PaperSet, SETS } from "../published.ts";
-import { cellFor, type Results } from "../results.ts";
+import { cellFor, type Results } from "../results/results.ts";
 import type { Entry, Table } from "./table.ts";
 
 export const MIB = 2 ** 20;

@@ -5,7 +5,7 @@ import { inRepository } from "../../paths.ts";
 import { commandLine } from "../../provenance.ts";
 import { withScratchFolder } from "../../scratch.ts";
 import { run } from "../../subprocess.ts";
-import { readPeers, readResults } from "../records.ts";
+import { readPeers, readResults } from "../results/records.ts";
 import { manualFiles } from "./manual.ts";
 import { csv } from "./table.ts";
 

@@ -2,8 +2,8 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { figure } from "../../format.ts";
 import { describeProvenance } from "../../provenance.ts";
-import { judgeClaims } from "../claims.ts";
-import type { Results } from "../results.ts";
+import { judgeClaims } from "../results/claims.ts";
+import type { Results } from "../results/results.ts";
 import { latencyChart, memoryChart, peersChart } from "./charts.ts";
 import { pageOf, type Section } from "./html.ts";
 import {

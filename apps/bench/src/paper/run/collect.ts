@@ -1,13 +1,13 @@
 import { availableParallelism } from "node:os";
-import { figure } from "../format.ts";
-import { type Benchmark, trialsOf } from "./benchmarks.ts";
+import { figure } from "../../format.ts";
+import { type Benchmark, trialsOf } from "../benchmarks.ts";
+import type { UnitCosts } from "../model.ts";
+import { SETS, type SetName } from "../published.ts";
+import { type BenchmarkResult, cellsOf, type Findings, type Outcome } from "../results/results.ts";
+import { type Candidate, candidateOf, isOptional, type Limits, nextOf, obstacleTo } from "../results/schedule.ts";
+import type { Study } from "../study.ts";
+import type { Perform } from "../workers/client.ts";
 import type { Journal } from "./journal.ts";
-import type { UnitCosts } from "./model.ts";
-import { SETS, type SetName } from "./published.ts";
-import { type BenchmarkResult, cellsOf, type Findings, type Outcome } from "./results.ts";
-import { type Candidate, candidateOf, isOptional, type Limits, nextOf, obstacleTo } from "./schedule.ts";
-import type { Study } from "./study.ts";
-import type { Perform } from "./workers/client.ts";
 
 /** Compiling the largest benchmarks for the accelerator takes up to this much memory. */
 const MODEL_BYTES = 4e9;

@@ -1,13 +1,13 @@
 import type { BackendInfo, CostModel } from "@fame/hemm";
-import type { Result } from "../peers/results.ts";
-import type { Provenance } from "../provenance.ts";
-import type { Algorithm, Benchmark, Hlt, Trial } from "./benchmarks.ts";
-import { modelledSeconds, type UnitCosts } from "./model.ts";
-import type { SetName } from "./published.ts";
+import type { Result } from "../../peers/results.ts";
+import type { Provenance } from "../../provenance.ts";
+import type { Algorithm, Benchmark, Hlt, Trial } from "../benchmarks.ts";
+import { modelledSeconds, type UnitCosts } from "../model.ts";
+import type { SetName } from "../published.ts";
+import type { Refused, Study } from "../study.ts";
+import type { Accelerated, Design } from "../workers/hardware.ts";
+import type { Measurement, Timing } from "../workers/products.ts";
 import type { Limits } from "./schedule.ts";
-import type { Refused, Study } from "./study.ts";
-import type { Accelerated, Design } from "./workers/hardware.ts";
-import type { Measurement, Timing } from "./workers/products.ts";
 
 /** One product on the CPU. */
 export interface Cell extends Partial<Timing> {

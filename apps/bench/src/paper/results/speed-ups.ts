@@ -1,4 +1,4 @@
-import { type Algorithm, BASELINES, UNSKEWED } from "./benchmarks.ts";
+import { type Algorithm, BASELINES, UNSKEWED } from "../benchmarks.ts";
 import { type BenchmarkResult, type Cell, cellFor } from "./results.ts";
 
 /** A CPU product, and how many times quicker FAME is modelled to be. */

@@ -3,14 +3,14 @@ import { freemem } from "node:os";
 import { join } from "node:path";
 import { backendInfo } from "@fame/hemm";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { inRepository, userPath } from "../paths.ts";
-import { changesHash, commandLine, provenanceOf } from "../provenance.ts";
-import { BENCHMARKS, type Benchmark, benchmarkOf } from "./benchmarks.ts";
+import { inRepository, userPath } from "../../paths.ts";
+import { changesHash, commandLine, provenanceOf } from "../../provenance.ts";
+import { BENCHMARKS, type Benchmark, benchmarkOf } from "../benchmarks.ts";
+import { readPeers, readResults } from "../results/records.ts";
+import type { Findings, Results } from "../results/results.ts";
+import { inWorkers } from "../workers/client.ts";
 import { collect } from "./collect.ts";
 import { Journal } from "./journal.ts";
-import { readPeers, readResults } from "./records.ts";
-import type { Findings, Results } from "./results.ts";
-import { inWorkers } from "./workers/client.ts";
 
 const DEFAULT_MINUTES = 10;
 const DEFAULT_REPEAT_SECONDS = 0.5;
@@ -54,7 +54,7 @@ function hasFailed({ benchmarks }: Findings): boolean {
 
 async function report(results: Results, folder: string, { docs }: Options): Promise<void> {
   // The plotting library is slow to load, and the other commands do not need it.
-  const [{ writeReport }, { writeManual }] = [await import("./report/write.ts"), await import("./report/manual.ts")];
+  const [{ writeReport }, { writeManual }] = [await import("../report/write.ts"), await import("../report/manual.ts")];
   await mkdir(folder, { recursive: true });
   console.log(await writeReport(results, folder));
   progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);

@@ -1,6 +1,6 @@
-import { figure } from "../format.ts";
-import { BENCHMARKS } from "./benchmarks.ts";
-import { CLAIMS, SETS } from "./published.ts";
+import { figure } from "../../format.ts";
+import { BENCHMARKS } from "../benchmarks.ts";
+import { CLAIMS, SETS } from "../published.ts";
 import { type BenchmarkResult, cellFor } from "./results.ts";
 import { comparisonsOf } from "./speed-ups.ts";
 

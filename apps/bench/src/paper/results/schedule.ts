@@ -1,8 +1,8 @@
-import { figure } from "../format.ts";
-import type { Trial } from "./benchmarks.ts";
-import { modelledSeconds, type UnitCosts } from "./model.ts";
-import type { SetName } from "./published.ts";
-import type { Study } from "./study.ts";
+import { figure } from "../../format.ts";
+import type { Trial } from "../benchmarks.ts";
+import { modelledSeconds, type UnitCosts } from "../model.ts";
+import type { SetName } from "../published.ts";
+import type { Study } from "../study.ts";
 
 export interface Limits {
   readonly full: boolean;

@@ -1,5 +1,5 @@
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
-import { timed } from "../statistics.ts";
+import { timed } from "../../statistics.ts";
 
 interface Entry {
   readonly key: string;

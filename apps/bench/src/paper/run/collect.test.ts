@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { withScratchFolder } from "../scratch.ts";
-import { BENCHMARKS, trialsOf } from "./benchmarks.ts";
-import { judgeClaims } from "./claims.ts";
+import { withScratchFolder } from "../../scratch.ts";
+import { BENCHMARKS, trialsOf } from "../benchmarks.ts";
+import { judgeClaims } from "../results/claims.ts";
+import { cellFor } from "../results/results.ts";
 import { collect } from "./collect.ts";
 import { Journal } from "./journal.ts";
-import { cellFor } from "./results.ts";
 
 /** Every product is modelled at 10 s, so a trial with two HLTs is expected to take 30. General needs 20 GB. */
 function fakeWorkers(failing) {

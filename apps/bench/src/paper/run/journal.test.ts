@@ -1,7 +1,7 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { withScratchFolder } from "../scratch.ts";
+import { withScratchFolder } from "../../scratch.ts";
 import { Journal } from "./journal.ts";
 
 const SHORT = { identity: "here", full: false, fresh: false };

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { isMeasured } from "../peers/results.ts";
-import { describeProvenance } from "../provenance.ts";
+import { isMeasured } from "../../peers/results.ts";
+import { describeProvenance } from "../../provenance.ts";
 import { judgeClaims } from "./claims.ts";
 import type { Peers, Results } from "./results.ts";
 

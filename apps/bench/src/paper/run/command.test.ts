@@ -3,12 +3,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { launchChromium } from "../../../../tools/browser/chromium.ts";
-import { lacks } from "../../../../tools/harness/test-tools.ts";
-import { builtEntry } from "../paths.ts";
-import { measured } from "../peers/testing/results.ts";
-import { provenanceOf } from "../provenance.ts";
-import { run } from "../subprocess.ts";
+import { launchChromium } from "../../../../../tools/browser/chromium.ts";
+import { lacks } from "../../../../../tools/harness/test-tools.ts";
+import { builtEntry } from "../../paths.ts";
+import { measured } from "../../peers/testing/results.ts";
+import { provenanceOf } from "../../provenance.ts";
+import { run } from "../../subprocess.ts";
 
 const paper = (...flags) => run([process.execPath, builtEntry("main"), "paper", ...flags]);
 
