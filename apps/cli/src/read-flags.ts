@@ -11,6 +11,8 @@ interface ReadFlag {
 /** Attach in this order: commander makes `--no-x` default to true unless `--x` comes first. */
 export const READ_FLAGS: readonly ReadFlag[] = [
   { flags: "--format <name>", description: "format of the matrix file", choices: MATRIX_FORMATS },
+  { flags: "--sheet <name>", description: "sheet of a workbook, by name or position from 1" },
+  { flags: "--array <name>", description: "array of an .npz or .safetensors file" },
   { flags: "--encoding <name>", description: "text encoding, such as utf-16le or windows-1252" },
   { flags: "--delimiter <char>", description: "cell separator: a character, comma, semicolon, tab, pipe or space" },
   { flags: "--decimal <mark>", description: "decimal mark", choices: ["point", "comma"] },

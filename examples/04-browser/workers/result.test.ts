@@ -15,7 +15,7 @@ test("the digits are those that the command writes, at any size", async () => {
     fc.asyncProperty(values, digits, exponents, async (multiples, digit, exponent) => {
       const errorBound = Number(`${digit}e${exponent}`);
       const decrypted = { ...matrix(2, 2, ...multiples.map((x) => x * errorBound)), errorBound };
-      const written = Buffer.concat([...matrixChunks(decrypted, { format: "csv", errorBound })]).toString();
+      const written = Buffer.concat([...(await matrixChunks(decrypted, { format: "csv", errorBound }))]).toString();
       const { csv, corner } = present(decrypted);
       expect(await csv.text()).toBe(written);
       expect(corner.flat().map(Number)).toEqual(written.trim().split(/[,\n]/).map(Number));

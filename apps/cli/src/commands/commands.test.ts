@@ -32,6 +32,17 @@ describe.concurrent("operations", () => {
     expect((await ok("decrypt - --key keys/secret.key", { input: bytes })).stdout).toBe(expected);
   });
 
+  test.for([
+    ["AA.xlsx", "PK", "--sheet Sheet1"],
+    ["AA.npz", "PK", "--array arr_0"],
+    ["AA.csv.gz", "\x1f\x8b", ""],
+  ])("%s is written in its own format, and read as an operand", async ([name, magic, flags]) => {
+    await ok(`decrypt AA.ct --key keys/secret.key -o ${name}`);
+    expect(read(name).toString("latin1", 0, 2)).toBe(magic);
+    const { bytes } = await ok(`add A.ct ${name} --plain-right ${flags} -o -`);
+    expect((await ok("decrypt - --key keys/secret.key", { input: bytes })).stdout).toBe("8,12\n18,26\n");
+  });
+
   test("a 3x5, 5x2, 2x7 chain passes through files", async () => {
     const factors = [filled(3, 5, (i, j) => i - j), filled(5, 2, (i, j) => i * j - 2), filled(2, 7, (i, j) => j - i)];
     await Promise.all(factors.map((rows, i) => encrypt(`F${i}`, rows, "deep/keys")));

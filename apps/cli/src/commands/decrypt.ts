@@ -1,9 +1,10 @@
 import { decrypt } from "@fame/hemm";
 import {
-  formatOfPath,
-  MATRIX_FORMATS,
-  type MatrixFormat,
+  checkOutputShape,
+  isBinaryFormat,
   matrixChunks,
+  OUTPUT_FORMATS,
+  type OutputFormat,
   rounder,
   roundingUnit,
 } from "@fame/hemm/internal/matrix-files";
@@ -12,6 +13,7 @@ import { type Outcome, type Run, setAction } from "../action.ts";
 import { Refusal } from "../errors.ts";
 import { about, checkOneKeygen, readItem } from "../files/input.ts";
 import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
+import { outputOfPath } from "../files/output-format.ts";
 import { addExamples } from "../options.ts";
 import { progress } from "../terminal/progress.ts";
 import { boundText, numberText, sizeText } from "../terminal/text.ts";
@@ -19,27 +21,30 @@ import { boundText, numberText, sizeText } from "../terminal/text.ts";
 interface Options {
   readonly key: string;
   readonly out?: string;
-  readonly format?: MatrixFormat;
+  readonly format?: OutputFormat;
 }
 
 async function work(run: Run<Options>): Promise<Outcome> {
   const [path] = run.args;
-  const { key: keyPath, out = "-", format = formatOfPath(out) ?? "csv" } = run.options;
+  const { key: keyPath, out = "-" } = run.options;
+  const output = outputOfPath(out, run.options.format);
+  const { format } = output;
   const inReport = run.json && isStandardOutput(out);
   if (inReport && run.options.format && format !== "json") {
     throw new Refusal("usage", `--json takes standard output, so --format ${format} needs -o with the name of a file.`);
   }
-  checkFiles(run, [path, keyPath], out, format === "npy");
+  checkFiles(run, [path, keyPath], out, isBinaryFormat(format));
   const key = await readItem(keyPath, "secret-key");
   const encrypted = await readItem(path, "ciphertext");
   checkOneKeygen([path, encrypted], [keyPath, key]);
+  checkOutputShape(output, encrypted.cols);
   const matrix = await decrypt(encrypted, key, { onProgress: progress("Decrypting") }).catch((error: unknown) => {
     throw about([path], error);
   });
 
   const { rows, cols, data, errorBound } = matrix;
   const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
-  if (!inReport) await writeOutput(out, matrixChunks(matrix, { format, errorBound }));
+  if (!inReport) await writeOutput(out, await matrixChunks(matrix, { ...output, errorBound }));
   if (data.every((value) => Math.abs(value) <= errorBound || round(value) === 0)) {
     run.warn(
       `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry could be 0. ` +
@@ -63,9 +68,12 @@ export function define(command: Command): void {
     )
     .argument("<matrix>", "a ciphertext; - is standard input")
     .requiredOption("-k, --key <file>", "secret.key")
-    .option("-o, --out <file>", "where to write the matrix (default: standard output)")
+    .option(
+      "-o, --out <file>",
+      "where to write the matrix; a name that ends in .gz is compressed (default: standard output)",
+    )
     .addOption(
-      new Option("--format <name>", "the format, if not that of -o's extension or else CSV").choices(MATRIX_FORMATS),
+      new Option("--format <name>", "the format, if not that of -o's extension or else CSV").choices(OUTPUT_FORMATS),
     );
   addExamples(
     command,

@@ -19,7 +19,10 @@ export function define(command: Command): void {
     .description(
       "Encrypt a matrix. Its shape and a power-of-two bound on its entries stay public. Headers and labels are left out.",
     )
-    .argument("<matrix>", "a CSV, TSV, text, JSON, .npy or Matrix Market file; - is standard input")
+    .argument(
+      "<matrix>",
+      "a CSV, TSV, text, JSON, .xlsx, .npy, .npz, .safetensors or Matrix Market file, gzipped or not; - is standard input",
+    )
     .requiredOption("-k, --key <file>", "public.key (secret.key works too)");
   addOutputFlag(command);
   command.option("--bound <B>", "publish this limit on the entries' size, not one taken from the data", positiveNumber);

@@ -74,3 +74,8 @@ test("with --json, a refusal is one object", async () => {
     error: { code: "invalid-input", file: "nan.csv", line: 2, column: 2 },
   });
 });
+
+test("the name of a format that is not written is refused before any file is read", async () => {
+  await refused("decrypt absent.ct --key absent.key -o x.mat", /writes no \.mat files\. Use \.csv/, { code: 2 });
+  expect(exists("x.mat")).toBe(false);
+});

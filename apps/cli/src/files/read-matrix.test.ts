@@ -2,14 +2,14 @@ import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { parseFile } from "@fame/hemm/internal/matrix-files";
+import { parseAnyFile } from "@fame/hemm/internal/matrix-files";
 import { Command } from "commander";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { addReadFlags } from "../options.ts";
 import { readMatrix } from "./read-matrix.ts";
 
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;
-const read = (content, options = {}) => show(parseFile(Buffer.from(content), "input", options));
+const read = async (content, options = {}) => show(await parseAnyFile(Buffer.from(content), "input", options));
 
 test("readMatrix reads files and standard input, and explains what it cannot open", async () => {
   const scratch = mkdtempSync(join(tmpdir(), "fame-"));
@@ -33,14 +33,14 @@ test("readMatrix reads files and standard input, and explains what it cannot ope
   await expect(readMatrix(path)).rejects.toThrow("500 MB");
 });
 
-test("commander turns READ_FLAGS into ReadOptions, with no defaults", () => {
+test("commander turns READ_FLAGS into ReadOptions, with no defaults", async () => {
   const options = (...args) => {
     const command = new Command().exitOverride().configureOutput({ outputError() {} });
     addReadFlags(command, "Reading:");
     return command.parse(args, { from: "user" }).opts();
   };
   expect(options()).toEqual({});
-  expect(read("9\n7,1,2", options("--skip-lines", "1", "--row-labels", "--no-header"))).toBe("1x2 1 2");
+  expect(await read("9\n7,1,2", options("--skip-lines", "1", "--row-labels", "--no-header"))).toBe("1x2 1 2");
   expect(() => read("1", options("--skip-lines", "x"))).toThrow("whole number");
-  expect(() => read("1", options("--format", "xlsx"))).toThrow("choices are csv");
+  expect(() => read("1", options("--format", "mat"))).toThrow("choices are csv");
 });

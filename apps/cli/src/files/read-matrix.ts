@@ -1,5 +1,11 @@
 import { open } from "node:fs/promises";
-import { checkFileSize, parseFile, type ReadOptions, type ReadResult, Source } from "@fame/hemm/internal/matrix-files";
+import {
+  checkFileSize,
+  parseAnyFile,
+  type ReadOptions,
+  type ReadResult,
+  Source,
+} from "@fame/hemm/internal/matrix-files";
 import { fileError } from "../errors.ts";
 
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
@@ -9,7 +15,7 @@ export async function readMatrix(path: string, options: ReadOptions = {}): Promi
   const bytes = await reading.catch((error: unknown) => {
     throw fileError(error, "read", source.name);
   });
-  return parseFile(bytes, source.name, options);
+  return parseAnyFile(bytes, source.name, options);
 }
 
 async function readFile(source: Source, path: string): Promise<Uint8Array> {

@@ -1,7 +1,7 @@
 import { describeValue, FameError } from "@fame/math/internal";
 import { type Matrix, type MatrixLike, toMatrix } from "../matrix.ts";
-import { MATRIX_FORMATS, type MatrixFormat, type ReadOptions } from "./options.ts";
-import { parseFile } from "./parse.ts";
+import { OUTPUT_FORMATS, type OutputFormat, type ReadOptions } from "./options.ts";
+import { parseAnyFile } from "./parse.ts";
 import { asOptions } from "./spelling.ts";
 import { matrixChunks } from "./write.ts";
 
@@ -17,7 +17,9 @@ export interface ParsedMatrix extends Matrix {
 
 export interface FormatOptions {
   /** "csv" by default. */
-  readonly format?: MatrixFormat;
+  readonly format?: OutputFormat;
+  /** Whether to compress the file with gzip. */
+  readonly gzip?: boolean;
   /** Digits below this absolute error are dropped. By default it is the matrix's own `errorBound`, or else 0. */
   readonly errorBound?: number;
 }
@@ -28,22 +30,21 @@ export async function parseMatrix(
   options: ParseOptions = {},
 ): Promise<ParsedMatrix> {
   const { name = "input", ...rest } = options;
-  const { matrix, notes } = await parseFile(bytesOf(content), name, rest, asOptions);
+  const { matrix, notes } = await parseAnyFile(bytesOf(content), name, rest, asOptions);
   return { ...matrix, notes };
 }
 
 /** The bytes of a file that holds the matrix. */
 export async function formatMatrix(matrix: MatrixLike, options: FormatOptions = {}): Promise<Uint8Array> {
   const plain = toMatrix(matrix);
-  const { format = "csv", errorBound = (matrix as FormatOptions).errorBound ?? 0 } = options;
-  if (!MATRIX_FORMATS.includes(format)) {
+  const { format = "csv", gzip, errorBound = (matrix as FormatOptions).errorBound ?? 0 } = options;
+  if (!OUTPUT_FORMATS.includes(format)) {
     throw new FameError(
       "invalid-input",
-      `format must be one of ${MATRIX_FORMATS.join(", ")}, not ${describeValue(format)}.`,
+      `format must be one of ${OUTPUT_FORMATS.join(", ")}, not ${describeValue(format)}.`,
     );
   }
-  const chunks: BlobPart[] = [];
-  for await (const chunk of matrixChunks(plain, { format, errorBound })) chunks.push(chunk as BlobPart);
+  const chunks = [...(await matrixChunks(plain, { format, gzip, errorBound }))] as BlobPart[];
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
 }
 

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { MatrixFileError } from "./errors.ts";
-import { parseFile } from "./parse.ts";
+import { parseAnyFile } from "./parse.ts";
 
 const ROUNDS = 4000;
 const TOKENS = [
@@ -66,6 +67,20 @@ function mutate(bytes, below) {
   ][below(6)]();
 }
 
+/** The matrix, or undefined after a clean error. Anything else fails the test. */
+async function attempt(bytes, name, options) {
+  try {
+    const { matrix } = await parseAnyFile(bytes, name, options);
+    const { rows, cols, data } = matrix;
+    if (data.length === 0 || data.length !== rows * cols || !data.every(Number.isFinite)) throw new Error("bad matrix");
+    return matrix;
+  } catch (error) {
+    if (error instanceof MatrixFileError && !/\p{Cc}|undefined/u.test(error.message)) return undefined;
+    const content = JSON.stringify(Buffer.from(bytes).toString("latin1"));
+    throw new Error(`${content} with ${JSON.stringify(options)}`, { cause: error });
+  }
+}
+
 test.each([
   [
     "a.csv",
@@ -74,22 +89,62 @@ test.each([
   ["a.json", [...fixtures(/\.jsonl?$/), Buffer.from('{"rows":1,"cols":2,"data":[1,"2"]}')]],
   ["a.npy", fixtures(/\.npy$/)],
   ["a.mtx", fixtures(/\.mtx$/)],
-])("mutations of %s give a finite matrix or a clean error", (name, seeds) => {
+  ["a.safetensors", fixtures(/\.safetensors$/)],
+])("mutations of %s give a finite matrix or a clean error", async (name, seeds) => {
   const below = generator(2024);
   let accepted = 0;
   for (let round = 0; round < ROUNDS; round++) {
     let bytes = seeds[below(seeds.length)];
     for (let steps = 1 + below(3); steps > 0; steps--) bytes = mutate(bytes, below);
-    const options = OPTIONS[below(OPTIONS.length)];
-    try {
-      const { rows, cols, data } = parseFile(bytes, name, options).matrix;
-      if (data.length === 0 || data.length !== rows * cols || !data.every(Number.isFinite))
-        throw new Error("bad matrix");
-      accepted++;
-    } catch (error) {
-      if (error instanceof MatrixFileError && !/\p{Cc}|undefined/u.test(error.message)) continue;
-      throw new Error(`${JSON.stringify(bytes.toString("latin1"))} with ${JSON.stringify(options)}`, { cause: error });
-    }
+    if (await attempt(bytes, name, OPTIONS[below(OPTIONS.length)])) accepted++;
   }
   expect(accepted).toBeGreaterThan(ROUNDS / 100);
+});
+
+const PACKED = ["real-pandas.csv.gz", "real-stored.npz", "real-deflated.npz", "real-zip64.npz", "real-pandas.xlsx"];
+
+test.each(PACKED)("damage to %s is refused, or leaves the matrix as it was", async (name) => {
+  const whole = readFileSync(new URL(name, folder));
+  const expected = await attempt(whole, name);
+  const below = generator(2025);
+  let refused = 0;
+  for (let round = 0; round < 400; round++) {
+    const bytes = mutate(whole, below);
+    // Without its first bytes it is another kind of file.
+    if (!bytes.subarray(0, 4).equals(whole.subarray(0, 4))) continue;
+    const matrix = await attempt(bytes, name);
+    if (matrix) expect(matrix).toEqual(expected);
+    else refused++;
+  }
+  expect(expected.rows).toBe(2);
+  expect(refused).toBeGreaterThan(200);
+});
+
+test.each([...PACKED.slice(0, -1), "real-bfloat16.safetensors"])("%s is refused wherever it is cut", async (name) => {
+  const whole = readFileSync(new URL(name, folder));
+  for (let length = 0; length < whole.length; length++) {
+    expect(await attempt(whole.subarray(0, length), name), `${length} bytes`).toBeUndefined();
+  }
+});
+
+test("mutations of a workbook's XML, under true checksums, give a finite matrix or a clean error", async () => {
+  const files = unzipSync(readFileSync(new URL("binary/xlsxwriter.xlsx", folder)));
+  const below = generator(2026);
+  let accepted = 0;
+  for (let round = 0; round < 600; round++) {
+    const sheet = 1 + below(12);
+    const path = `xl/worksheets/sheet${sheet}.xml`;
+    const shared = [
+      "_rels/.rels",
+      "xl/_rels/workbook.xml.rels",
+      "xl/workbook.xml",
+      "xl/sharedStrings.xml",
+      "xl/styles.xml",
+    ];
+    const book = Object.fromEntries([...shared, path].map((name) => [name, files[name]]));
+    const target = shared[below(2 * shared.length)] ?? path;
+    for (let steps = 1 + below(3); steps > 0; steps--) book[target] = mutate(book[target], below);
+    if (await attempt(zipSync(book, { level: 0 }), "a.xlsx", { ...OPTIONS[below(OPTIONS.length)], sheet })) accepted++;
+  }
+  expect(accepted).toBeGreaterThan(20);
 });

@@ -1,7 +1,16 @@
 /** What the command needs of the readers and writers. It may change in any release. */
 export { checkFileSize } from "./limits.ts";
-export { formatOfPath, MATRIX_FORMATS, type MatrixFormat, type ReadOptions } from "./options.ts";
-export { parseFile, type ReadResult } from "./parse.ts";
+export {
+  extensionOf,
+  formatOfPath,
+  isBinaryFormat,
+  isGzipPath,
+  MATRIX_FORMATS,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+  type ReadOptions,
+} from "./options.ts";
+export { parseAnyFile, type ReadResult } from "./parse.ts";
 export { rounder, roundingUnit } from "./round.ts";
 export { Source } from "./source.ts";
-export { matrixChunks } from "./write.ts";
+export { checkOutputShape, matrixChunks, type Output } from "./write.ts";

@@ -1,37 +1,12 @@
 import type { Matrix } from "../matrix.ts";
-import { gather, pickColumns, range } from "./columns.ts";
+import { startsWith } from "./decode.ts";
 import { count, quote } from "./errors.ts";
-import { checkShape } from "./limits.ts";
 import type { Source } from "./source.ts";
+import { ELEMENT_TYPES, type ElementType, tensorMatrix } from "./tensor.ts";
 
 export const NPY_MAGIC = "\x93NUMPY";
 /** NumPy's own reader stops at the same length. */
 const MAX_HEADER_BYTES = 10_000;
-
-type Getter = (view: DataView, offset: number, little: boolean) => number;
-
-const GETTERS: Readonly<Record<string, Getter | undefined>> = {
-  f2: (view, offset, little) => halfToNumber(view.getUint16(offset, little)),
-  f4: (view, offset, little) => view.getFloat32(offset, little),
-  f8: (view, offset, little) => view.getFloat64(offset, little),
-  i1: (view, offset) => view.getInt8(offset),
-  i2: (view, offset, little) => view.getInt16(offset, little),
-  i4: (view, offset, little) => view.getInt32(offset, little),
-  i8: (view, offset, little) => Number(view.getBigInt64(offset, little)),
-  u1: (view, offset) => view.getUint8(offset),
-  u2: (view, offset, little) => view.getUint16(offset, little),
-  u4: (view, offset, little) => view.getUint32(offset, little),
-  u8: (view, offset, little) => Number(view.getBigUint64(offset, little)),
-  b1: (view, offset) => (view.getUint8(offset) === 0 ? 0 : 1),
-};
-
-function halfToNumber(bits: number): number {
-  const sign = bits & 0x8000 ? -1 : 1;
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  if (exponent === 31) return fraction === 0 ? sign * Infinity : Number.NaN;
-  return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
-}
 
 interface Header {
   readonly descr: string;
@@ -40,7 +15,9 @@ interface Header {
   readonly dataStart: number;
 }
 
-function readHeader(source: Source, bytes: Uint8Array, view: DataView): Header {
+function readHeader(source: Source, bytes: Uint8Array, label: string): Header {
+  if (!startsWith(bytes, NPY_MAGIC)) throw source.error(`${label} does not start as a .npy file does`);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (bytes.length < 12) throw source.error("the .npy file is cut short in its header");
   const version = bytes[6];
   if (version < 1 || version > 3) throw source.error(`.npy version ${version} is not supported; versions 1 to 3 are`);
@@ -52,7 +29,7 @@ function readHeader(source: Source, bytes: Uint8Array, view: DataView): Header {
 
   const text = new TextDecoder().decode(bytes.subarray(start, start + length));
   if (/['"]descr['"]\s*:\s*\[/.test(text))
-    throw source.error("the array has named fields; save a plain array of numbers");
+    throw source.error(`${label} has named fields; save a plain array of numbers`);
   const descr = /['"]descr['"]\s*:\s*['"]([^'"]*)['"]/.exec(text)?.[1];
   const order = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(text)?.[1];
   const sides = /['"]shape['"]\s*:\s*\(([^)]*)\)/
@@ -72,31 +49,23 @@ function readHeader(source: Source, bytes: Uint8Array, view: DataView): Header {
   };
 }
 
-/** `bytes` must start with NPY_MAGIC. */
-export function parseNpy(source: Source, bytes: Uint8Array): Matrix {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const { descr, fortran, shape, dataStart } = readHeader(source, bytes, view);
-  const get = /^(?:[<>=][fiub]\d|\|[iub]1)$/.test(descr) ? GETTERS[descr.slice(1)] : undefined;
-  if (!get) throw source.error(`the type ${quote(descr)} is not supported; save real numbers, with astype("float64")`);
-  if (shape.length > 2) throw source.error(`the array has ${shape.length} dimensions; reshape it to two`);
-  const [rows, cols] = shape.length === 2 ? shape : source.vectorShape(shape[0] ?? 1);
-  checkShape(source, rows, cols);
+function elementType(descr: string): ElementType | undefined {
+  // ml_dtypes, which JAX and TensorFlow use, saves bfloat16 as two opaque bytes with an order. NumPy's own have none.
+  if (descr === "<V2") return ELEMENT_TYPES.get("bfloat16");
+  return /^(?:[<>=][fiub]\d|\|[iub]1)$/.test(descr) ? ELEMENT_TYPES.get(descr.slice(1)) : undefined;
+}
 
-  const size = Number(descr[2]);
-  const expected = rows * cols * size;
-  const actual = bytes.length - dataStart;
-  if (actual !== expected) {
-    const cause = actual < expected ? "it is cut short" : "it is damaged or holds several arrays";
-    throw source.error(
-      `a ${rows} x ${cols} array takes ${count(expected, "byte")} and the file has ${actual}; ${cause}`,
-    );
+/** Reads a .npy file, alone or from an archive. `label` is what messages call its array. */
+export function parseNpy(source: Source, bytes: Uint8Array, label: string = "the array"): Matrix {
+  const { descr, fortran, shape, dataStart } = readHeader(source, bytes, label);
+  const type = elementType(descr);
+  if (!type) {
+    const cause = `${label} has the type ${quote(descr)}, which is not supported`;
+    throw source.error(`${cause}; save real numbers, with astype("float64")`);
   }
-  const little = descr[0] !== ">";
-  return gather(source, rows, pickColumns(source, cols) ?? range(0, cols), (row, column) => {
-    const value = get(view, dataStart + size * (fortran ? column * rows + row : row * cols + column), little);
-    if (Number.isFinite(value)) return value;
-    throw source.error(`row ${row + 1}, column ${column + 1} (counting from 1) is ${value}, not a finite number`);
-  });
+  if (descr === "<V2") source.note('read the type "<V2" as bfloat16');
+  const data = bytes.subarray(dataStart);
+  return tensorMatrix(source, { label, type, shape, littleEndian: descr[0] !== ">", columnMajor: fortran, data });
 }
 
 /** The version 1 header of a row-major array of little-endian float64, padded to 64 bytes as NumPy pads it. */

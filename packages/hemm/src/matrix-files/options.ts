@@ -1,4 +1,6 @@
-export const MATRIX_FORMATS = ["csv", "tsv", "text", "json", "npy", "mtx"] as const;
+export const OUTPUT_FORMATS = ["csv", "tsv", "text", "json", "npy", "mtx", "xlsx", "npz"] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+export const MATRIX_FORMATS: readonly [...typeof OUTPUT_FORMATS, "safetensors"] = [...OUTPUT_FORMATS, "safetensors"];
 export type MatrixFormat = (typeof MATRIX_FORMATS)[number];
 export type DecimalMark = "point" | "comma";
 
@@ -16,6 +18,10 @@ export interface ReadOptions {
   readonly skipFooter?: number;
   readonly orient?: "columns" | "index";
   readonly vector?: "column" | "row";
+  /** A workbook's sheet: its name, or else its position from 1. */
+  readonly sheet?: string | number;
+  /** The name of an array in an .npz or .safetensors file. */
+  readonly array?: string;
 }
 
 const EXTENSIONS: ReadonlyMap<string, MatrixFormat> = new Map([
@@ -28,9 +34,26 @@ const EXTENSIONS: ReadonlyMap<string, MatrixFormat> = new Map([
   [".npy", "npy"],
   [".mtx", "mtx"],
   [".mm", "mtx"],
+  [".xlsx", "xlsx"],
+  [".npz", "npz"],
+  [".safetensors", "safetensors"],
 ]);
+
+export function isBinaryFormat(format: MatrixFormat): boolean {
+  return ["npy", "npz", "xlsx", "safetensors"].includes(format);
+}
+
+export function isGzipPath(path: string): boolean {
+  return /[^/\\]\.gz$/i.test(path);
+}
+
+/** A file's extension in lower case, or "" if it has none. That of a.csv.gz is ".csv". */
+export function extensionOf(path: string): string {
+  const unpacked = isGzipPath(path) ? path.slice(0, -".gz".length) : path;
+  return /(?<=[^/\\])\.\w+$/.exec(unpacked)?.[0].toLowerCase() ?? "";
+}
 
 /** The format that a file's extension names, if any. */
 export function formatOfPath(path: string): MatrixFormat | undefined {
-  return EXTENSIONS.get(/(?<=[^/\\])\.\w+$/.exec(path)?.[0].toLowerCase() ?? "");
+  return EXTENSIONS.get(extensionOf(path));
 }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { npyHeader } from "./npy.ts";
-import { parseFile } from "./parse.ts";
+import { parseAnyFile, parseFile } from "./parse.ts";
 
 const folder = new URL("fixtures/", import.meta.url);
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;
@@ -19,8 +19,8 @@ describe("files that NumPy, pandas and SciPy wrote", () => {
     symmetric: "3x3 7 1 2 1 7 3 2 3 7",
     skew: "3x3 0 -1 -2 1 0 -3 2 3 0",
   };
-  test.each(readdirSync(folder).filter((name) => !/^bad|^\.|\.py$/.test(name)))("%s", (name) => {
-    expect(fixture(name)).toBe(expected[name.split(/[-.]/)[0]]);
+  test.each(readdirSync(folder).filter((name) => !/^bad|^binary$|^\.|\.py$/.test(name)))("%s", async (name) => {
+    expect(show(await parseAnyFile(readFileSync(new URL(name, folder)), name))).toBe(expected[name.split(/[-.]/)[0]]);
   });
 
   test.each([

@@ -1,9 +1,12 @@
 import type { Matrix } from "../matrix.ts";
 import { decodeText, startsWith } from "./decode.ts";
+import { checkFormat } from "./flags.ts";
+import { foreignFile } from "./foreign.ts";
 import { checkFileSize } from "./limits.ts";
 import { skipLines } from "./lines.ts";
 import { NPY_MAGIC, parseNpy } from "./npy.ts";
-import { formatOfPath, type MatrixFormat, type ReadOptions } from "./options.ts";
+import { formatOfPath, isBinaryFormat, type ReadOptions } from "./options.ts";
+import { isSafetensors, parseSafetensors } from "./safetensors.ts";
 import { Source } from "./source.ts";
 import type { Spelling } from "./spelling.ts";
 import { parseText, sniffText } from "./text.ts";
@@ -15,48 +18,72 @@ export interface ReadResult {
   readonly notes: string[];
 }
 
-/** Flags that would change the matrix or its text, with the formats that can honour them. Elsewhere they are refused. */
-const SHAPING_FLAGS: readonly (readonly [keyof ReadOptions, string, readonly MatrixFormat[]])[] = [
-  ["header", "--header", ["csv", "tsv", "text", "json"]],
-  ["rowLabels", "--row-labels", ["csv", "tsv", "text", "json"]],
-  ["skipLines", "--skip-lines", ["csv", "tsv", "text", "json", "mtx"]],
-  ["skipFooter", "--skip-footer", ["csv", "tsv", "text"]],
-  ["delimiter", "--delimiter", ["csv", "tsv", "text"]],
-  ["decimal", "--decimal", ["csv", "tsv", "text", "json"]],
-  ["encoding", "--encoding", ["csv", "tsv", "text", "json", "mtx"]],
-  ["orient", "--orient", ["json"]],
-  ["vector", "--vector", ["json", "npy"]],
-];
+const GZIP_MAGIC = "\x1f\x8b";
+/** An archive starts with its first file or, if it has none, with its end. */
+const ZIP_MAGICS = ["PK\x03\x04", "PK\x05\x06"];
 
-/** Reads a matrix from a file's bytes. `name` appears in messages, and its extension is a hint at the format. */
+/**
+ * Reads a matrix from a file's bytes, which show its format. `name` appears in messages, and its extension is a hint
+ * at the format of text. The code for gzip and zip is loaded only for a file that needs it.
+ */
+export async function parseAnyFile(
+  bytes: Uint8Array,
+  name: string,
+  options: ReadOptions = {},
+  spell?: Spelling,
+): Promise<ReadResult> {
+  const source = new Source(name, options, spell);
+  checkFileSize(source, bytes.length);
+  const content = isGzip(bytes) ? (await import("./inflate.ts")).gunzip(source, bytes) : bytes;
+  if (isGzip(content)) throw source.error("the file is compressed with gzip twice; unpack it once");
+  if (!ZIP_MAGICS.some((magic) => startsWith(content, magic))) return parseFile(content, name, options, spell);
+  const { parseArchive } = await import("./archives.ts");
+  return finish(source, parseArchive(source, content));
+}
+
+/** As parseAnyFile, for a file that is neither gzip nor zip. */
 export function parseFile(bytes: Uint8Array, name: string, options: ReadOptions = {}, spell?: Spelling): ReadResult {
   const source = new Source(name, options, spell);
   checkFileSize(source, bytes.length);
-  const matrix = parse(source, bytes);
+  return finish(source, parseContent(source, bytes));
+}
+
+function finish(source: Source, matrix: Matrix): ReadResult {
   source.checkLayoutFlags();
   return { matrix, notes: source.notes };
 }
 
-function parse(source: Source, bytes: Uint8Array): Matrix {
+function isGzip(bytes: Uint8Array): boolean {
+  // A .safetensors file starts with a length, whose bytes can be any.
+  return startsWith(bytes, GZIP_MAGIC) && !isSafetensors(bytes);
+}
+
+function parseContent(source: Source, bytes: Uint8Array): Matrix {
   if (bytes.length === 0) throw source.error("the file is empty");
+  if (isSafetensors(bytes)) {
+    checkFormat(source, "safetensors");
+    return parseSafetensors(source, bytes);
+  }
+  if (startsWith(bytes, NPY_MAGIC)) {
+    checkFormat(source, "npy");
+    return parseNpy(source, bytes);
+  }
+  const foreign = foreignFile(bytes);
+  if (foreign) throw source.error(foreign);
+  return parseTextFile(source, bytes);
+}
+
+function parseTextFile(source: Source, bytes: Uint8Array): Matrix {
   const { format: stated } = source.options;
   const named = formatOfPath(source.name);
-  const npy = startsWith(bytes, NPY_MAGIC);
-  if ((stated ?? (npy ? "npy" : named)) === "npy") {
-    if (!npy) throw source.error("the file does not start as a .npy file does; --format names another format");
-    checkFlags(source, "npy");
-    return parseNpy(source, bytes);
+  // Exporters often give CSV a workbook's name, so of the binary formats' names only .npy is held against a file.
+  const expected = stated ?? (named === "npy" ? named : undefined);
+  if (expected && isBinaryFormat(expected)) {
+    throw source.error(`the file does not start as a .${expected} file does; --format names another format`);
   }
   const text = skipLines(source, decodeText(source, bytes));
   if (!/\S/.test(text)) throw source.error("the file is empty");
-  const format = stated ?? sniffText(text) ?? named ?? "csv";
-  checkFlags(source, format);
+  const format = stated ?? sniffText(text) ?? (named && !isBinaryFormat(named) ? named : "csv");
+  checkFormat(source, format);
   return parseText(source, text, format);
-}
-
-function checkFlags(source: Source, format: MatrixFormat): void {
-  for (const [key, flag, formats] of SHAPING_FLAGS) {
-    if (source.options[key] && !formats.includes(format))
-      throw source.error(`${flag} does not apply to ${format} files`);
-  }
 }

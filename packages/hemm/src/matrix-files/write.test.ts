@@ -1,11 +1,14 @@
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
-import { MATRIX_FORMATS } from "./options.ts";
-import { parseFile } from "./parse.ts";
+import { OUTPUT_FORMATS } from "./options.ts";
+import { parseAnyFile, parseFile } from "./parse.ts";
 import { roundingUnit } from "./round.ts";
 import { matrixChunks } from "./write.ts";
 
-const write = (matrix, format, errorBound) => Buffer.concat([...matrixChunks(matrix, { format, errorBound })]);
+const write = async (matrix, format, errorBound, gzip) =>
+  Buffer.concat([...(await matrixChunks(matrix, { format, errorBound, gzip }))]);
 
 test.each([
   [7.0000012, 2e-5, "7"],
@@ -20,8 +23,8 @@ test.each([
   [1.2345001e20, 2e14, "1.2345e+20"],
   [0.1 + 0.2, 0, "0.30000000000000004"],
   [1e300, 1e-300, "1e+300"],
-])("%d within %d prints as %s", (value, bound, text) => {
-  expect(write({ rows: 1, cols: 1, data: Float64Array.of(value) }, "csv", bound).toString()).toBe(`${text}\n`);
+])("%d within %d prints as %s", async (value, bound, text) => {
+  expect(String(await write({ rows: 1, cols: 1, data: Float64Array.of(value) }, "csv", bound))).toBe(`${text}\n`);
 });
 
 test("the unit is the least power of ten that is at least half the bound", () => {
@@ -29,20 +32,34 @@ test("the unit is the least power of ten that is at least half the bound", () =>
   expect(() => roundingUnit(Number.NaN)).toThrow(RangeError);
 });
 
-test.each(MATRIX_FORMATS)("%s reads back as the rounded values", (format) => {
+test.each(OUTPUT_FORMATS)("%s reads back as the rounded values", async (format) => {
   const exact = Float64Array.from({ length: 150 * 100 }, (_, i) => (((i * 7919) % 20001) - 10000) / 1000);
   const noisy = { rows: 150, cols: 100, data: exact.map((value, i) => value + 4e-4 * Math.sin(i)) };
-  const { matrix, notes } = parseFile(write(noisy, format, 4e-4), "output");
+  const { matrix, notes } = await parseAnyFile(await write(noisy, format, 4e-4), "output");
   expect([matrix.rows, matrix.cols, notes]).toEqual([150, 100, []]);
   expect(matrix.data.every((value, i) => Object.is(value, exact[i]))).toBe(true);
 });
 
-test(".npy output equals NumPy's, byte for byte", () => {
+test(".npy output equals NumPy's, byte for byte, alone and in an .npz", async () => {
   const bytes = readFileSync(new URL("fixtures/real-f8-le.npy", import.meta.url));
-  expect(write(parseFile(bytes, "a.npy").matrix, "npy", 0)).toEqual(bytes);
+  const { matrix } = parseFile(bytes, "a.npy");
+  expect(await write(matrix, "npy", 0)).toEqual(bytes);
+  expect(unzipSync(await write(matrix, "npz", 0))).toEqual({ "arr_0.npy": new Uint8Array(bytes) });
 });
 
-test("a value that is not finite is refused before any output", () => {
+test("a value that is not finite is refused before any output", async () => {
   const matrix = { rows: 1, cols: 2, data: Float64Array.of(1, Number.NaN) };
-  expect(() => matrixChunks(matrix, { format: "json", errorBound: 0 })).toThrow("row 1, column 2");
+  await expect(write(matrix, "json", 0)).rejects.toThrow("row 1, column 2");
+});
+
+test("zlib expands gzipped output to the plain output", async () => {
+  const matrix = { rows: 200, cols: 100, data: Float64Array.from({ length: 20000 }, (_, i) => Math.sin(i)) };
+  expect(gunzipSync(await write(matrix, "csv", 0, true)).equals(await write(matrix, "csv", 0))).toBe(true);
+});
+
+test("a sheet takes 16,384 columns, up to XFD, and no more", async () => {
+  const row = (cols) => ({ rows: 1, cols, data: new Float64Array(cols).fill(0.5) });
+  const sheet = Buffer.from(unzipSync(await write(row(16384), "xlsx", 0))["xl/worksheets/sheet1.xml"]).toString();
+  expect(sheet.slice(-60)).toContain('<c r="XFD1"><v>0.5</v></c></row>');
+  await expect(write(row(16385), "xlsx", 0)).rejects.toThrow("16,385 columns, and a sheet holds 16,384");
 });

@@ -1,28 +1,56 @@
+import { FameError } from "@fame/math/internal";
 import type { Matrix } from "../matrix.ts";
+import { count } from "./errors.ts";
 import { npyHeader } from "./npy.ts";
-import type { MatrixFormat } from "./options.ts";
+import type { OutputFormat } from "./options.ts";
 import { formatNumber, rounder } from "./round.ts";
+import { SHEET_COLUMNS } from "./xlsx-address.ts";
 
-interface WriteOptions {
-  readonly format: MatrixFormat;
+/** How a matrix is to be written. */
+export interface Output {
+  readonly format: OutputFormat;
+  readonly gzip?: boolean;
+}
+
+interface WriteOptions extends Output {
   /** Digits below this absolute error are dropped; 0 keeps them all. */
   readonly errorBound: number;
 }
 
 type Round = (value: number) => number;
+type Print = (value: number) => string;
 
 const CHUNK_BYTES = 2 ** 16;
 const SEPARATORS = { csv: ",", tsv: "\t", text: " " } as const;
 
-/** The bytes of a matrix file, in chunks of about 64 KiB. Bad arguments throw here, before the first chunk. */
-export function matrixChunks(matrix: Matrix, { format, errorBound }: WriteOptions): Generator<Uint8Array, void> {
+/** Refuses a matrix that the format cannot hold. */
+export function checkOutputShape({ format }: Output, cols: number): void {
+  if (format !== "xlsx" || cols <= SHEET_COLUMNS) return;
+  const cause = `The matrix has ${count(cols, "column")}, and a sheet holds ${count(SHEET_COLUMNS, "column")}.`;
+  throw new FameError("invalid-input", `${cause} Write it as CSV or .npy, or transpose it.`);
+}
+
+/** The bytes of a matrix file, in chunks of about 64 KiB. Bad arguments are refused here, before the first chunk. */
+export async function matrixChunks(matrix: Matrix, options: WriteOptions): Promise<Iterable<Uint8Array>> {
   const { rows, cols, data } = matrix;
   if (data.length !== rows * cols)
     throw new RangeError(`a ${rows} x ${cols} matrix cannot have ${data.length} entries`);
   const bad = data.findIndex((value) => !Number.isFinite(value));
   if (bad >= 0) throw new RangeError(`row ${Math.floor(bad / cols) + 1}, column ${(bad % cols) + 1} is ${data[bad]}`);
-  const round = rounder(errorBound);
-  return format === "npy" ? npyChunks(matrix, round) : encode(textPieces(matrix, format, round));
+  checkOutputShape(options, cols);
+  const chunks = await formatChunks(matrix, options.format, rounder(options.errorBound));
+  return options.gzip ? (await import("./deflate.ts")).gzipChunks(chunks) : chunks;
+}
+
+async function formatChunks(matrix: Matrix, format: OutputFormat, round: Round): Promise<Iterable<Uint8Array>> {
+  if (format === "npy") return npyChunks(matrix, round);
+  const print: Print = (value) => formatNumber(round(value));
+  if (format !== "npz" && format !== "xlsx") return encode(textPieces(matrix, format, print));
+  const { zipChunks } = await import("./deflate.ts");
+  // The name that np.savez gives its first array.
+  if (format === "npz") return zipChunks([{ name: "arr_0.npy", chunks: npyChunks(matrix, round) }]);
+  const { workbookFiles } = await import("./xlsx-write.ts");
+  return zipChunks(workbookFiles(matrix, print).map(({ name, pieces }) => ({ name, chunks: encode(pieces) })));
 }
 
 function* npyChunks({ rows, cols, data }: Matrix, round: Round): Generator<Uint8Array, void> {
@@ -37,10 +65,9 @@ function* npyChunks({ rows, cols, data }: Matrix, round: Round): Generator<Uint8
 
 function* textPieces(
   { rows, cols, data }: Matrix,
-  format: Exclude<MatrixFormat, "npy">,
-  round: Round,
+  format: Exclude<OutputFormat, "npy" | "npz" | "xlsx">,
+  print: Print,
 ): Generator<string, void> {
-  const print = (value: number): string => formatNumber(round(value));
   const row = (i: number): string[] => Array.from(data.subarray(i * cols, (i + 1) * cols), print);
   if (format === "mtx") {
     yield `%%MatrixMarket matrix array real general\n${rows} ${cols}\n`;

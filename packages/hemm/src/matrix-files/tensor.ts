@@ -1,0 +1,79 @@
+import type { Matrix } from "../matrix.ts";
+import { gather, pickColumns, range } from "./columns.ts";
+import { count } from "./errors.ts";
+import { checkShape } from "./limits.ts";
+import type { Source } from "./source.ts";
+
+export interface ElementType {
+  readonly bytes: number;
+  get(view: DataView, offset: number, littleEndian: boolean): number;
+}
+
+/** An array of numbers as .npy and .safetensors store one. */
+export interface Tensor {
+  /** What messages call it: `the array`, or `the array "weights"`. */
+  readonly label: string;
+  readonly type: ElementType;
+  readonly shape: readonly number[];
+  readonly littleEndian: boolean;
+  readonly columnMajor: boolean;
+  readonly data: Uint8Array;
+}
+
+/** By NumPy's codes, which give the kind and the bytes. bfloat16 has none. */
+export const ELEMENT_TYPES: ReadonlyMap<string, ElementType> = new Map<string, ElementType>([
+  ["f2", { bytes: 2, get: (view, offset, little) => float16(view.getUint16(offset, little)) }],
+  ["f4", { bytes: 4, get: (view, offset, little) => view.getFloat32(offset, little) }],
+  ["f8", { bytes: 8, get: (view, offset, little) => view.getFloat64(offset, little) }],
+  ["i1", { bytes: 1, get: (view, offset) => view.getInt8(offset) }],
+  ["i2", { bytes: 2, get: (view, offset, little) => view.getInt16(offset, little) }],
+  ["i4", { bytes: 4, get: (view, offset, little) => view.getInt32(offset, little) }],
+  ["i8", { bytes: 8, get: (view, offset, little) => Number(view.getBigInt64(offset, little)) }],
+  ["u1", { bytes: 1, get: (view, offset) => view.getUint8(offset) }],
+  ["u2", { bytes: 2, get: (view, offset, little) => view.getUint16(offset, little) }],
+  ["u4", { bytes: 4, get: (view, offset, little) => view.getUint32(offset, little) }],
+  ["u8", { bytes: 8, get: (view, offset, little) => Number(view.getBigUint64(offset, little)) }],
+  ["b1", { bytes: 1, get: (view, offset) => (view.getUint8(offset) === 0 ? 0 : 1) }],
+  ["bfloat16", { bytes: 2, get: (view, offset, little) => bfloat16(view.getUint16(offset, little)) }],
+]);
+
+function float16(bits: number): number {
+  const sign = bits & 0x8000 ? -1 : 1;
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  if (exponent === 31) return fraction === 0 ? sign * Infinity : Number.NaN;
+  return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
+}
+
+const FLOAT32 = new DataView(new ArrayBuffer(4));
+
+/** A bfloat16 is the upper half of a float32. */
+function bfloat16(bits: number): number {
+  FLOAT32.setUint16(0, bits);
+  return FLOAT32.getFloat32(0);
+}
+
+/** The matrix that a tensor of up to two dimensions holds. */
+export function tensorMatrix(source: Source, { label, type, shape, littleEndian, columnMajor, data }: Tensor): Matrix {
+  if (shape.length > 2) {
+    const sides = shape.slice(0, 8).join(" x ") + (shape.length > 8 ? " x ..." : "");
+    throw source.error(`${label} has ${shape.length} dimensions (${sides}); reshape it to two`);
+  }
+  const [rows, cols] = shape.length === 2 ? shape : source.vectorShape(shape[0] ?? 1);
+  checkShape(source, rows, cols);
+  const expected = rows * cols * type.bytes;
+  if (data.length !== expected) {
+    const cause = data.length < expected ? "it is cut short" : "it is damaged or holds several arrays";
+    throw source.error(
+      `a ${rows} x ${cols} array takes ${count(expected, "byte")} and the file has ${data.length}; ${cause}`,
+    );
+  }
+  const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
+  return gather(source, rows, pickColumns(source, cols) ?? range(0, cols), (row, column) => {
+    const index = columnMajor ? column * rows + row : row * cols + column;
+    const value = type.get(view, type.bytes * index, littleEndian);
+    if (Number.isFinite(value)) return value;
+    const place = `row ${row + 1}, column ${column + 1} (counting from 1) of ${label}`;
+    throw source.error(`${place} is ${value}, not a finite number`);
+  });
+}
