@@ -1,6 +1,6 @@
 /**
  * Builds what the root package ships when npm installs the git URL: the command, with the libraries beside it in
- * apps/node_modules. It leaves out types, browser builds and benchmarks, and needs neither pnpm nor turbo.
+ * apps/node_modules. It leaves out types, browser and CommonJS builds and benchmarks, and needs neither pnpm nor turbo.
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { build, type Options } from "tsup";
-import { CLI, LIBRARIES, ROOT, readManifest } from "./manifest.ts";
+import { CLI, LIBRARIES, ROOT, readManifest, shippedManifest } from "./manifest.ts";
 import { stageWithoutCode } from "./stage.ts";
 
 const BUILD_ADDON = "packages/math/src/build-addon.ts";
@@ -41,7 +41,7 @@ const staging = join(ROOT, "node_modules/.cache/fame-command");
 rmSync(staging, { recursive: true, force: true });
 for (const folder of LIBRARIES) {
   const to = join(staging, readManifest(folder).name);
-  stageWithoutCode(folder, to);
+  stageWithoutCode(folder, to, shippedManifest(folder));
   await bundle(folder, join(to, "dist"));
 }
 buildSync({ entryPoints: [join(ROOT, BUILD_ADDON)], outdir: join(staging, "@fame/math/dist") });

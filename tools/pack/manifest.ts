@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { commonJsPath } from "./commonjs.ts";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -36,6 +37,32 @@ function withoutSources(map: Readonly<Record<string, Target>>): Record<string, T
       .filter(([, target]) => targets(target).some((path) => !path.startsWith("./src/")))
       .map(([key, target]) => [key, typeof target === "string" ? target : withoutSources(target)]),
   );
+}
+
+/** An entry that also offers its CommonJS copy. One that is for browsers only, or is no module, stays as it is. */
+function withRequire(entry: Target): Target {
+  if (typeof entry === "string") return entry;
+  const { types, ...code } = entry;
+  const forNode = (code.node ?? code.default) as string;
+  if (forNode.endsWith("/standalone.js")) return entry;
+  return {
+    require: {
+      types: commonJsPath(types as string),
+      // Bundlers and recent Node can require the ES module, so a program that also imports it holds one copy.
+      module: code,
+      "module-sync": forNode,
+      default: commonJsPath(forNode),
+    },
+    default: entry,
+  };
+}
+
+/** The manifest of a tarball: the one that ships, with an answer to `require` in each entry. */
+export function tarballManifest(folder: string): Manifest {
+  const manifest = shippedManifest(folder);
+  if (!manifest.exports) return manifest;
+  const entries = Object.entries(manifest.exports).map(([name, entry]) => [name, withRequire(entry)]);
+  return { ...manifest, exports: Object.fromEntries(entries) };
 }
 
 /** Our packages that this one needs, directly or not. */

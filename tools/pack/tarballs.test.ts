@@ -57,14 +57,14 @@ describe.for(LAYERS)("the tarball of %s", (layer) => {
       (file) => !lacks("c++") || !/\.node$/.test(file),
     );
     expect(files).toEqual(expect.arrayContaining(needed));
-    const code = /^((dist|bin)\/.*\.(js|d\.ts)|native\/.*\.(cc|h)|package\.json)$/;
+    const code = /^((dist|bin)\/.*\.(c?js|d\.c?ts)|native\/.*\.(cc|h)|package\.json)$/;
     expect(files.filter((file) => !needed.includes(file) && (!code.test(file) || /\.test\./.test(file)))).toEqual([]);
     expect(JSON.stringify(manifest)).not.toMatch(/workspace:|@fame\/source|\.\/src/);
     expect(manifest).toMatchObject({ version, private: true });
     const below = LAYERS.slice(0, LAYERS.indexOf(layer)).map((lower) => [`@fame/${lower}`, version]);
     expect(manifest.peerDependencies ?? {}).toEqual(Object.fromEntries(below));
     expect(unpacked(layer, "CHANGELOG.md")).toContain(`\n## ${version}\n`);
-    expect(statSync(tarball(layer)).size).toBeLessThan(300_000);
+    expect(statSync(tarball(layer)).size).toBeLessThan(500_000);
   });
 
   test("passes publint and are-the-types-wrong", async () => {
@@ -72,7 +72,8 @@ describe.for(LAYERS)("the tarball of %s", (layer) => {
     expect((await publint({ pack: { tarball: bytes }, level: "warning" })).messages).toEqual([]);
     // The command exports nothing, so it has no types.
     if (layer === "cli") return;
-    const flags = ["--profile", "esm-only", "--no-definitely-typed", "--format", "json"];
+    // /standalone is for browsers, so it alone has no answer to `require`.
+    const flags = ["--profile node16", "--exclude-entrypoints standalone", "--no-definitely-typed", "--format json"];
     const attw = join(HERE, "node_modules/.bin/attw");
     const user = project(`attw-${layer}`);
     await user.ok(`'${attw}' '${tarball(layer)}' ${flags.join(" ")} > report.json || { cat report.json; exit 1; }`);
@@ -185,7 +186,7 @@ describe.skipIf(lacks("c++"))("installed", () => {
     user.write("app.js", 'import { useBackend } from "@fame/math"; useBackend({});');
     mkdirSync(user.path("bundle"));
     await user.ok(`'${esbuild}' app.js --bundle --platform=node --format=esm --outdir=bundle`);
-    expect((await user.ok("node bundle/app.js")).stderr).toMatch(/^FAME: .*as external\.\n$/);
+    expect((await user.ok("node bundle/app.js")).stderr).toContain(cure);
     const standalone = `import("@fame/math/standalone").then((math) => math.useBackend({}))`;
     expect((await user.ok(`node --eval '${standalone}'`)).stderr).toBe("");
   });

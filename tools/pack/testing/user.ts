@@ -64,9 +64,11 @@ export function project(name, defaults = {}) {
   /** Starts one long-running command, which the caller ends. */
   function start(line) {
     const child = spawn(`exec ${line}`, { shell: true, cwd: folder, env: environment() });
+    let stdout = "";
     let stderr = "";
+    child.stdout.on("data", (chunk) => (stdout += chunk));
     child.stderr.on("data", (chunk) => (stderr += chunk));
-    return { child, stderr: () => stderr };
+    return { child, stdout: () => stdout, stderr: () => stderr };
   }
 
   function run(line, options) {

@@ -1,4 +1,4 @@
-import { defaultThreads, environment, loadAddon } from "#platform";
+import { defaultThreads, environment, loadAddon, WEBASSEMBLY_CURE } from "#platform";
 import { checkFields, invalidArgument } from "../arguments.ts";
 import { FameError } from "../errors.ts";
 import type { Backend } from "../kernel/backend.ts";
@@ -35,6 +35,22 @@ function warn(notice: string): void {
   console.warn(`FAME: ${notice}`);
 }
 
+/** The refusal of a back end that does not run here. `addonCure` is empty unless the addon was sought and not found. */
+function unavailableError(wanted: string, addonCure: string): FameError {
+  const available = availableBackends();
+  const sentences: string[] = [];
+  if (wanted === "") sentences.push("FAME has no back end to compute on.");
+  else sentences.push(`The back end ${JSON.stringify(wanted)} is not available.`);
+  if (available.length > 0) sentences.push(`Unset FAME_BACKEND, or choose from: ${available.join(", ")}.`);
+  if (wasmNames().length === 0 && (available.length === 0 || wanted.startsWith("wasm"))) {
+    sentences.push(`This JavaScript engine has no WebAssembly. ${WEBASSEMBLY_CURE}`);
+  }
+  if (addonCure && (available.length === 0 || wanted.startsWith("native"))) {
+    sentences.push(`The native addon is missing or does not load. ${addonCure}`);
+  }
+  return new FameError("backend-unavailable", sentences.join(" "));
+}
+
 function load(wanted: string, threads: number, notify: (notice: string) => void): Backend {
   const matches = (name: string): boolean => wanted === "" || name === wanted || name.startsWith(`${wanted}:`);
   // Stays empty in a browser, where no addon is expected.
@@ -44,14 +60,7 @@ function load(wanted: string, threads: number, notify: (notice: string) => void)
   };
   const addon = wanted.startsWith("wasm") ? undefined : loadAddon(missing);
   const found = (addon && nativeNames().find(matches)) ?? wasmNames().find(matches);
-  if (!found) {
-    const hint = cure && wanted.startsWith("native") ? ` The native addon is missing or does not load. ${cure}` : "";
-    throw new FameError(
-      "backend-unavailable",
-      `The back end ${JSON.stringify(wanted)} is not available. ` +
-        `Unset FAME_BACKEND, or choose from: ${availableBackends().join(", ")}.${hint}`,
-    );
-  }
+  if (!found) throw unavailableError(wanted, cure);
   if (cure && !notified) {
     notified = true;
     notify(

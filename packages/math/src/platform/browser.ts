@@ -36,6 +36,9 @@ const startNestedWorker: StartWorker = (setup) => {
 
 export const startWorker: typeof node.startWorker = hasThreads() ? startNestedWorker : undefined;
 
+export const WEBASSEMBLY_CURE: typeof node.WEBASSEMBLY_CURE =
+  "Allow it for this site: a browser's lockdown or enhanced security mode may turn it off.";
+
 export const environment: typeof node.environment = () => undefined;
 
 export const defaultThreads: typeof node.defaultThreads = () => (hasThreads() && navigator.hardwareConcurrency) || 1;

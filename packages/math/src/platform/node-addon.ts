@@ -1,32 +1,60 @@
-import { createRequire } from "node:module";
+import { version } from "../../package.json";
 import type { Addon } from "../backends/addon.ts";
+import { runtimeRequire } from "./node-require.ts";
 
-let outcome: { readonly addon?: Addon; readonly code?: string } | undefined;
+/** The addon, or else a sentence that says how to get it. */
+type Search = { readonly addon: Addon } | { readonly cure: string };
 
-function shellWord(text: string): string {
+let search: Search | undefined;
+
+function quoteForShell(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** What would give this process the addon, as a sentence. */
-function cure(code: string | undefined): string {
-  if (process.platform === "win32") return "It does not support Windows, but it runs in WSL.";
-  if (code === "ERR_DLOPEN_DISABLED") return "This process forbids addons: start it with them allowed.";
+/**
+ * A `require` inside the installed @fame/math, or undefined if this code is in a bundle that has none beside it.
+ * Another version's does not count, since its addon may read the commands differently.
+ */
+function requireInPackage(): NodeJS.Require | undefined {
+  try {
+    const manifest = runtimeRequire(import.meta.url).resolve("@fame/math/package.json");
+    const fromPackage = runtimeRequire(manifest);
+    return fromPackage(manifest).version === version ? fromPackage : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function buildAdvice(fromPackage: NodeJS.Require): string {
   try {
     // A path serves every package manager, and cannot be taken for the name of a package to fetch.
-    const builder = createRequire(import.meta.url).resolve("#build-addon");
-    return `With a C++ compiler installed, build it with: node ${shellWord(builder)}`;
+    const builder = fromPackage.resolve("#build-addon");
+    return `With a C++ compiler installed, build it with: node ${quoteForShell(builder)}`;
   } catch {
-    return "It cannot be reached from a bundle: mark the @fame packages as external.";
+    return "This copy of @fame/math is not whole: install it again, or deploy all of its folder.";
+  }
+}
+
+function searchForAddon(): Search {
+  if (process.platform === "win32") return { cure: "It does not support Windows, but it runs in WSL." };
+  const fromPackage = requireInPackage();
+  if (!fromPackage) {
+    return {
+      cure: `A bundle cannot hold it: keep @fame/math ${version} installed where the bundle was built, or mark the @fame packages as external.`,
+    };
+  }
+  try {
+    return { addon: fromPackage("#addon") };
+  } catch (error) {
+    const forbidden = (error as NodeJS.ErrnoException).code === "ERR_DLOPEN_DISABLED";
+    return { cure: forbidden ? "This process forbids addons: start it with them allowed." : buildAdvice(fromPackage) };
   }
 }
 
 /** The native addon. Where it was not built or does not load, `missing` is given the cure. */
 export function loadAddon(missing?: (cure: string) => void): Addon | undefined {
-  try {
-    outcome ??= { addon: createRequire(import.meta.url)("#addon") as Addon };
-  } catch (error) {
-    outcome = { code: (error as NodeJS.ErrnoException).code };
-  }
-  if (!outcome.addon) missing?.(cure(outcome.code));
-  return outcome.addon;
+  search ??= searchForAddon();
+  if ("addon" in search) return search.addon;
+  missing?.(search.cure);
+  return undefined;
 }

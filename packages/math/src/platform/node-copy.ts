@@ -1,3 +1,5 @@
+import { Buffer } from "node:buffer";
+
 /** Below this, making the views costs more than the faster copy saves. */
 const SHORTEST_BULK_WORDS = 256;
 

@@ -1,9 +1,9 @@
 import { createCipheriv, createHash } from "node:crypto";
-import { createRequire } from "node:module";
 import { availableParallelism, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import type { StartWorker } from "../backends/wasm/threads/messages.ts";
 import { WORKER } from "../generated/worker.ts";
+import { runtimeRequire } from "./node-require.ts";
 
 export { loadAddon } from "./node-addon.ts";
 export { copyWords } from "./node-copy.ts";
@@ -15,7 +15,7 @@ let memory: number | undefined;
 export const startWorker: StartWorker | undefined = (workerData) => {
   try {
     // Loaded here, so that the native back end does not pay for it.
-    const { Worker }: typeof import("node:worker_threads") = createRequire(import.meta.url)("node:worker_threads");
+    const { Worker }: typeof import("node:worker_threads") = runtimeRequire(process.execPath)("node:worker_threads");
     // The process's preloads and loaders would only slow the start.
     const options = { workerData, execArgv: [], env: {} };
     const worker = new Worker(new URL(`data:text/javascript,${encodeURIComponent(WORKER)}`), options);
@@ -26,6 +26,9 @@ export const startWorker: StartWorker | undefined = (workerData) => {
     return undefined;
   }
 };
+
+/** What would give this process WebAssembly, as a sentence. */
+export const WEBASSEMBLY_CURE: string = "Start Node without --jitless and --no-expose-wasm, which turn it off.";
 
 /** An environment variable; an empty one counts as unset. */
 export function environment(name: string): string | undefined {

@@ -1,0 +1,5 @@
+import { square } from "../../square.js";
+
+export async function GET() {
+  return Response.json(await square());
+}

@@ -1,0 +1,3 @@
+import { square } from "./square.js";
+
+square().then((result) => console.log(JSON.stringify(result)));

@@ -1,0 +1,13 @@
+// This folder is copied into an installed project: one small job, and a way into it for each place where it must run.
+import { backendInfo, decrypt, deserialize, encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
+import { formatMatrix, parseMatrix } from "@fame/hemm/matrix-files";
+
+/** The square of [[1, 2], [3, 4]], by way of a file and a stored ciphertext, and the back end's name. */
+export async function square() {
+  const file = await formatMatrix(await parseMatrix('"1","2"\n3,4\n'), { format: "npy" });
+  const { secretKey, publicKey, evalKey } = await generateKeys();
+  const stored = serialize(await encrypt(await parseMatrix(file), publicKey));
+  const a = deserialize(stored);
+  const { data } = await decrypt(await multiply(a, a, evalKey), secretKey);
+  return { entries: Array.from(data, (entry) => entry.toFixed(2)).join(" "), backend: backendInfo().name };
+}
