@@ -37,8 +37,10 @@ function resolve(source: Source, item: string, width: number, names: readonly st
     if (named.length === 0) throw source.error(`--columns: ${quote(item)} is not within positions 1-${width}`);
   }
   if (named.length === 1) return named;
-  if (!names)
-    throw source.error(`--columns: no header was found to name ${quote(item)}; give positions, or pass --header`);
+  if (!names) {
+    const cures = "give positions, or pass --header if that name is in the first row";
+    throw source.error(`--columns: no header was found to name ${quote(item)}; ${cures}`);
+  }
   const known = names.slice(0, 8).map(quote).join(", ") + (names.length > 8 ? ", ..." : "");
   throw source.error(`--columns: no column is named ${quote(item)}; the names are ${known}`);
 }
@@ -49,6 +51,16 @@ function findName(name: string, names: readonly string[]): number[] {
   const all = range(0, names.length);
   const exact = all.filter((i) => names[i] === name);
   return exact.length > 0 ? exact : all.filter((i) => fold(names[i]) === fold(name));
+}
+
+/** Leaves the columns of text out, with a note. If none would be left, all stay: a cell of text explains that best. */
+export function withoutText(source: Source, columns: number[], text: readonly number[]): number[] {
+  if (text.length === 0 || text.length === columns.length) return columns;
+  const shown = text.slice(0, 10).map((column) => column + 1);
+  const list = `${shown.join(", ")}${text.length > shown.length ? ", ..." : ""}`;
+  source.note(`skipped the text in ${text.length > 1 ? "columns" : "column"} ${list}`);
+  const skipped = new Set(text);
+  return columns.filter((column) => !skipped.has(column));
 }
 
 /** Builds a matrix from some columns of a grid. `entry` is called in row-major order, for those columns only. */

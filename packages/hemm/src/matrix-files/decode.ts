@@ -20,7 +20,7 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
   return [...magic].every((char, i) => bytes[i] === char.charCodeAt(0));
 }
 
-/** The file's text, with no byte-order mark and with \n for every line end. */
+/** The file's text, with no byte-order mark. Its line ends stay, since rewriting them costs many times its size. */
 export function decodeText(source: Source, bytes: Uint8Array): string {
   if (startsWith(bytes, "\x89FAME"))
     throw source.error("this is a FAME key or ciphertext, where a plaintext matrix belongs");
@@ -32,13 +32,12 @@ export function decodeText(source: Source, bytes: Uint8Array): string {
   if (text === undefined) {
     if (encoding) throw source.error(`the file is not valid ${encoding}; it is damaged, or needs another --encoding`);
     // Digits and separators are ASCII in every code page, so a wrong guess can only garble labels.
-    text = new TextDecoder("windows-1252").decode(bytes);
+    text = decode(bytes, "windows-1252");
     source.note("not UTF-8, so read as windows-1252; --encoding names another code page");
   }
   if (text.includes("\0")) throw source.error(`the file is binary, not text; ${CONVERT}, or pass --encoding`);
   // DOS tools end a file with Ctrl-Z.
-  if (text.endsWith("\x1a")) text = text.slice(0, -1);
-  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
 function markedEncoding(bytes: Uint8Array): string | undefined {
@@ -56,9 +55,15 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   return zeros[1] === 0 && zeros[0] > head.length / 4 ? "utf-16be" : undefined;
 }
 
+function decode(bytes: Uint8Array, encoding: string): string {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Unless it streams, recent Node takes windows-1252 for Latin-1, which has no characters from 0x80 to 0x9F.
+  return decoder.decode(bytes, { stream: decoder.encoding === "windows-1252" });
+}
+
 function tryDecode(source: Source, bytes: Uint8Array, encoding: string): string | undefined {
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return decode(bytes, encoding);
   } catch (error) {
     if (error instanceof RangeError) throw source.error(`--encoding ${quote(encoding)} is not a known encoding`);
     return undefined;

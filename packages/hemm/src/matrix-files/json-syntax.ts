@@ -1,5 +1,6 @@
-import { count, type Place } from "./errors.ts";
+import { count } from "./errors.ts";
 import { MAX_ENTRIES, MAX_SIDE } from "./limits.ts";
+import { placeOf } from "./lines.ts";
 import { parsePlain } from "./numbers.ts";
 import type { Source } from "./source.ts";
 
@@ -29,17 +30,9 @@ const MAX_DEPTH = 16;
 const NODE_COST = 8;
 const BUDGET = MAX_ENTRIES + 4 * NODE_COST * MAX_SIDE;
 const WORD = /[^\s,:[\]{}"/`]+/y;
-const STRING_END = /["\\\n]/g;
-
-export function placeOf(text: string, offset: number): Place {
-  let line = 1;
-  let start = 0;
-  for (let end = text.indexOf("\n"); end >= 0 && end < offset; end = text.indexOf("\n", start)) {
-    line++;
-    start = end + 1;
-  }
-  return { line, column: offset - start + 1 };
-}
+const STRING_END = /["\\\r\n]/g;
+const REST_OF_LINE = /[^\r\n]*/y;
+const BLOCK_COMMENT = /\/\*.*?\*\//sy;
 
 /**
  * JSON.parse will not do: it sorts keys that look like integers, which reorders the rows of a pandas frame; it drops
@@ -61,7 +54,7 @@ export class JsonReader {
   document(): Json {
     const items = [this.value(0)];
     for (let end = this.at; this.peek() !== ""; end = this.at) {
-      if (!this.text.slice(end, this.at).includes("\n")) throw this.error("text follows the JSON value");
+      if (!/[\r\n]/.test(this.text.slice(end, this.at))) throw this.error("text follows the JSON value");
       items.push(this.value(0));
     }
     return items.length === 1 ? items[0] : { kind: "array", offset: 0, items };
@@ -87,18 +80,18 @@ export class JsonReader {
     const { text } = this;
     for (;;) {
       const char = text.charAt(this.at);
-      if (char === " " || char === "\n" || char === "\t") this.at++;
+      if (char === " " || char === "\n" || char === "\r" || char === "\t") this.at++;
       else if (char !== "/" && char !== "`") return char;
-      else if (text.startsWith("//", this.at) || text.startsWith("```", this.at)) this.skipPast("\n");
-      else if (text.startsWith("/*", this.at)) this.skipPast("*/");
+      else if (text.startsWith("//", this.at) || text.startsWith("```", this.at)) this.skipComment(REST_OF_LINE);
+      else if (text.startsWith("/*", this.at)) this.skipComment(BLOCK_COMMENT);
       else return char;
     }
   }
 
-  private skipPast(end: string): void {
-    const found = this.text.indexOf(end, this.at + 2);
-    if (found < 0 && end !== "\n") throw this.error("a comment is never closed");
-    this.at = found < 0 ? this.text.length : found + end.length;
+  private skipComment(comment: RegExp): void {
+    comment.lastIndex = this.at;
+    if (!comment.test(this.text)) throw this.error("a comment is never closed");
+    this.at = comment.lastIndex;
   }
 
   private value(depth: number): Json {

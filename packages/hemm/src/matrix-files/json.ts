@@ -1,9 +1,20 @@
 import type { Matrix } from "../matrix.ts";
-import { gather, pickColumns, range } from "./columns.ts";
+import { gather, pickColumns, range, withoutText } from "./columns.ts";
 import { count, quote } from "./errors.ts";
-import { type Json, type JsonArray, type JsonObject, JsonReader, placeOf } from "./json-syntax.ts";
+import type { Json, JsonArray, JsonObject } from "./json-syntax.ts";
 import { checkShape } from "./limits.ts";
-import { isMissing, isNumber, parseNumber, resemblesNumber, whyNotNumber } from "./numbers.ts";
+import { placeOf } from "./lines.ts";
+import {
+  BOOLEANS_NOTE,
+  holdsOnlyText,
+  isBoolean,
+  isNumber,
+  isWord,
+  parseBoolean,
+  parseNumber,
+  whyNotNumber,
+  whyUnreadable,
+} from "./numbers.ts";
 import type { Source } from "./source.ts";
 
 /** What every JSON layout comes down to. */
@@ -32,43 +43,61 @@ function textOf(value: Json | undefined): string {
 }
 
 function isLabel(value: Json | undefined): boolean {
-  const text = textOf(value);
-  return !isNumber(text) && !isMissing(text) && !resemblesNumber(text);
+  return isWord(textOf(value));
 }
 
-export function parseJson(source: Source, text: string): Matrix {
+/** The matrix that `root` holds. `text` is what it was read from, and gives the places in messages. */
+export function matrixOfJson(source: Source, text: string, root: Json): Matrix {
   const fail: Fail = (cause, at) => source.error(cause, typeof at === "object" ? placeOf(text, at.offset) : undefined);
-  const root = new JsonReader(source, text).document();
   if (!isArray(root) && !isObject(root)) throw fail(`the JSON is a single value; ${LAYOUTS}`, root);
   const grid = isArray(root) ? fromArray(source, root, fail) : fromObject(source, root, fail);
   checkShape(source, grid.rows, Math.min(grid.width, 1));
 
   const columns = pickColumns(source, grid.width, grid.names) ?? unlabelledColumns(source, grid);
-  return gather(source, grid.rows, columns, (row, column) => {
+  let booleans = false;
+  const matrix = gather(source, grid.rows, columns, (row, column) => {
     const cell = grid.cell(row, column);
     if (typeof cell === "number") return cell;
     const where = `entry (${row + 1}, ${column + 1})`;
     if (cell?.kind !== "text") throw fail(`${where} is an array or object, and a matrix has two dimensions`, cell);
     const { decimal } = source.options;
     const content = textOf(cell);
+    if (isBoolean(content)) {
+      booleans = true;
+      return parseBoolean(content);
+    }
     if (!decimal && content.includes(",") && isNumber(content)) {
       throw fail(`${where}: ${quote(content)} has a comma; pass --decimal point or --decimal comma`, cell);
     }
     const value = parseNumber(content, decimal ?? "point");
     if (Number.isFinite(value)) return value;
-    throw fail(`${where}: ${whyNotNumber(content)}; mend it, or pass --columns to leave the column out`, cell);
+    const cause =
+      whyUnreadable(content) ?? `${whyNotNumber(content)}; mend it, or pass --columns to leave the column out`;
+    throw fail(`${where}: ${cause}`, cell);
   });
+  if (booleans) source.note(BOOLEANS_NOTE);
+  return matrix;
 }
 
+/** Leaves out the row labels and, where columns have names, those that hold text. */
 function unlabelledColumns(source: Source, { rows, width, names, index, cell }: Grid): number[] {
   const { rowLabels } = source.options;
+  let columns: number[];
   if (index && names && rowLabels !== false) {
     source.note("skipped the index");
-    return range(0, width).filter((column) => !index.includes(names[column]));
+    columns = range(0, width).filter((column) => !index.includes(names[column]));
+  } else {
+    const labelled = rowLabels ?? (width > 1 && range(0, rows).every((row) => isLabel(cell(row, 0))));
+    if (labelled) source.note("skipped the row labels (column 1)");
+    columns = range(labelled ? 1 : 0, width);
   }
-  const labelled = rowLabels ?? (width > 1 && range(0, rows).every((row) => isLabel(cell(row, 0))));
-  if (labelled) source.note("skipped the row labels (column 1)");
-  return range(labelled ? 1 : 0, width);
+  if (!names) return columns;
+  const holdsText = (column: number): boolean => {
+    if (typeof cell(0, column) === "number" || (column === 0 && rowLabels === false)) return false;
+    const cells = range(0, rows).map((row) => cell(row, column));
+    return !cells.some((each) => isArray(each) || isObject(each)) && holdsOnlyText(cells.map(textOf));
+  };
+  return withoutText(source, columns, columns.filter(holdsText));
 }
 
 function fromArray(source: Source, array: JsonArray, fail: Fail): Grid {
@@ -89,6 +118,8 @@ function fromArray(source: Source, array: JsonArray, fail: Fail): Grid {
 }
 
 function equalArrays(items: readonly Json[], noun: string, parent: Json, fail: Fail): (readonly Json[])[] {
+  const elided = items.find((item) => typeof item === "object" && whyUnreadable(textOf(item)));
+  if (elided) throw fail(`${whyUnreadable(textOf(elided))}`, elided);
   const length = isArray(items[0]) ? items[0].items.length : 0;
   return items.map((item, i) => {
     if (!isArray(item))
@@ -133,6 +164,8 @@ function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
   const only = object.members.get(tables[0]);
   if (isArray(only)) return fromWrapper(source, object, tables[0], only, fail);
 
+  if (values.length > 0 && !values.some((value) => isArray(value) || isObject(value))) return fromPairs(source, object);
+
   const orient = source.take("orient");
   let grid: Grid;
   if (isObject(values[0])) {
@@ -151,6 +184,21 @@ function fromObject(source: Source, object: JsonObject, fail: Fail): Grid {
   }
   if (!orient) source.note("read each key as a column; --orient index reads it as a row");
   return orient === "index" ? grid : transposed(grid, keys);
+}
+
+/** An object of single values: a pandas Series where its keys are numbers or dates, and else one record. */
+function fromPairs(source: Source, { members }: JsonObject): Grid {
+  const names = [...members.keys()];
+  const values = [...members.values()];
+  const orient = source.take("orient");
+  const stated = orient ? (orient === "index" ? "column" : "row") : source.take("vector");
+  const shape = stated ?? (names.every((name) => /^-?\d[-\d.:TZ ]*$/.test(name)) ? "column" : "row");
+  if (!stated && values.length > 1) {
+    const other = shape === "row" ? "column" : "row";
+    source.note(`read the object's values as one ${shape}; --vector ${other} reads them as a ${other}`);
+  }
+  if (shape === "row") return { rows: 1, width: values.length, names, cell: (_, column) => values[column] };
+  return { rows: values.length, width: 1, cell: (row) => values[row] };
 }
 
 /** `{ rows, cols, data }`, `{ shape, data }`, pandas' split and table layouts, or a matrix beside other members. */

@@ -1,4 +1,4 @@
-import { count } from "./errors.ts";
+import { count, type Place } from "./errors.ts";
 import { MAX_LINE_LENGTH } from "./limits.ts";
 import type { Source } from "./source.ts";
 
@@ -8,26 +8,56 @@ export interface Line {
   readonly text: string;
 }
 
+interface Span {
+  readonly line: number;
+  readonly start: number;
+  readonly end: number;
+  /** Where the following line starts. */
+  readonly next: number;
+}
+
+/** Where each line lies. LF, CRLF and CR all end a line. */
+function* spansOf(text: string): Generator<Span, void> {
+  const find = (char: string, from: number): number => {
+    const found = text.indexOf(char, from);
+    return found < 0 ? text.length : found;
+  };
+  let feed = -1;
+  let carriageReturn = -1;
+  for (let start = 0, line = 1; start < text.length; line++) {
+    if (feed < start) feed = find("\n", start);
+    if (carriageReturn < start) carriageReturn = find("\r", start);
+    const end = Math.min(feed, carriageReturn);
+    const next = end + (text.startsWith("\r\n", end) ? 2 : 1);
+    yield { line, start, end, next };
+    start = next;
+  }
+}
+
 /** The lines of decoded text, one at a time, so that a huge file never becomes a huge array. */
 export function* linesOf(source: Source, text: string): Generator<Line, void> {
-  for (let start = 0, line = 1; start < text.length; line++) {
-    const found = text.indexOf("\n", start);
-    const end = found < 0 ? text.length : found;
+  for (const { line, start, end } of spansOf(text)) {
     if (end - start > MAX_LINE_LENGTH) {
       throw source.error(`the line is longer than the limit of ${count(MAX_LINE_LENGTH, "character")}`, { line });
     }
     yield { line, text: text.slice(start, end) };
-    start = end + 1;
   }
+}
+
+/** The line and the column of a character, or of the end of the text. */
+export function placeOf(text: string, offset: number): Required<Place> {
+  let lines = 0;
+  for (const { line, start, next } of spansOf(text)) {
+    if (offset < next) return { line, column: offset - start + 1 };
+    lines = line;
+  }
+  return { line: lines + 1, column: 1 };
 }
 
 /** Empties the lines that --skip-lines names. Their line ends stay, so that messages count lines as an editor does. */
 export function skipLines(source: Source, text: string): string {
   const lines = source.options.skipLines ?? 0;
-  let start = 0;
-  for (let i = 0; i < lines; i++) {
-    start = text.indexOf("\n", start) + 1;
-    if (start === 0 || start === text.length) throw source.error(`--skip-lines ${lines} leaves nothing to read`);
-  }
-  return lines === 0 ? text : "\n".repeat(lines) + text.slice(start);
+  if (lines === 0) return text;
+  for (const { line, start } of spansOf(text)) if (line > lines) return "\n".repeat(lines) + text.slice(start);
+  throw source.error(`--skip-lines ${lines} leaves nothing to read`);
 }

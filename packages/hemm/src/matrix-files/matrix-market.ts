@@ -2,7 +2,7 @@ import type { Matrix } from "../matrix.ts";
 import { gather, pickColumns } from "./columns.ts";
 import { count, quote } from "./errors.ts";
 import { checkShape } from "./limits.ts";
-import { linesOf } from "./lines.ts";
+import { linesOf, placeOf } from "./lines.ts";
 import { parseNumber, whyNotNumber } from "./numbers.ts";
 import type { Source } from "./source.ts";
 
@@ -34,8 +34,12 @@ function* entriesOf(source: Source, text: string): Generator<Entry, void> {
 
 function readBanner(source: Source, text: string): Banner {
   const content = text.trimStart();
-  const place = { line: text.slice(0, text.length - content.length).split("\n", 1e6).length };
-  const [magic, object, layout, field = "", symmetry] = content.slice(0, 200).split("\n")[0].toLowerCase().split(/\s+/);
+  const place = { line: placeOf(text, text.length - content.length).line };
+  const [magic, object, layout, field = "", symmetry] = content
+    .slice(0, 200)
+    .split(/[\r\n]/)[0]
+    .toLowerCase()
+    .split(/\s+/);
   const mirror = MIRRORS.get(symmetry);
   if (
     !/^%%?matrixmarket$/.test(magic) ||

@@ -67,7 +67,7 @@ describe("JSON", () => {
     ['[["1,234"]]', "--decimal"],
     ["[[1,000]]", "zero"],
     ["[[[1]]]", "two dimensions"],
-    ["[[1 2]]", "expected a comma"],
+    ['[["a" "b"]]', "expected a comma"],
     ["[[1,2]", "ends too early"],
     ["[]", "empty"],
     ['[{"a":1,"a":2}]', "twice"],

@@ -1,5 +1,7 @@
 import type { Matrix } from "../matrix.ts";
-import { parseJson } from "./json.ts";
+import { isArrayLiteral, LiteralReader } from "./array-literal.ts";
+import { matrixOfJson } from "./json.ts";
+import { JsonReader } from "./json-syntax.ts";
 import { parseMatrixMarket } from "./matrix-market.ts";
 import type { MatrixFormat } from "./options.ts";
 import type { Source } from "./source.ts";
@@ -9,12 +11,16 @@ import { parseTable } from "./table/table.ts";
 export function sniffText(text: string): MatrixFormat | undefined {
   const head = text.trimStart().slice(0, 4096);
   if (/^%%?MatrixMarket/i.test(head)) return "mtx";
-  const content = head.replace(/^(?:(?:\/\/|```).*\n\s*)+/, "");
-  return /^(?:\{\s*["}]|\[\s*[-[{\]"\d/])/.test(content) ? "json" : undefined;
+  if (isArrayLiteral(text)) return "json";
+  const content = head.replace(/^(?:(?:\/\/|```).*[\r\n]\s*)+/, "");
+  return /^(?:\{\s*["}]|\[\s*(?:[-[{\]"\d/]|true\b|false\b))/.test(content) ? "json" : undefined;
 }
 
 /** Reads decoded text in one of the text formats. */
 export function parseText(source: Source, text: string, format: MatrixFormat): Matrix {
-  if (format === "json") return parseJson(source, text);
+  if (format === "json") {
+    const reader = isArrayLiteral(text) ? new LiteralReader(source, text) : new JsonReader(source, text);
+    return matrixOfJson(source, text, reader.document());
+  }
   return format === "mtx" ? parseMatrixMarket(source, text) : parseTable(source, text);
 }

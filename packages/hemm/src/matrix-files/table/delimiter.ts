@@ -1,6 +1,6 @@
 import { quote } from "../errors.ts";
 import type { Line } from "../lines.ts";
-import { isNumber } from "../numbers.ts";
+import { isBoolean, isComplex, isNumber } from "../numbers.ts";
 import type { Source } from "../source.ts";
 import { splitLine, WHITESPACE } from "./split.ts";
 
@@ -57,7 +57,9 @@ function numericShare(text: string, delimiter: string, cut: boolean): number {
   const filled = (cut ? cells.slice(0, -1) : cells).filter((cell) => cell !== "");
   // A space may group thousands between semicolons, or between tabs where decimals have commas.
   const spaced = delimiter === ";" || (delimiter === "\t" && text.includes(","));
-  const numbers = filled.filter((cell) => isNumber(cell) && (spaced || !cell.includes(" ")));
+  const numbers = filled.filter(
+    (cell) => (isNumber(cell) || isBoolean(cell) || isComplex(cell)) && (spaced || !cell.includes(" ")),
+  );
   if (numbers.length === 0) return 0;
   if (delimiter === WHITESPACE && /[,;|\t]/.test(text) && numbers.length < filled.length) {
     // Spaces inside a label, as in "Jan 1 2020,5", separate nothing.

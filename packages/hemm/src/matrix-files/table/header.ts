@@ -1,14 +1,11 @@
 import { count } from "../errors.ts";
-import type { Line } from "../lines.ts";
-import { isMissing, isNumber, resemblesNumber } from "../numbers.ts";
-import { cellsOf, type Table } from "./rows.ts";
-import { filledWidth, splitLine, WHITESPACE } from "./split.ts";
-
-export interface Row extends Line {
-  readonly cells: readonly string[];
-  /** Not counting blank cells at the end. */
-  readonly width: number;
-}
+import { holdsText, isComplex, isMissing, isNumber, isWord } from "../numbers.ts";
+import { commentHeader } from "./comment-header.ts";
+import { isNumericHeader, mayBeNames } from "./numeric-header.ts";
+import type { Table } from "./rows.ts";
+import { firstColumn, isInteger, type Row, sampleRows } from "./sample.ts";
+import { WHITESPACE } from "./split.ts";
+import { findStackedHeader, noteSecondLevel } from "./stacked-header.ts";
 
 /** The top of a table. */
 export interface Head {
@@ -17,36 +14,10 @@ export interface Head {
   readonly width: number;
   /** One cell short of `width` when it has no cell above the row labels. */
   readonly header?: Row;
+  /** How many columns name the rows, where the header shows it. */
+  readonly labelColumns?: number;
   /** The first data rows; never empty. */
   readonly sample: readonly Row[];
-}
-
-const SAMPLE_ROWS = 200;
-const SAMPLE_CHARACTERS = 2 ** 18;
-/** Names that people give to a column of labels. */
-const LABEL_NAME =
-  /^(?:names?|labels?|id|index|rows?|country|region|city|item|product|sample|gene|date|year|category)$/i;
-const HEADER_FLAGS = "pass --header or --no-header";
-
-export function isInteger(cell: string): boolean {
-  return /^\d+$/.test(cell);
-}
-
-/** Whether a column holds names, rather than numbers, failed numbers or gaps. */
-export function holdsText(cells: readonly string[]): boolean {
-  return !cells.some(isNumber) && cells.some(isWord);
-}
-
-export function firstColumn(rows: readonly Row[]): string[] {
-  return rows.map(({ cells }) => cells[0]);
-}
-
-function isWord(cell: string): boolean {
-  return !isNumber(cell) && !isMissing(cell) && !resemblesNumber(cell);
-}
-
-function countsFrom(first: number, cells: readonly string[]): boolean {
-  return cells.every((cell, i) => cell === String(first + i));
 }
 
 /** Separates titles and header rows from the data, and notes each one. */
@@ -54,6 +25,12 @@ export function findHead(table: Table): Head {
   const { source } = table;
   const stated = source.take("header");
   const rows = sampleRows(table);
+  const stacked = stated === false ? undefined : findStackedHeader(table, rows);
+  if (stacked) {
+    source.note(`skipped the header (lines ${rows[0].line} to ${rows[stacked.start - 1].line})`);
+    return { ...stacked, sample: rows.slice(stacked.start) };
+  }
+
   const numeric = rows.filter(({ cells }) => cells.some(isNumber));
   let width = commonWidth(numeric.length > 0 ? numeric : rows);
   const labelled = holdsText(firstColumn(numeric.filter((row) => row.width === width).slice(-20)));
@@ -66,10 +43,12 @@ export function findHead(table: Table): Head {
     if (stated === false || !isHeader(row, width, labelled, header)) break;
     header = row;
   }
-  if (start < rows.length - 1 && !header && stated !== false) {
-    if (stated || isNumericHeader(table, rows[start], rows.slice(start + 1))) header = rows[start++];
-  } else if (!header && stated) {
-    start++;
+  if (start < rows.length && !header && stated !== false) {
+    const [first, ...below] = rows.slice(start);
+    const isNext = stated
+      ? !namedByComment(table, first, below)
+      : below.length > 0 && isNumericHeader(table, first, below);
+    if (isNext) header = rows[start++];
   }
   if (start >= rows.length) {
     // A few lines of failed numbers are better explained by their first bad cell.
@@ -85,21 +64,17 @@ export function findHead(table: Table): Head {
   if (header) {
     source.note(`skipped the header (line ${header.line})`);
     width = Math.max(width, header.width);
+    noteSecondLevel(table, header, rows.slice(start));
   }
   return { start, width, header, sample: rows.slice(start) };
 }
 
-function sampleRows(table: Table): Row[] {
-  const rows: Row[] = [];
-  let characters = 0;
-  for (const row of table.rows.slice(0, SAMPLE_ROWS)) {
-    if (characters > SAMPLE_CHARACTERS && rows.length >= 10) break;
-    characters += row.text.length;
-    // A title may quote as it likes, but bad quoting must not hide rows of numbers.
-    const cells = /\d/.test(row.text) ? cellsOf(table, row) : splitLine(row.text, table.delimiter).cells;
-    rows.push({ ...row, cells, width: filledWidth(cells) });
-  }
-  return rows;
+/** Whether --header means a comment, as np.savetxt writes its header, since the first row is plainly data. */
+function namedByComment(table: Table, first: Row, below: readonly Row[]): boolean {
+  const comment = commentHeader(table, first);
+  if (!comment || !first.cells.slice(0, first.width).every(isNumber) || mayBeNames(first, below)) return false;
+  table.source.note(`took the comment on line ${comment.line} as the header, and line ${first.line} as data`);
+  return true;
 }
 
 /** The most frequent width, and the larger of two that are as frequent. */
@@ -144,50 +119,11 @@ function isTitle(
 
 /** A header has no numbers, and is not a data row whose every number failed. */
 function isHeader(row: Row, width: number, labelled: boolean, previous: Row | undefined): boolean {
-  if (row.cells.some(isNumber)) return false;
+  if (row.cells.some(isNumber) || row.cells.some(isComplex)) return false;
   const values = row.cells.slice(labelled && row.width >= width ? 1 : 0, row.width).filter((cell) => cell !== "");
   if (2 * values.filter(isMissing).length > values.length || values.length === 0) return false;
   if (previous === undefined) return values.length > 1 || values.some(isWord);
   // A second header row holds units, or the names under a row of groups.
   if (labelled && (width === 2 || row.width === 1)) return false;
   return values.every(isWord);
-}
-
-/** Decides on a first row of numbers, such as the 0,1,2 that pandas writes for unnamed columns. */
-function isNumericHeader({ source }: Table, row: Row, below: readonly Row[]): boolean {
-  const cells = row.cells.slice(0, row.width);
-  const [corner, ...rest] = cells;
-  const labels = firstColumn(below);
-  const areYears = (names: readonly string[]): boolean =>
-    names.length > 1 && names.every((name, i) => /^(?:19|20)\d\d$/.test(name) && (i === 0 || name > names[i - 1]));
-  const unsure = (what: string): Error => source.error(`${what}; ${HEADER_FLAGS}`, { line: row.line, column: 1 });
-
-  if (corner === "") {
-    if (labels.every((label) => label === "")) return false;
-    const indexed = countsFrom(0, labels) || (rest.length > 2 && labels.every(isInteger));
-    if (holdsText(labels) || (countsFrom(0, rest) && indexed)) return true;
-    throw source.error("the cell is blank; if this row is a header above row labels, pass --header --row-labels", {
-      line: row.line,
-      column: 1,
-    });
-  }
-  if (holdsText(labels)) {
-    const numbered = rest.length > 2 && countsFrom(0, rest);
-    if (LABEL_NAME.test(corner) || areYears(rest) || numbered)
-      throw unsure("this row could be a header of numbers, or data");
-    return false;
-  }
-
-  if (!countsFrom(0, cells) && !areYears(cells)) return false;
-  // A program that writes every float with a point would not have written this row without one.
-  const values = below.flatMap((other) => other.cells.slice(0, other.width));
-  const floats = values.every((cell) => /[.,e]/i.test(cell));
-  const telling = cells.length === 1 ? /\.0$/ : /\.0$|\d{10}/;
-  if (floats && (cells.length > 2 || values.some((cell) => telling.test(cell)))) {
-    throw unsure("this row of whole numbers above decimals could be column numbers, as pandas writes them, or data");
-  }
-  if (cells.length > 2 || (floats && cells.length === 2)) {
-    source.note(`read line ${row.line} as data; if it numbers the columns, pass --header`);
-  }
-  return false;
 }

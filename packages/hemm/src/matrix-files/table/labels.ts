@@ -1,8 +1,10 @@
 import { range } from "../columns.ts";
 import { quote } from "../errors.ts";
-import { isMissing, isNumber } from "../numbers.ts";
-import { firstColumn, type Head, holdsText, isInteger } from "./header.ts";
+import { holdsOnlyText, holdsText, isNumber } from "../numbers.ts";
+import type { Head } from "./header.ts";
+import { isPivotHeader, namesRows } from "./numeric-header.ts";
 import type { Table } from "./rows.ts";
+import { firstColumn, isInteger } from "./sample.ts";
 import { filledWidth, splitLine } from "./split.ts";
 
 const INDEX_NAME = /^(?:#|id|idx|index|row|row[ ._]?(?:id|names?|number)|no\.|nr\.?)$/i;
@@ -34,9 +36,11 @@ export function hasRowLabels({ source }: Table, { header, width, sample }: Head)
     if (column.every((cell) => isInteger(cell) || !isNumber(cell))) return true;
     throw source.error(`the first column has no name, and could be an index or data; ${LABEL_FLAGS}`, place);
   }
+  if (isPivotHeader(header) && namesRows(corner) && column.every(isInteger)) return true;
   if (INDEX_NAME.test(corner) && column.every(isInteger)) {
     throw source.error(`the column ${quote(corner)} could number the rows, or be data; ${LABEL_FLAGS}`, place);
   }
+  if (isPivotHeader(header)) source.note("read column 1 as data; if it names the rows, pass --row-labels");
   return false;
 }
 
@@ -45,8 +49,7 @@ export function textColumns({ header, width, sample }: Head): number[] {
   if (header?.width !== width || sample.length < 2) return [];
   return range(1, width).filter((column) => {
     if (isNumber(sample[0].cells[column] ?? "")) return false;
-    const cells = sample.map((row) => row.cells[column] ?? "");
-    return holdsText(cells) && cells.every((cell) => isMissing(cell) || /^\p{L}|^\d{4}-\d\d-\d\d/u.test(cell));
+    return holdsOnlyText(sample.map((row) => row.cells[column] ?? ""));
   });
 }
 

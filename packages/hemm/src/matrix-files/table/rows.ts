@@ -23,6 +23,7 @@ const COMMENT = /^\s*(?:#|%|\/\/)/;
 /** A spreadsheet error in the first cell, or a first column named "#" or "%". */
 const NOT_COMMENT = /^\s*(?:#N\/A|#[A-Z/0]+[!?]|(?:#+|%)[,;]|#\t\D|#{3,}\t)/;
 const TRAILING_COMMENT = /^([-+\d.,;eE \t]*[ \t])#(?:\s|[a-z]{2})/;
+const MATLAB_DISPLAY = /^ *(?:1\.0e[-+]\d+ \*|Columns 1 (?:through|and) \d+:?) *$/;
 
 export function scanTable(source: Source, text: string): Table {
   const lines: Line[] = [];
@@ -44,6 +45,9 @@ export function scanTable(source: Source, text: string): Table {
     } else if (source.options.comments !== false && COMMENT.test(line.text) && !NOT_COMMENT.test(line.text)) {
       if (comments.length < MAX_SIDE) comments.push(line);
       skipped.add("comment line", "comment lines", line);
+    } else if (MATLAB_DISPLAY.test(line.text)) {
+      const cause = "MATLAB has scaled this display, or cut it into blocks of columns";
+      throw source.error(`${cause}; save the matrix with writematrix, or print it with mat2str`, line);
     } else {
       const data = source.options.comments !== false && line.text.includes("#") && TRAILING_COMMENT.exec(line.text);
       if (data) skipped.add("trailing comment", "trailing comments", line);

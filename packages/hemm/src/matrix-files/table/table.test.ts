@@ -89,7 +89,7 @@ describe("an ambiguous file is refused, and the flag that the message names sett
   test.each([
     ["0,1,2\n1.5,2.5,3.0", "--header", { header: true }, "1.5 2.5 3"],
     ["0,1,2\n1.5,2.5,3.0", "--no-header", { header: false }, "0 1 2 / 1.5 2.5 3"],
-    ["country,2020,2021\nUS,1,2", "--header", { header: true }, "1 2"],
+    ["GDP,2020,2021\nUS,1,2", "--header", { header: true }, "1 2"],
     [",5,6\n1,2,3", "--header --row-labels", { header: true, rowLabels: true }, "2 3"],
     ["x,2\n3,4", "--header", { header: true }, "3 4"],
     ["id,a\n1,5\n2,6", "--row-labels", { rowLabels: true }, "5 / 6"],
