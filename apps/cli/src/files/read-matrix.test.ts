@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
@@ -31,6 +31,23 @@ test("readMatrix reads files and standard input, and explains what it cannot ope
   expect(show(await readMatrix(path))).toBe("1x2 1 2");
   truncateSync(path, 500_000_001);
   await expect(readMatrix(path)).rejects.toThrow("500 MB");
+});
+
+test("one tensor is read from a .safetensors file that is far past the limit", async () => {
+  const scratch = mkdtempSync(join(tmpdir(), "fame-"));
+  onTestFinished(() => rmSync(scratch, { recursive: true }));
+  const path = join(scratch, "model.safetensors");
+  const header = JSON.stringify({
+    embedding: { dtype: "F32", shape: [50_000, 25_000], data_offsets: [0, 5e9] },
+    bias: { dtype: "F32", shape: [1, 2], data_offsets: [5e9, 5e9 + 8] },
+  });
+  writeFileSync(path, BigUint64Array.of(BigInt(header.length)));
+  appendFileSync(path, header);
+  // A hole, which takes no room on the disk.
+  truncateSync(path, 8 + header.length + 5e9);
+  appendFileSync(path, Float32Array.of(1.5, -2));
+  expect(show(await readMatrix(path, { array: "bias" }))).toBe("1x2 1.5 -2");
+  await expect(readMatrix(path, { array: "embedding" })).rejects.toThrow("50000 x 25000, and the limit");
 });
 
 test("commander turns READ_FLAGS into ReadOptions, with no defaults", async () => {

@@ -1,7 +1,9 @@
+import { readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import {
   checkFileSize,
   parseAnyFile,
+  parseInPart,
   type ReadOptions,
   type ReadResult,
   Source,
@@ -11,26 +13,40 @@ import { fileError } from "../errors.ts";
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
 export async function readMatrix(path: string, options: ReadOptions = {}): Promise<ReadResult> {
   const source = new Source(path === "-" ? "standard input" : path, options);
-  const reading = path === "-" ? collect(source, process.stdin) : readFile(source, path);
-  const bytes = await reading.catch((error: unknown) => {
+  const reading = path === "-" ? readStream(source, process.stdin) : readFile(source, path);
+  return reading.catch((error: unknown) => {
     throw fileError(error, "read", source.name);
   });
-  return parseAnyFile(bytes, source.name, options);
 }
 
-async function readFile(source: Source, path: string): Promise<Uint8Array> {
+async function readFile(source: Source, path: string): Promise<ReadResult> {
   const file = await open(path);
   try {
     const stats = await file.stat();
-    checkFileSize(source, stats.size);
     // A pipe or a device has no size to check in advance.
-    return await (stats.isFile() ? file.readFile() : collect(source, file.createReadStream({ autoClose: false })));
+    if (!stats.isFile()) return await readStream(source, file.createReadStream({ autoClose: false }));
+    const part = parseInPart(source, { length: stats.size, subarray: (start, end) => readRange(file.fd, start, end) });
+    if (part) return part;
+    checkFileSize(source, stats.size);
+    return await parseAnyFile(await file.readFile(), source.name, source.options);
   } finally {
     await file.close();
   }
 }
 
-async function collect(source: Source, stream: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+/** Stops short where the file does. */
+function readRange(descriptor: number, start: number, end: number): Uint8Array {
+  const bytes = new Uint8Array(end - start);
+  let filled = 0;
+  while (filled < bytes.length) {
+    const read = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
+    if (read === 0) break;
+    filled += read;
+  }
+  return bytes.subarray(0, filled);
+}
+
+async function readStream(source: Source, stream: AsyncIterable<Uint8Array>): Promise<ReadResult> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of stream) {
@@ -38,5 +54,5 @@ async function collect(source: Source, stream: AsyncIterable<Uint8Array>): Promi
     checkFileSize(source, size);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return parseAnyFile(Buffer.concat(chunks), source.name, source.options);
 }

@@ -10,7 +10,7 @@ export {
   type OutputFormat,
   type ReadOptions,
 } from "./options.ts";
-export { parseAnyFile, type ReadResult } from "./parse.ts";
+export { parseAnyFile, parseInPart, type ReadResult } from "./parse.ts";
 export { rounder, roundingUnit } from "./round.ts";
 export { Source } from "./source.ts";
 export { checkOutputShape, matrixChunks, type Output } from "./write.ts";

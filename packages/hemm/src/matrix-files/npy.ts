@@ -64,8 +64,8 @@ export function parseNpy(source: Source, bytes: Uint8Array, label: string = "the
     throw source.error(`${cause}; save real numbers, with astype("float64")`);
   }
   if (descr === "<V2") source.note('read the type "<V2" as bfloat16');
-  const data = bytes.subarray(dataStart);
-  return tensorMatrix(source, { label, type, shape, littleEndian: descr[0] !== ">", columnMajor: fortran, data });
+  const place = { file: bytes, start: dataStart, end: bytes.length };
+  return tensorMatrix(source, { label, type, shape, littleEndian: descr[0] !== ">", columnMajor: fortran, ...place });
 }
 
 /** The version 1 header of a row-major array of little-endian float64, padded to 64 bytes as NumPy pads it. */

@@ -9,6 +9,7 @@ import { formatOfPath, isBinaryFormat, type ReadOptions } from "./options.ts";
 import { isSafetensors, parseSafetensors } from "./safetensors.ts";
 import { Source } from "./source.ts";
 import type { Spelling } from "./spelling.ts";
+import type { ByteRanges } from "./tensor.ts";
 import { parseText, sniffText } from "./text.ts";
 
 export interface ReadResult {
@@ -48,6 +49,11 @@ export function parseFile(bytes: Uint8Array, name: string, options: ReadOptions 
   return finish(source, parseContent(source, bytes));
 }
 
+/** Reads a file of a format that need not be read whole, which is .safetensors. Any other gives undefined. */
+export function parseInPart(source: Source, file: ByteRanges): ReadResult | undefined {
+  return isSafetensors(file) ? finish(source, parseSafetensors(source, file)) : undefined;
+}
+
 function finish(source: Source, matrix: Matrix): ReadResult {
   source.checkLayoutFlags();
   return { matrix, notes: source.notes };
@@ -60,10 +66,7 @@ function isGzip(bytes: Uint8Array): boolean {
 
 function parseContent(source: Source, bytes: Uint8Array): Matrix {
   if (bytes.length === 0) throw source.error("the file is empty");
-  if (isSafetensors(bytes)) {
-    checkFormat(source, "safetensors");
-    return parseSafetensors(source, bytes);
-  }
+  if (isSafetensors(bytes)) return parseSafetensors(source, bytes);
   if (startsWith(bytes, NPY_MAGIC)) {
     checkFormat(source, "npy");
     return parseNpy(source, bytes);

@@ -1,8 +1,9 @@
 import type { Matrix } from "../matrix.ts";
 import { chooseArray, quoteName } from "./choose.ts";
 import { count, quote } from "./errors.ts";
+import { checkFormat } from "./flags.ts";
 import type { Source } from "./source.ts";
-import { ELEMENT_TYPES, tensorMatrix } from "./tensor.ts";
+import { type ByteRanges, ELEMENT_TYPES, tensorMatrix } from "./tensor.ts";
 
 /** One tensor in the header. Its offsets count from the header's end. */
 interface Entry {
@@ -33,29 +34,32 @@ const DTYPES: ReadonlyMap<string, string> = new Map(
 );
 
 /** The format has no magic number. It starts with the 64-bit length of a JSON object, and then that object. */
-export function isSafetensors(bytes: Uint8Array): boolean {
-  return bytes[LENGTH_BYTES] === "{".charCodeAt(0) && bytes.subarray(4, LENGTH_BYTES).every((byte) => byte === 0);
+export function isSafetensors(file: ByteRanges): boolean {
+  const head = file.subarray(0, LENGTH_BYTES + 1);
+  return head[LENGTH_BYTES] === "{".charCodeAt(0) && head.subarray(4, LENGTH_BYTES).every((byte) => byte === 0);
 }
 
-/** `bytes` must pass isSafetensors. */
-export function parseSafetensors(source: Source, bytes: Uint8Array): Matrix {
-  const headerBytes = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+/** Reads the header and one tensor, so `file` may be of any size. It must pass isSafetensors. */
+export function parseSafetensors(source: Source, file: ByteRanges): Matrix {
+  checkFormat(source, "safetensors");
+  const head = file.subarray(0, LENGTH_BYTES);
+  const headerBytes = new DataView(head.buffer, head.byteOffset).getUint32(0, true);
   const dataStart = LENGTH_BYTES + headerBytes;
-  if (headerBytes > MAX_HEADER_BYTES || dataStart > bytes.length) {
+  if (headerBytes > MAX_HEADER_BYTES || dataStart > file.length) {
     throw source.error(
       `the .safetensors header claims ${count(headerBytes, "byte")}; the file is damaged or cut short`,
     );
   }
-  const entries = readHeader(source, bytes.subarray(LENGTH_BYTES, dataStart));
-  checkLayout(source, [...entries.values()], bytes.length - dataStart);
+  const entries = readHeader(source, file.subarray(LENGTH_BYTES, dataStart));
+  checkLayout(source, [...entries.values()], file.length - dataStart);
 
   const name = chooseArray(source, [...entries.keys()]);
   const { dtype, shape, data_offsets: offsets } = entries.get(name) as Entry;
   const label = `the array ${quoteName(name)}`;
   const type = ELEMENT_TYPES.get(DTYPES.get(dtype) ?? "");
   if (!type) throw source.error(`${label} has the type ${quote(dtype)}, which is not supported; save it as float32`);
-  const data = bytes.subarray(dataStart + offsets[0], dataStart + offsets[1]);
-  return tensorMatrix(source, { label, type, shape, littleEndian: true, columnMajor: false, data });
+  const [start, end] = offsets.map((offset) => dataStart + offset);
+  return tensorMatrix(source, { label, type, shape, littleEndian: true, columnMajor: false, file, start, end });
 }
 
 function readHeader(source: Source, header: Uint8Array): Map<string, Entry> {

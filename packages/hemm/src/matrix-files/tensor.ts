@@ -9,6 +9,12 @@ export interface ElementType {
   get(view: DataView, offset: number, littleEndian: boolean): number;
 }
 
+/** Bytes that are read only as far as they are needed. A Uint8Array is one, and so can a file on disk be. */
+export interface ByteRanges {
+  readonly length: number;
+  subarray(start: number, end: number): Uint8Array;
+}
+
 /** An array of numbers as .npy and .safetensors store one. */
 export interface Tensor {
   /** What messages call it: `the array`, or `the array "weights"`. */
@@ -17,7 +23,10 @@ export interface Tensor {
   readonly shape: readonly number[];
   readonly littleEndian: boolean;
   readonly columnMajor: boolean;
-  readonly data: Uint8Array;
+  readonly file: ByteRanges;
+  /** Where its elements start and end in the file. */
+  readonly start: number;
+  readonly end: number;
 }
 
 /** By NumPy's codes, which give the kind and the bytes. bfloat16 has none. */
@@ -54,7 +63,8 @@ function bfloat16(bits: number): number {
 }
 
 /** The matrix that a tensor of up to two dimensions holds. */
-export function tensorMatrix(source: Source, { label, type, shape, littleEndian, columnMajor, data }: Tensor): Matrix {
+export function tensorMatrix(source: Source, tensor: Tensor): Matrix {
+  const { label, type, shape, littleEndian, columnMajor, file, start, end } = tensor;
   if (shape.length > 2) {
     const sides = shape.slice(0, 8).join(" x ") + (shape.length > 8 ? " x ..." : "");
     throw source.error(`${label} has ${shape.length} dimensions (${sides}); reshape it to two`);
@@ -62,12 +72,14 @@ export function tensorMatrix(source: Source, { label, type, shape, littleEndian,
   const [rows, cols] = shape.length === 2 ? shape : source.vectorShape(shape[0] ?? 1);
   checkShape(source, rows, cols);
   const expected = rows * cols * type.bytes;
-  if (data.length !== expected) {
-    const cause = data.length < expected ? "it is cut short" : "it is damaged or holds several arrays";
+  const actual = end - start;
+  if (actual !== expected) {
+    const cause = actual < expected ? "it is cut short" : "it is damaged or holds several arrays";
     throw source.error(
-      `a ${rows} x ${cols} array takes ${count(expected, "byte")} and the file has ${data.length}; ${cause}`,
+      `a ${rows} x ${cols} array takes ${count(expected, "byte")} and the file has ${actual}; ${cause}`,
     );
   }
+  const data = file.subarray(start, end);
   const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
   return gather(source, rows, pickColumns(source, cols) ?? range(0, cols), (row, column) => {
     const index = columnMajor ? column * rows + row : row * cols + column;
