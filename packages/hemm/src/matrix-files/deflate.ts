@@ -1,4 +1,4 @@
-import { Gzip, Zip, ZipDeflate } from "fflate";
+import { Gzip, Zip, ZipDeflate } from "fflate/browser";
 
 export interface ArchivedFile {
   readonly name: string;

@@ -1,5 +1,6 @@
 import CRC32 from "crc-32";
-import { Gunzip, type Inflate } from "fflate";
+// The entry for Node adds only worker threads, which some bundlers cannot follow.
+import { Gunzip, type Inflate } from "fflate/browser";
 import { MatrixFileError } from "./errors.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
 import type { Source } from "./source.ts";

@@ -1,4 +1,4 @@
-import { Inflate } from "fflate";
+import { Inflate } from "fflate/browser";
 import { quote } from "./errors.ts";
 import { Checksum, concatenate, EXPANSION_LIMIT, inflateSteps, megabytes } from "./inflate.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
