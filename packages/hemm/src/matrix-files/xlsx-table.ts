@@ -2,7 +2,7 @@ import type { Matrix } from "../matrix.ts";
 import { quoteName } from "./choose.ts";
 import { count, type MatrixFileError, type Place, quote } from "./errors.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
-import { isNumber, parseNumber } from "./numbers.ts";
+import { isNumber, isWord, parseNumber } from "./numbers.ts";
 import type { DecimalMark } from "./options.ts";
 import { Source } from "./source.ts";
 import { parseTable } from "./table/table.ts";
@@ -13,6 +13,9 @@ import { CALCULATE, type Cell, checkSheetSize, type Sheet, UNCALCULATED } from "
 const DELIMITER = "\x1f";
 /** Text that the table reader would otherwise take for syntax. */
 const NEEDS_QUOTES = /"|^(?:sep=|```|~~~)/i;
+
+/** The table reader's advice to pass --delimiter, which a sheet has no use for. */
+const DELIMITER_ADVICE = /, or (?:pass )?--delimiter [^,]*|(?<=check )--delimiter, /;
 
 /** A number that the sheet holds as text. */
 interface TextNumber extends Address {
@@ -37,7 +40,8 @@ class SheetSource extends Source {
     this.#workbook.note(text);
   }
 
-  override error(cause: string, place?: Place): MatrixFileError {
+  override error(message: string, place?: Place): MatrixFileError {
+    const cause = message.replace(DELIMITER_ADVICE, "");
     if (place?.line === undefined) return this.#workbook.error(`in the sheet ${quoteName(this.name)}, ${cause}`);
     return this.cellError({ row: place.line - 1, column: this.#firstColumn + (place.column ?? 1) - 1 }, cause);
   }
@@ -65,7 +69,8 @@ export function sheetMatrix(workbook: Source, name: string, sheet: Sheet): Matri
     const cause = skipLines > 0 ? `--skip-lines ${skipLines} leaves nothing to read` : "there is nothing to read";
     throw workbook.error(`${cause} in the sheet ${quoteName(name)}`);
   }
-  const { start, end } = filledColumns(sheet);
+  dropOutdentedTitles(workbook, sheet);
+  const { start, end } = filledColumns(rows.values());
   checkSheetSize(workbook, rows.size, rows.size * end);
   const source = new SheetSource(workbook, name, sheet, start);
   if (start > 0) source.note(`the table starts in column ${columnLetters(start)}, which counts as column 1`);
@@ -93,11 +98,30 @@ function clearMergedCells(source: Source, { rows, merged }: Sheet): void {
   }
 }
 
-function filledColumns({ rows }: Sheet): { start: number; end: number } {
-  const isFilled = (cell: Cell): boolean => cell !== undefined;
+function isFilled(cell: Cell): boolean {
+  return cell !== undefined;
+}
+
+/** Drops the titles that stand to the left of the table, so that the margin under them is not taken for its columns. */
+function dropOutdentedTitles(source: Source, { rows }: Sheet): void {
+  const isTitle = (cells: readonly Cell[]): boolean => {
+    const [text, ...others] = cells.filter(isFilled);
+    return typeof text === "string" && isWord(text) && others.length === 0;
+  };
+  const all = [...rows].map(([row, cells]) => ({ row, cells }));
+  const top = all.findIndex(({ cells }) => !isTitle(cells));
+  if (top <= 0) return;
+  const { start } = filledColumns(all.slice(top).map(({ cells }) => cells));
+  const titles = all.slice(0, top).filter(({ cells }) => cells.findIndex(isFilled) < start);
+  if (titles.length === 0) return;
+  for (const { row } of titles) rows.delete(row);
+  source.note(`skipped ${count(titles.length, "line")} of text above the data (from line ${titles[0].row + 1})`);
+}
+
+function filledColumns(rows: Iterable<readonly Cell[]>): { start: number; end: number } {
   let start = Infinity;
   let end = 0;
-  for (const cells of rows.values()) {
+  for (const cells of rows) {
     start = Math.min(start, cells.findIndex(isFilled));
     end = Math.max(end, cells.findLastIndex(isFilled) + 1);
   }
@@ -154,7 +178,7 @@ function respellNumbers(
     }
     if (Number.isNaN(point) || (ambiguous && mark === "comma")) (rows.get(row) as Cell[])[column] = comma;
   }
-  source.note(`took ${count(stored.length, "cell")} of text for numbers (from ${addressText(stored[0])})`);
+  source.note(`found ${count(stored.length, "number")} stored as text (from ${addressText(stored[0])})`);
 }
 
 /** The decimal mark under which alone the text is a number, if there is one. */

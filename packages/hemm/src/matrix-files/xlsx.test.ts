@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { parseAnyFile } from "./parse.ts";
@@ -20,6 +21,7 @@ describe.each(["openpyxl", "xlsxwriter", "libreoffice"])("a workbook that %s wro
     ["1", { skipLines: 4, skipFooter: 0 }, "1x2 3 4"],
     ["Offset", {}, TABLE],
     ["Dates", {}, TABLE],
+    ["Booleans", {}, "2x2 1.5 1 3 0"],
     ["Error", { columns: "a,b" }, TABLE],
     ["Formulas", { columns: "b" }, "2x1 2 4"],
     ["Text", {}, TABLE],
@@ -44,7 +46,7 @@ describe.each(["openpyxl", "xlsxwriter", "libreoffice"])("a workbook that %s wro
 
   test("what was assumed is noted", async () => {
     expect(await notes(book, { sheet: "Offset" })).toContain("starts in column C");
-    expect(await notes(book, { sheet: "Text" })).toContain("took 2 cells of text for numbers (from A2)");
+    expect(await notes(book, { sheet: "Text" })).toContain("found 2 numbers stored as text (from A2)");
   });
 });
 
@@ -118,6 +120,57 @@ describe("sheets as other writers spell them", () => {
     ["<row><c><v>1</v></row>", "not well-formed XML"],
     ['<row><c r="XFD1"><v>1</v></c></row>'.concat("<row><c><v>1</v></c></row>".repeat(3000)), "spans more than"],
   ])("bad sheet %# is refused", (rows, message) => expect(read(sheet(rows))).rejects.toThrow(message));
+
+  test("a title may stand to the left of the table", async () => {
+    const rows = [["Report"], ["", "", "user", 101, 205], ["", "", "ann", 1.5, 2], ["", "", "bob", 3, 4]];
+    expect(await read(sheet(grid(rows)))).toBe(TABLE);
+  });
+
+  test.each([
+    [
+      [
+        [1, 2],
+        [3, 4, "", "check this"],
+        [5, 6],
+      ],
+      /this row has 4 cells/,
+    ],
+    [[["a", "b"]], /no rows of numbers/],
+  ])("the advice for %j has no flag that a sheet refuses", async (rows, cause) => {
+    const { message } = await read(sheet(grid(rows))).catch((error) => error);
+    expect(message).toMatch(cause);
+    expect(message).not.toContain("--delimiter");
+  });
+
+  test("any table gives what its CSV gives", async () => {
+    const number = fc.oneof(fc.integer({ min: -99, max: 99 }), fc.double({ min: -1e9, max: 1e9, noNaN: true }));
+    const tables = fc.integer({ min: 2, max: 5 }).chain((width) =>
+      fc.record({
+        body: fc.array(fc.array(number, { minLength: width, maxLength: width }), { minLength: 2, maxLength: 5 }),
+        title: fc.boolean(),
+        header: fc.boolean(),
+        labels: fc.boolean(),
+      }),
+    );
+    const outcome = (bytes) => read(bytes).catch(({ line, column }) => ({ line, column }));
+    await fc.assert(
+      fc.asyncProperty(tables, async ({ body, title, header, labels }) => {
+        const rows = body.map((cells, i) => (labels ? [`item ${"abcde"[i]}`, ...cells] : cells));
+        if (header) rows.unshift(rows[0].map((_, j) => `name ${"abcdef"[j]}`));
+        if (title) rows.unshift(["A report"], []);
+        const csv = rows
+          .map((cells) =>
+            rows
+              .at(-1)
+              .map((_, j) => cells[j] ?? "")
+              .join(","),
+          )
+          .join("\n");
+        expect(await outcome(sheet(grid(rows)))).toEqual(await outcome(strToU8(csv)));
+      }),
+      { seed: 11, numRuns: 150 },
+    );
+  });
 
   test("a value that a merged cell hides is not read", async () => {
     const merged = sheet(
