@@ -1,0 +1,82 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { decryptFile, decryptMatrix, readEvaluationKeys, readPublicKey, readSecret } from "./testing/format-reader.ts";
+import { ROOT, read } from "./testing/pages.ts";
+
+// Version 0.1.0 wrote the files in ./fixtures, for the rules that hemm's own do not reach. Their keys protect nothing.
+// "mixed" has five primes in three digits, two special primes, and keys at four levels. Its primes lie just above powers
+// of two, so that a seed's expansion rejects half of its words and takes many rounds.
+function fixture(name) {
+  const folder = /^(mixed|packed)/.test(name) ? "tools/docs/fixtures" : "packages/hemm/src/files/fixtures/v1";
+  return readFileSync(join(ROOT, folder, name));
+}
+
+const secretOf = (set) => readSecret(fixture(`${set}-secret.key`));
+const closeTo = (rows, digits) => rows.map((row) => row.map((x) => expect.closeTo(x, digits)));
+
+/** Expects one small, non-zero error polynomial from every limb. A wrong rule gives numbers as large as the prime. */
+function expectOneSmallError(errorsByLimb) {
+  const [error] = errorsByLimb;
+  for (const other of errorsByLimb) expect(other).toEqual(error);
+  const deviation = Math.hypot(...error) / Math.sqrt(error.length);
+  expect(Math.abs(deviation - 3.2)).toBeLessThan(1.2);
+}
+
+test("the reader imports only Node's own modules", () => {
+  const imported = read("tools/docs/testing/format-reader.ts").match(/(?<=\b(from |import ?\(?)")[^"]+/g);
+  expect(imported).toEqual(["node:assert", "node:crypto"]);
+});
+
+test.for(["tiny", "packed"])("the page's rules decrypt the fresh matrix of the %s keys", (set) => {
+  const expected = [
+    [1, 2],
+    [3, 4],
+  ];
+  expect(decryptMatrix(fixture(`${set}-fresh.ct`), secretOf(set))).toEqual(closeTo(expected, 4));
+});
+
+test("they decrypt a transposed grid of tiles at default parameters", () => {
+  const expected = Array.from({ length: 65 }, (_, i) => [i, -2 * i]);
+  expect(decryptMatrix(fixture("default-result.ct"), secretOf("default"))).toEqual(closeTo(expected, 4));
+});
+
+test("they decrypt three parts with four complex slots, whose repeats are averaged", () => {
+  const { header, valueAt } = decryptFile(fixture("mixed-cube.ct"), secretOf("mixed"));
+  expect(header).toMatchObject({ parts: 3, slots: 4, level: 1 });
+  const values = [0, 1, 2, 3].map((j) => valueAt(0, j));
+  const parts = [values.map(({ real }) => real), values.map(({ imaginary }) => imaginary)];
+  // The cubes of 1 + i, 2, 3 - i and 4 + i / 2.
+  const cubes = [
+    [-2, 8, 18, 61],
+    [2, 0, -26, 23.875],
+  ];
+  expect(parts).toEqual(closeTo(cubes, 5));
+  // What version 0.1.0 decodes, noise and all. One copy alone has other noise.
+  expect(values[0].real).toBeCloseTo(-1.9999999982830463, 11);
+});
+
+test.for(["tiny", "mixed"])("the %s public key has its fingerprint, and satisfies its equation", (set) => {
+  const { header, fingerprint, errors } = readPublicKey(fixture(`${set}-public.key`), secretOf(set));
+  expect(fingerprint).toBe(header.fingerprint);
+  expect(errors).toHaveLength(header.parameters.q.length + header.parameters.p.length);
+  expectOneSmallError(errors);
+});
+
+test.for([
+  ["tiny", [0, 5, 25, 41, 77].map((element) => ({ element, level: 3, digits: 4, limbs: 5 }))],
+  [
+    "mixed",
+    [
+      { element: 0, level: 2, digits: 2, limbs: 5 },
+      { element: 5, level: 4, digits: 3, limbs: 7 },
+      { element: 125, level: 3, digits: 2, limbs: 6 },
+      { element: 127, level: 0, digits: 1, limbs: 3 },
+    ],
+  ],
+])("every digit of the %s evaluation keys satisfies its equation", ([set, expected]) => {
+  const keys = readEvaluationKeys(fixture(`${set}-eval.key`), secretOf(set));
+  const sizes = keys.map(({ errors, ...key }) => ({ ...key, digits: errors.length, limbs: errors[0].length }));
+  expect(sizes).toEqual(expected);
+  for (const errors of keys.flatMap((key) => key.errors)) expectOneSmallError(errors);
+});
