@@ -34,8 +34,9 @@ describe("the manual's programs", () => {
   test("include the README's", () => expect(programs.map(({ name }) => name)).toContain("README.md 1"));
 
   test.for(programs)("$name runs, and prints what it says", async ({ code, cwd }) => {
-    const { stdout } = await run(process.execPath, ["--import", "tsx", "snippet.ts"], { cwd });
     const promised = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => line);
+    expect(promised, 'Give the snippet a "// prints" comment, with a line of its output').not.toEqual([]);
+    const { stdout } = await run(process.execPath, ["--import", "tsx", "snippet.ts"], { cwd });
     expect(stdout.split("\n")).toEqual(expect.arrayContaining(promised));
   });
 
