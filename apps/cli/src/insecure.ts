@@ -1,4 +1,4 @@
-import type { KeySummary } from "@fame/hemm";
+import { type deserializeChunks, type ItemByKind, type ItemKind, inspect, type KeySummary } from "@fame/hemm";
 
 // --allow-insecure holds for the whole process, so every file that a command reads is under the same rule.
 
@@ -21,4 +21,15 @@ export function warnIfInsecure({ secure, logPQ, logPQLimit }: KeySummary): void 
     `These keys are below 128-bit security (log PQ is ${logPQ.toFixed(1)}, and the limit is ${logPQLimit}). ` +
       "Use them for experiments only.",
   );
+}
+
+/** The key or ciphertext in a file's chunks. Insecure parameters are refused, or if they are allowed, reported. */
+export async function parseItem<K extends ItemKind>(
+  chunks: AsyncIterable<Uint8Array>,
+  kind: K | readonly K[] | undefined,
+  parse: typeof deserializeChunks,
+): Promise<ItemByKind[K]> {
+  const item = await parse(chunks, { kind, allowInsecure: insecureAllowed() });
+  if (insecureAllowed()) warnIfInsecure(inspect(item));
+  return item;
 }

@@ -1,9 +1,9 @@
 import { stat } from "node:fs/promises";
-import { deserializeChunks, FameError, type ItemByKind, type ItemKind, inspect, type Matrix } from "@fame/hemm";
+import { deserializeChunks, FameError, type ItemByKind, type ItemKind, type Matrix } from "@fame/hemm";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import type { Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
-import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
+import { parseItem } from "../insecure.ts";
 import { progress } from "../terminal/progress.ts";
 import { fileChunks } from "./chunks.ts";
 import { isFameFile } from "./magic.ts";
@@ -44,9 +44,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
     }
   }
   try {
-    const item = await parse(chunks(), { kind, allowInsecure: insecureAllowed() });
-    if (insecureAllowed()) warnIfInsecure(inspect(item));
-    return item;
+    return await parseItem(chunks(), kind, parse);
   } catch (error) {
     if (foreign && plaintextCure && error instanceof FameError && error.code === "wrong-kind") {
       throw new Refusal("wrong-kind", `${inputName(path)}: ${error.message} ${plaintextCure}`);

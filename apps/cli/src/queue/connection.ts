@@ -1,93 +1,111 @@
-import { Redis, type RedisOptions } from "ioredis";
-import { Refusal } from "../errors.ts";
+import { Cluster, Redis, type RedisOptions } from "ioredis";
+import type { Address } from "./address.ts";
+import { queueUnavailable } from "./diagnosis.ts";
 
 /** Every submitter and worker on one Redis database shares this queue. */
-export const QUEUE_NAME = "fame";
+const QUEUE_NAME = "fame";
 
 const CONNECT_MILLISECONDS = 5000;
 const RECONNECT_MILLISECONDS = 250;
 
-export interface Address {
-  /** With no user and no password, for messages. */
-  readonly name: string;
-  readonly options: Pick<RedisOptions, "host" | "port" | "db" | "username" | "password" | "tls">;
+const COMMON_OPTIONS = {
+  connectTimeout: CONNECT_MILLISECONDS,
+  keepAlive: 2 * CONNECT_MILLISECONDS,
+  disconnectTimeout: RECONNECT_MILLISECONDS,
+  // One command fewer for a restricted user to need.
+  disableClientInfo: true,
+} as const;
+
+export type Client = Redis | Cluster;
+
+export interface Connection {
+  /** It has connected once, and reconnects by itself from then on. */
+  readonly client: Client;
+  readonly queueName: string;
+  /** The database that the client has selected. */
+  readonly database: number;
 }
 
-/** A refusal never repeats the text, which may hold a password. */
-export function parseAddress(text: string): Address {
-  try {
-    const url = new URL(text);
-    const secure = url.protocol === "rediss:";
-    const plainPath = /^(\/\d{0,5})?$/.test(url.pathname) && !url.search && !url.hash;
-    if ((secure || url.protocol === "redis:") && url.hostname && plainPath) {
-      const host = url.hostname.replace(/^\[(.*)\]$/, "$1");
-      return {
-        name: `${url.protocol}//${url.host}${url.pathname}`,
-        options: {
-          host,
-          port: Number(url.port || 6379),
-          db: Number(url.pathname.slice(1)),
-          username: decodeURIComponent(url.username) || undefined,
-          password: decodeURIComponent(url.password) || process.env.FAME_QUEUE_PASSWORD || undefined,
-          tls: secure ? { servername: /^[\d.]+$|:/.test(host) ? undefined : host } : undefined,
-        },
-      };
-    }
-  } catch {
-    // As for any other text that is no address.
-  }
-  throw new Refusal(
-    "usage",
-    "--queue must be redis://[USER:PASSWORD@]HOST[:PORT][/DB], or the same with rediss://. " +
-      "Percent-encode a password's special characters, or put it in FAME_QUEUE_PASSWORD.",
-  );
-}
+type ClientOptions = Pick<RedisOptions, "enableOfflineQueue" | "maxRetriesPerRequest" | "commandTimeout">;
 
-/** Why Redis failed, in a few words. A reply's quoted arguments are left out, since they could hold a password. */
-export function reasonOf(error: unknown): string {
-  const { code, message } = Object(error) as NodeJS.ErrnoException;
-  if (code === "ECONNREFUSED") return "nothing is listening there";
-  if (code === "ENOTFOUND" || code === "EAI_AGAIN") return "the host's name is not known";
-  if (code === "ECONNRESET" || code === "EPIPE") return "it closed the connection, as it would if it wanted rediss://";
-  if (/CERT|_VERIFY_/.test(code ?? "")) return `${message} (NODE_EXTRA_CA_CERTS can name one to trust)`;
-  if (/^(NOAUTH|WRONGPASS)/.test(message)) return "the password is missing or wrong";
-  if (/^(Protocol error|Unknown RESP type)/.test(message)) return "what answers is not Redis";
-  if (/timed out|ETIMEDOUT/.test(message)) return "it does not answer";
-  if (/^Stream isn't writeable|max retries|^Connection is closed/.test(message)) return "the connection is closed";
-  return String(message || code)
-    .replace(/, with args beginning with.*/s, "")
-    .replace(/\.$/, "");
-}
+type Topology = "standalone" | "one-node cluster" | "cluster";
 
-export function unreachable({ name }: Address, error: unknown): Refusal {
-  return new Refusal(
-    "queue-unavailable",
-    `Cannot use the queue at ${name}: ${reasonOf(error)}. Check the address, and that Redis is running there.`,
-  );
-}
-
-/** A client that has connected once, and reconnects by itself from then on. The first attempt is the only one. */
-export async function connect(address: Address, options: RedisOptions): Promise<Redis> {
-  const client = new Redis({
-    ...address.options,
-    ...options,
-    connectTimeout: CONNECT_MILLISECONDS,
-    keepAlive: 2 * CONNECT_MILLISECONDS,
-    disconnectTimeout: RECONNECT_MILLISECONDS,
-    retryStrategy: () => RECONNECT_MILLISECONDS,
-  });
+/** Waits for a new client's first attempt to connect, and closes the client if that fails. */
+async function waitUntilReady(client: Client): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {
       timer = setTimeout(() => reject(new Error("timed out")), CONNECT_MILLISECONDS);
-      client.on("error", reject).once("ready", resolve);
+      client.once("ready", resolve);
+      // This listener stays, so that a later error is never an unhandled one.
+      client.on("error", reject);
       client.once("close", () => reject(new Error("Connection is closed")));
     });
-    return client;
   } catch (error) {
     client.disconnect();
-    throw unreachable(address, error);
+    throw error;
   } finally {
     clearTimeout(timer);
+  }
+}
+
+/** What kind of Redis is at an address. It throws if that is a cluster that is down. */
+async function detectTopology(address: Address): Promise<Topology> {
+  // A cluster refuses to select a database. The ready check would print a warning of its own if INFO is denied.
+  const options = { db: 0, enableReadyCheck: false, commandTimeout: CONNECT_MILLISECONDS };
+  const probe = new Redis({ ...address.options, ...COMMON_OPTIONS, ...options });
+  await waitUntilReady(probe);
+  try {
+    const serverInfo = await probe.info();
+    if (!/^cluster_enabled:1/m.test(serverInfo)) return "standalone";
+    const clusterInfo = await probe.cluster("INFO");
+    if (!/^cluster_state:ok/m.test(clusterInfo)) throw new Error("CLUSTERDOWN");
+    if (/^cluster_known_nodes:1\b/m.test(clusterInfo)) return "one-node cluster";
+    // The cluster's client needs this command, and would not say why it failed.
+    await probe.cluster("SLOTS");
+    return "cluster";
+  } finally {
+    probe.disconnect();
+  }
+}
+
+function serverClient(address: Address, db: number, options: ClientOptions): Redis {
+  const retryStrategy = (): number => RECONNECT_MILLISECONDS;
+  return new Redis({ ...address.options, ...COMMON_OPTIONS, ...options, db, retryStrategy });
+}
+
+function clusterClient(address: Address, { enableOfflineQueue = true, ...options }: ClientOptions): Cluster {
+  const { host, port, username, password, tls } = address.options;
+  return new Cluster([{ host, port }], {
+    redisOptions: { username, password, tls, ...COMMON_OPTIONS, ...options },
+    enableOfflineQueue,
+    clusterRetryStrategy: () => RECONNECT_MILLISECONDS,
+    slotsRefreshTimeout: CONNECT_MILLISECONDS,
+    // Names stay names, because a certificate is for a name.
+    dnsLookup: (hostname, callback) => callback(null, hostname),
+  });
+}
+
+/**
+ * The queue's name on a cluster. The braces are a hash tag, which puts all the queue's keys in one slot, as BullMQ's
+ * scripts need. A cluster has only database 0, so the address's /DB goes into the name.
+ */
+function clusterQueueName(db: number): string {
+  return db === 0 ? `{${QUEUE_NAME}}` : `{${QUEUE_NAME}-${db}}`;
+}
+
+/** Connects to a Redis server or cluster. The first attempt is the only one. */
+export async function connect(address: Address, options: ClientOptions): Promise<Connection> {
+  const { db = 0 } = address.options;
+  try {
+    const topology = await detectTopology(address);
+    const database = topology === "standalone" ? db : 0;
+    const queueName = topology === "standalone" ? QUEUE_NAME : clusterQueueName(db);
+    // A lone node does not know its own address, so the cluster's client would find no node at all.
+    const client = topology === "cluster" ? clusterClient(address, options) : serverClient(address, database, options);
+    await waitUntilReady(client);
+    return { client, queueName, database };
+  } catch (error) {
+    throw queueUnavailable(address, error);
   }
 }

@@ -7,9 +7,10 @@ import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../../../tools/harness/free-port.ts";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { cluster, listening, until } from "../testing/cluster.ts";
 import { filled, sandbox } from "../testing/sandbox.ts";
-import { idOf, RELEASE } from "./records.ts";
+import { jobIdOf, RELEASE } from "./records.ts";
 
 const box = sandbox();
 const MULTIPLY = "multiply A.ct B.ct --key keys/eval.key";
@@ -83,7 +84,9 @@ describe("a queue that cannot be used", () => {
     const server = createServer((socket) => serve(socket.on("error", () => {}).resume()));
     await both(await listening(server), pattern).finally(() => server.close());
   });
+});
 
+describe.skipIf(lacks("redis-server"))("a Redis that cannot be used", () => {
   test("a password is needed, and is never shown", async () => {
     const { port, store, worker } = await cluster(box, ["--requirepass", "open/sesame"]);
     const at = (login, db = "") => `--queue redis://${login}127.0.0.1:${port}${db} --store ${store}`;
@@ -121,7 +124,7 @@ describe("a queue that cannot be used", () => {
   });
 });
 
-describe("the store", () => {
+describe.skipIf(lacks("redis-server"))("the store", () => {
   test.for([
     ["a panel's tile", (data) => data.left.file, 0.5],
     ["a panel's first byte", (data) => data.right.file, 0],
@@ -181,6 +184,13 @@ describe("the store", () => {
     expect(Buffer.compare(box.read("C.ct"), box.read("local.ct"))).toBe(0);
   });
 
+  test("a key that is there already is not written again", async () => {
+    const { flags, worker } = await cluster(box);
+    await worker();
+    const [first, second] = [await expectLocalBits(flags), await expectLocalBits(flags)];
+    expect(first.queue.bytesWritten - second.queue.bytesWritten).toBe(box.read("keys/eval.key").length);
+  });
+
   test("a worker has another folder", async () => {
     const { flags, start, worker, url } = await cluster(box);
     await worker(`--queue ${url} --store elsewhere`);
@@ -198,7 +208,7 @@ describe("the store", () => {
   });
 });
 
-describe("what is refused", () => {
+describe.skipIf(lacks("redis-server"))("what is refused", () => {
   test("a worker whose arithmetic is wrong", async () => {
     const { flags } = await cluster(box);
     const preload = "const { cos } = Math; Math.cos = (x) => cos(x) * (Number.isInteger(x) ? 1 : 1.001);";
@@ -222,14 +232,14 @@ describe("what is refused", () => {
       return name;
     });
     const good = { release: RELEASE, shape: [70, 3, 2], key, left: { file: a }, right: { file: b } };
-    const signed = (changes) => [{ ...good, ...changes }, idOf({ ...good, ...changes })];
+    const signed = (changes) => [{ ...good, ...changes }, jobIdOf({ ...good, ...changes })];
     const plain = { rows: 3, cols: 2, magnitude: 1, norm: 1 };
     const cases = [
       [...signed({ key: secret }), /wrong-kind.*it is a secret key/],
       [...signed({ left: { file: secret } }), /wrong-kind.*it is a secret key/],
       [...signed({ right: { file: secret, plain } }), /invalid-job.*not the plaintext/],
       [...signed({ shape: [64, 3, 2] }), /shape-mismatch/],
-      [{ ...good, shape: [700, 3, 2] }, idOf(good), /invalid-job/],
+      [{ ...good, shape: [700, 3, 2] }, jobIdOf(good), /invalid-job/],
       [{ ...good, key: "../keys/eval.key" }, "path", /invalid-job/],
       [{ ...good, release: "99.0.0" }, "newer", /from fame 99.0.0/],
       ["text", "text", /invalid-job/],

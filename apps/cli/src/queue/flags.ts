@@ -15,12 +15,12 @@ export interface SubmitFlags extends QueueFlags {
   readonly timeout?: number;
 }
 
-function blockSide(text: string): number {
+function parseBlockSide(text: string): number {
   if (wholeNumber(text) % TILE === 0) return Number(text);
   throw new InvalidArgumentError(`Give a multiple of ${TILE}, such as 256.`);
 }
 
-/** The address is checked later, because Commander would repeat a wrong one with its password. */
+/** Adds --queue and --store. The address is checked later, because Commander would repeat a wrong one with its password. */
 export function addQueueFlags(command: Command, mandatory: boolean): void {
   for (const option of [
     new Option("--queue <URL>", "the Redis server: redis://HOST[:PORT][/DB], or rediss:// for TLS"),
@@ -34,7 +34,7 @@ export function addSubmitFlags(command: Command): void {
   command.optionsGroup('Sharing the work among "fame worker" processes:');
   addQueueFlags(command, false);
   command
-    .option("--block <SIDE>", "the rows and columns of one job's block (default: to suit the workers)", blockSide)
+    .option("--block <SIDE>", "the rows and columns of one job's block (default: to suit the workers)", parseBlockSide)
     .option(
       "--timeout <SECONDS>",
       `how long the queue or its workers may be silent (default: ${DEFAULT_TIMEOUT_SECONDS})`,

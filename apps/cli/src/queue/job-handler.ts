@@ -5,16 +5,25 @@ import { failureOf } from "../terminal/failure.ts";
 import { say } from "../terminal/messages.ts";
 import { bytesText, sizeText } from "../terminal/text.ts";
 import { BlockRunner } from "./block-runner.ts";
-import { acceptRecord } from "./records.ts";
+import { checkRecord } from "./records.ts";
 import type { Store } from "./store.ts";
 
 const REPORT_MILLISECONDS = 250;
 
-/** A worker whose store hangs still renews its lock, so it must give the block up itself. */
+/** How long a job may make no progress. A worker whose store hangs still renews its lock, so it must give up itself. */
 const STUCK_MINUTES = 5;
 
-/** Another try could only fail the same way. Other failures may be this worker's own, or a slow shared folder's. */
+/** The failures that another try could only repeat. Others may be this worker's own, or a slow shared folder's. */
 const FINAL_CODES = ["invalid-job", "damaged-file", "wrong-kind", "key-mismatch", "shape-mismatch"];
+
+/** The result of some work, or the signal's reason as soon as it aborts. */
+function raceWithAbort<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const onAbort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", onAbort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
+  });
+}
 
 /** A worker's side of one job after another: it runs the block, and tells BullMQ how that is going. */
 export class JobHandler {
@@ -30,7 +39,7 @@ export class JobHandler {
     this.#stopping = stopping;
   }
 
-  async take(job: Job, token?: string): Promise<void> {
+  async handle(job: Job, token?: string): Promise<void> {
     try {
       await this.#compute(job);
     } catch (error) {
@@ -47,38 +56,46 @@ export class JobHandler {
   }
 
   async #compute(job: Job): Promise<void> {
-    const [store, { signal }] = [this.#store, this.#stopping];
-    const record = acceptRecord(job.data, job.id);
-    const [start, read, written] = [performance.now(), store.bytesRead, store.bytesWritten];
+    const store = this.#store;
+    const { signal } = this.#stopping;
+    const record = checkRecord(job.data, job.id);
+    const before = { time: performance.now(), bytesRead: store.bytesRead, bytesWritten: store.bytesWritten };
     let share = 0;
-    let last = { share, bytes: -1, time: start };
-    const reporter = setInterval(() => {
-      const [bytes, time] = [store.bytesRead + store.bytesWritten, performance.now()];
-      if (share !== last.share || bytes !== last.bytes) {
-        last = { share, bytes, time };
+    const onProgress = (fraction: number): void => {
+      share = fraction;
+    };
+    const reporter = this.#startReporting(job, () => share);
+    try {
+      // A read that hangs takes no notice of the signal.
+      const size = await raceWithAbort(this.#runner.run(record, { signal, onProgress }), signal);
+      if (!size) return;
+      this.totals.blocks++;
+      const seconds = ((performance.now() - before.time) / 1000).toFixed(2);
+      const read = bytesText(store.bytesRead - before.bytesRead);
+      const written = bytesText(store.bytesWritten - before.bytesWritten);
+      say(
+        `Finished block ${job.id?.slice(0, 12)}: ${sizeText(size)} in ${seconds} s, ${read} read, ${written} written`,
+      );
+    } finally {
+      clearInterval(reporter);
+    }
+  }
+
+  /** Starts a timer that sends a job's progress to Redis, and stops the worker if there is none for too long. */
+  #startReporting(job: Job, currentShare: () => number): NodeJS.Timeout {
+    const store = this.#store;
+    let reported = { share: 0, bytes: -1, time: performance.now() };
+    return setInterval(() => {
+      const share = currentShare();
+      const bytes = store.bytesRead + store.bytesWritten;
+      const time = performance.now();
+      if (share !== reported.share || bytes !== reported.bytes) {
+        reported = { share, bytes, time };
         job.updateProgress({ share, bytes }).catch(() => {});
-      } else if (time - last.time > STUCK_MINUTES * 60_000) {
+      } else if (time - reported.time > STUCK_MINUTES * 60_000) {
         const message = `The store ${store.folder} has not answered for ${STUCK_MINUTES} minutes. Check its mount.`;
         this.#stopping.abort(new Refusal("file-system", message));
       }
     }, REPORT_MILLISECONDS);
-    // A read that hangs takes no notice of the signal.
-    let abandon = (): void => {};
-    const abandoned = new Promise<never>((_, reject) => {
-      abandon = () => reject(signal.reason);
-      signal.addEventListener("abort", abandon);
-    });
-    try {
-      const running = this.#runner.run(record, { signal, onProgress: (fraction) => (share = fraction) });
-      const size = await Promise.race([running, abandoned]);
-      if (!size) return;
-      this.totals.blocks++;
-      const seconds = ((performance.now() - start) / 1000).toFixed(2);
-      const moved = `${bytesText(store.bytesRead - read)} read, ${bytesText(store.bytesWritten - written)} written`;
-      say(`Finished block ${job.id?.slice(0, 12)}: ${sizeText(size)} in ${seconds} s, ${moved}`);
-    } finally {
-      clearInterval(reporter);
-      signal.removeEventListener("abort", abandon);
-    }
   }
 }

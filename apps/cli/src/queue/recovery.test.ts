@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { cluster, until } from "../testing/cluster.ts";
 import { filled, product, sandbox } from "../testing/sandbox.ts";
 
@@ -37,7 +38,7 @@ async function midJob(port, least = 0) {
   return job;
 }
 
-describe("a 512-512-512 product on two workers has the bits of the local one", () => {
+describe.skipIf(lacks("redis-server"))("a 512-512-512 product on two workers has the bits of the local one", () => {
   test("undisturbed", async () => {
     const { flags, worker, start, computed, store, files } = await cluster(box);
     const workers = await Promise.all([worker(), worker()]);
@@ -96,7 +97,7 @@ describe("a 512-512-512 product on two workers has the bits of the local one", (
   });
 });
 
-test("a worker that Redis has forgotten still counts as alive", async () => {
+test.skipIf(lacks("redis-server"))("a worker that Redis has forgotten still counts as alive", async () => {
   const { flags, worker, start, port, killRedis, startRedis } = await cluster(box);
   await worker(flags, { FAME_BACKEND: "wasm" });
   const submitter = start(`${MULTIPLY} -o slow.ct ${flags} --block 512 --timeout 5`);
@@ -108,7 +109,7 @@ test("a worker that Redis has forgotten still counts as alive", async () => {
   expect(submitter.stderr()).not.toContain("error:");
 });
 
-test("a worker that is told to stop hands its block back", async () => {
+test.skipIf(lacks("redis-server"))("a worker that is told to stop hands its block back", async () => {
   const { flags, worker, start, port } = await cluster(box);
   const leaver = await worker(`${flags} --json`);
   start(`${MULTIPLY} -o left.ct ${flags}`);

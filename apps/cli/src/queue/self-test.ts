@@ -14,16 +14,14 @@ export async function selfTest(): Promise<void> {
   const { secretKey, evalKey } = await generateKeys();
   const indices = Array.from({ length: SIDE }, (_, i) => i);
   const rows = indices.map((i) => indices.map((j) => entry(i, j)));
-  const matrix = deserialize(serialize(await encrypt(rows, secretKey)), { kind: "ciphertext" });
+  const file = serialize(await encrypt(rows, secretKey));
+  const matrix = deserialize(file, { kind: "ciphertext" });
   const square = await multiply(matrix, matrix, evalKey);
   // The matrix has rank one, so its square is the matrix times its trace.
   const trace = indices.reduce((sum, i) => sum + entry(i, i), 0);
-  const isRight = await decrypt(square, secretKey).then(
-    ({ data, errorBound }) =>
-      data.every((x, at) => Math.abs(x - trace * rows[Math.floor(at / SIDE)][at % SIDE]) <= errorBound),
-    () => false,
-  );
-  if (isRight) return;
+  const expected = rows.flat().map((x) => trace * x);
+  const result = await decrypt(square, secretKey).catch(() => undefined);
+  if (result?.data.every((x, index) => Math.abs(x - expected[index]) <= result.errorBound)) return;
   throw new Refusal(
     "backend-unavailable",
     "A test product came out wrong on this machine, so this worker takes no blocks. Try FAME_BACKEND=wasm, or another machine.",

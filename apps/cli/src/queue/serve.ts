@@ -4,13 +4,14 @@ import { setFlagsFromString } from "node:v8";
 import { dedicateMemory } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import { totalMemory } from "@fame/math/internal";
-import { Worker } from "bullmq";
-import type { Redis } from "ioredis";
+import { type Job, Worker } from "bullmq";
 import type { Outcome, Run } from "../action.ts";
 import { Refusal } from "../errors.ts";
 import { nextSignal } from "../signals.ts";
 import { say } from "../terminal/messages.ts";
-import { type Address, connect, parseAddress, QUEUE_NAME, reasonOf, unreachable } from "./connection.ts";
+import { type Address, parseAddress } from "./address.ts";
+import { type Client, connect } from "./connection.ts";
+import { diagnose, queueUnavailable } from "./diagnosis.ts";
 import type { QueueFlags } from "./flags.ts";
 import { JobHandler } from "./job-handler.ts";
 import { selfTest } from "./self-test.ts";
@@ -21,35 +22,54 @@ import { Store } from "./store.ts";
  * seconds, which the lock must outlast.
  */
 const TIMING = { lockDuration: 10_000, lockRenewTime: 1000, stalledInterval: 1000, runRetryDelay: 500 };
-const MOST_STALLS = 3;
-const LEAVE_MILLISECONDS = 5000;
+const MAX_STALLS = 3;
+const SHUTDOWN_MILLISECONDS = 5000;
 
-/** The temporaries of a usual block. Mapping them can take a second or two, which is better spent before one waits. */
-const READY_BYTES = 800e6;
-const READY_SHARE = 0.1;
+/** Memory for a usual block's temporaries. Mapping it can take a second or two, so that is done before a block waits. */
+const RESERVED_BYTES = 800e6;
+const RESERVED_SHARE = 0.1;
 
-/** BullMQ would ask again at once, and for ever. */
-const LASTING_REPLY = /\b(READONLY|NOPERM|WRONGTYPE)\b/;
+/** Errors that need no warning. A job's lock or record is gone when Redis has lost it, but its result is still stored. */
+const HARMLESS_ERROR = /\block\b|Missing key|ECONN|EPIPE/i;
 
-/** A job's lock or record is gone when Redis has lost it. Its result is in the store all the same. */
-const HARMLESS = /\block\b|Missing key|ECONN|EPIPE/i;
+/** A worker that pauses when Redis refuses it a job, as a full one does. BullMQ would ask again at once, and for ever. */
+class BackingOffWorker extends Worker {
+  protected override async moveToActive(token: string, name?: string): Promise<Job> {
+    try {
+      return await super.moveToActive(token, name);
+    } catch (error) {
+      await sleep(TIMING.runRetryDelay);
+      throw error;
+    }
+  }
+}
 
-/** Says when the queue goes and comes back, and stops the worker if Redis will not have it. */
-function followQueue(address: Address, client: Redis, worker: Worker, stopping: AbortController): void {
-  let [lost, last] = [false, ""];
+/** Says when the queue goes and comes back, and stops the worker if Redis refuses it for good. */
+function reportQueueEvents(address: Address, client: Client, worker: Worker, stopping: AbortController): void {
+  let isLost = false;
+  let lastCause = "";
   client.on("reconnecting", () => {
-    if (!lost) say(`warning: Lost the queue at ${address.name}. This worker will wait for it.`);
-    lost = true;
+    if (!isLost) say(`warning: Lost the queue at ${address.name}. This worker will wait for it.`);
+    isLost = true;
   });
   client.on("ready", () => {
     say(`The queue at ${address.name} is back`);
-    lost = false;
+    isLost = false;
   });
-  worker.on("error", (error) => {
-    if (LASTING_REPLY.test(error.message)) stopping.abort(unreachable(address, error));
-    const known = lost || stopping.signal.aborted || HARMLESS.test(error.message) || error.message === last;
-    if (!known) say(`warning: The queue at ${address.name}: ${reasonOf(error)}.`);
-    last = error.message;
+  const onError = (error: Error): void => {
+    const { cause, cure, isPermanent } = diagnose(error);
+    if (isPermanent) stopping.abort(queueUnavailable(address, error));
+    if (isLost || stopping.signal.aborted || HARMLESS_ERROR.test(error.message) || cause === lastCause) return;
+    say(`warning: This worker is waiting for the queue at ${address.name}: ${cause}. ${cure}`);
+    lastCause = cause;
+  };
+  worker.on("error", onError);
+  // A cluster's client keeps a refused login apart from its own errors.
+  client.on("node error", (error: Error) => {
+    if (diagnose(error).isPermanent) onError(error);
+  });
+  worker.on("completed", () => {
+    lastCause = "";
   });
 }
 
@@ -59,31 +79,33 @@ export async function serve(run: Run<QueueFlags>): Promise<Outcome> {
   // Node 20 optimises the recording code anew for each block. Inlining less halves that work, and runs no slower.
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--max-inlined-bytecode-size=60");
   const store = new Store(run.options.store, run.warn);
-  const client = await connect(address, { maxRetriesPerRequest: null });
+  const { client, queueName } = await connect(address, { maxRetriesPerRequest: null });
   await selfTest().catch((error: unknown) => {
     client.disconnect();
     throw error;
   });
-  dedicateMemory(Math.min(READY_BYTES, READY_SHARE * totalMemory()));
+  dedicateMemory(Math.min(RESERVED_BYTES, RESERVED_SHARE * totalMemory()));
 
   const stopping = new AbortController();
   const stopped = once(stopping.signal, "abort");
   const handler = new JobHandler(store, stopping);
-  const options = { connection: client, ...TIMING, maxStalledCount: MOST_STALLS };
-  const worker = new Worker(QUEUE_NAME, (job, token) => handler.take(job, token), options);
-  followQueue(address, client, worker, stopping);
+  const options = { connection: client, ...TIMING, maxStalledCount: MAX_STALLS };
+  const worker = new BackingOffWorker(queueName, (job, token) => handler.handle(job, token), options);
+  reportQueueEvents(address, client, worker, stopping);
   nextSignal().then(() => stopping.abort());
   worker.waitUntilReady().then(
     () => say(`Waiting for blocks from ${address.name}, with the ${store.isNew ? "new " : ""}store ${store.folder}`),
-    (error: unknown) => stopping.abort(unreachable(address, error)),
+    (error: unknown) => stopping.abort(queueUnavailable(address, error)),
   );
   await stopped;
 
   // Handing a job back needs Redis, which may be away.
-  await Promise.race([worker.close(client.status !== "ready"), sleep(LEAVE_MILLISECONDS, undefined, { ref: false })]);
+  const isRedisAway = client.status !== "ready";
+  await Promise.race([worker.close(isRedisAway), sleep(SHUTDOWN_MILLISECONDS, undefined, { ref: false })]);
   client.disconnect();
-  setTimeout(() => process.exit(), LEAVE_MILLISECONDS / 5).unref();
+  setTimeout(() => process.exit(), SHUTDOWN_MILLISECONDS / 5).unref();
   if (stopping.signal.reason instanceof Refusal) throw stopping.signal.reason;
-  const [{ totals }, { bytesRead, bytesWritten }] = [handler, store];
+  const { totals } = handler;
+  const { bytesRead, bytesWritten } = store;
   return { fields: { ...totals, bytesRead, bytesWritten }, summary: `Stopped after ${count(totals.blocks, "block")}` };
 }

@@ -2,6 +2,7 @@ import { createHash, type Hash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { opendir, readFile, rename, rm, utimes } from "node:fs/promises";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { FameError } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
 import { fileError, Refusal } from "../errors.ts";
@@ -9,17 +10,9 @@ import { fileChunks } from "../files/chunks.ts";
 import { probeFolder } from "../files/disk.ts";
 import { about } from "../files/input.ts";
 
-function* hashing(chunks: Iterable<Uint8Array>, hash: Hash, tell: (bytes: number) => void): Generator<Uint8Array> {
-  for (const chunk of chunks) {
-    hash.update(chunk);
-    tell(chunk.length);
-    yield chunk;
-  }
-}
-
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
 
-/** The shared folder. A file's name is the SHA-256 of its bytes. Small notes, with an extension, sit beside the files. */
+/** The shared folder. A file's name is the SHA-256 of its bytes. Small side files, in JSON, have an extension. */
 export class Store {
   readonly folder: string;
   /** Whether the folder had to be made. */
@@ -56,21 +49,22 @@ export class Store {
     return existsSync(this.path(name));
   }
 
-  /** Returns the name. A sound copy that is there already stays, since others may be reading it. */
+  /** Stores a file, and returns its name. A sound copy that is there already stays, since others may be reading it. */
   async put(chunks: Iterable<Uint8Array>): Promise<string> {
-    const [hash, incoming] = [createHash("sha256"), this.path(`.${randomUUID()}.tmp`)];
+    const hash = createHash("sha256");
+    const incoming = this.path(`.${randomUUID()}.tmp`);
     const discard = (): void => rmSync(incoming, { force: true });
     process.on("exit", discard);
     try {
-      await writeAtomically(
-        incoming,
-        hashing(chunks, hash, (bytes) => (this.bytesWritten += bytes)),
-      );
+      await writeAtomically(incoming, this.#hashAndCount(chunks, hash));
       const name = hash.digest("hex");
-      const found = await this.#hashOf(name);
-      if (found === name) await this.#touch(name);
-      else await rename(incoming, this.path(name));
-      if (found && found !== name) this.#warn(`The stored file ${this.path(name)} was damaged, and has been replaced.`);
+      const storedHash = await this.#hashOf(name);
+      if (storedHash === name) {
+        await this.#touch(name);
+        return name;
+      }
+      await rename(incoming, this.path(name));
+      if (storedHash) this.#warn(`The stored file ${this.path(name)} was damaged, and has been replaced.`);
       return name;
     } catch (error) {
       throw fileError(error, "write", `the store ${this.folder}`);
@@ -80,25 +74,44 @@ export class Store {
     }
   }
 
+  /** As `put`, for a file that is likely to be there: it hashes first, and writes only if there is no sound copy. */
+  async putIfAbsent(makeChunks: () => Iterable<Uint8Array>): Promise<string> {
+    const hash = createHash("sha256");
+    for (const chunk of makeChunks()) {
+      hash.update(chunk);
+      // A key can be a gigabyte, and other files are being written meanwhile.
+      await nextTurn();
+    }
+    const name = hash.digest("hex");
+    // If the copy cannot be read, `put` says why.
+    const storedHash = await this.#hashOf(name).catch(() => undefined);
+    if (storedHash !== name) return this.put(makeChunks());
+    await this.#touch(name);
+    return name;
+  }
+
   /** What `parse` makes of a file, once its bytes are known to be those that its name promises. */
   async get<T>(name: string, parse: (chunks: AsyncIterable<Uint8Array>) => Promise<T>): Promise<T> {
-    const [hash, path] = [createHash("sha256"), this.path(name)];
+    const hash = createHash("sha256");
+    const path = this.path(name);
     try {
       const value = await parse(this.#read(name, hash));
       if (hash.digest("hex") === name) return value;
     } catch (error) {
       if (isMissing(error)) throw new Refusal("missing-file", `The stored file ${path} is missing.`);
       // Damage can look like any other refusal, so the hash decides.
-      if (!(error instanceof FameError) || (await this.#hashOf(name)) === name)
-        throw about([path], fileError(error, "read", path));
+      const isDamaged = error instanceof FameError && (await this.#hashOf(name)) !== name;
+      if (!isDamaged) throw about([path], fileError(error, "read", path));
     }
     throw new Refusal("damaged-file", `The stored file ${path} is damaged: its SHA-256 is not its name.`);
   }
 
-  async note(name: string): Promise<string | undefined> {
+  /** The text of a side file, or undefined if there is none. */
+  async readSideFile(name: string): Promise<string | undefined> {
     try {
       // NFS remembers that a name was missing until the folder is opened again.
-      await (await opendir(this.folder)).close();
+      const folder = await opendir(this.folder);
+      await folder.close();
       return await readFile(this.path(name), "utf8");
     } catch (error) {
       if (isMissing(error)) return undefined;
@@ -106,13 +119,28 @@ export class Store {
     }
   }
 
-  async setNote(name: string, value: object | undefined): Promise<void> {
-    const path = this.path(name);
-    await (value ? writeAtomically(path, [Buffer.from(JSON.stringify(value))]) : rm(path, { force: true })).catch(
-      (error: unknown) => {
-        throw fileError(error, "write", path);
-      },
-    );
+  async writeSideFile(name: string, value: object): Promise<void> {
+    try {
+      await writeAtomically(this.path(name), [Buffer.from(JSON.stringify(value))]);
+    } catch (error) {
+      throw fileError(error, "write", this.path(name));
+    }
+  }
+
+  async removeSideFile(name: string): Promise<void> {
+    try {
+      await rm(this.path(name), { force: true });
+    } catch (error) {
+      throw fileError(error, "write", this.path(name));
+    }
+  }
+
+  *#hashAndCount(chunks: Iterable<Uint8Array>, hash: Hash): Generator<Uint8Array> {
+    for (const chunk of chunks) {
+      hash.update(chunk);
+      this.bytesWritten += chunk.length;
+      yield chunk;
+    }
   }
 
   async *#read(name: string, hash: Hash): AsyncGenerator<Uint8Array> {
@@ -123,7 +151,7 @@ export class Store {
     }
   }
 
-  /** Undefined if there is no such file. */
+  /** The SHA-256 of a stored file, or undefined if there is no such file. */
   async #hashOf(name: string): Promise<string | undefined> {
     const hash = createHash("sha256");
     try {

@@ -1,8 +1,8 @@
-import { deserializeChunks, type EncryptedMatrix, type EvalKey, inspect, serializeChunks } from "@fame/hemm";
+import { deserializeChunks, type EncryptedMatrix, type EvalKey, serializeChunks } from "@fame/hemm";
 import type { Panel } from "@fame/hemm/internal";
 import { Refusal } from "../errors.ts";
-import { insecureAllowed, warnIfInsecure } from "../insecure.ts";
-import { type PanelRecord, parsed, receiptSchema } from "./records.ts";
+import { parseItem } from "../insecure.ts";
+import { type PanelRecord, parseJson, receiptSchema } from "./records.ts";
 import type { Store } from "./store.ts";
 
 // What goes through the store. Keys and ciphertexts are in the ordinary file format, and no secret key has a way in or out.
@@ -12,8 +12,14 @@ interface Storable {
   ciphertext: EncryptedMatrix;
 }
 
-export function putItem(store: Store, item: Storable[keyof Storable]): Promise<string> {
-  return store.put(serializeChunks(item));
+/** Stores an evaluation key, and returns its name. It is large, and every product after the first finds it there. */
+export function putKey(store: Store, key: EvalKey): Promise<string> {
+  return store.putIfAbsent(() => serializeChunks(key));
+}
+
+/** Stores a block's result, and returns its name. */
+export function putResult(store: Store, result: EncryptedMatrix): Promise<string> {
+  return store.put(serializeChunks(result));
 }
 
 export async function getItem<K extends keyof Storable>(
@@ -22,11 +28,11 @@ export async function getItem<K extends keyof Storable>(
   kind: K,
   parse: typeof deserializeChunks = deserializeChunks,
 ): Promise<Storable[K]> {
-  const item = await store.get(name, (chunks) => parse(chunks, { kind, allowInsecure: insecureAllowed() }));
-  if (insecureAllowed()) warnIfInsecure(inspect(item));
+  const item = await store.get(name, (chunks) => parseItem(chunks, kind, parse));
   return item as Storable[K];
 }
 
+/** A panel's bytes: a ciphertext file, or a plaintext's entries as little-endian float64. */
 export function panelChunks(panel: Panel): Iterable<Uint8Array> {
   if ("kind" in panel) return serializeChunks(panel);
   const bytes = Buffer.alloc(8 * panel.matrix.data.length);
@@ -41,7 +47,7 @@ export async function putPanel(store: Store, panel: Panel): Promise<PanelRecord>
   return { file, plain: { rows: matrix.rows, cols: matrix.cols, magnitude, norm } };
 }
 
-async function joined(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
+async function concatenate(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
   const copies: Buffer[] = [];
   for await (const chunk of chunks) copies.push(Buffer.from(chunk));
   return Buffer.concat(copies);
@@ -50,7 +56,7 @@ async function joined(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
 export async function getPanel(store: Store, { file, plain }: PanelRecord): Promise<Panel> {
   if (!plain) return getItem(store, file, "ciphertext");
   const { rows, cols, magnitude, norm } = plain;
-  const bytes = await store.get(file, joined);
+  const bytes = await store.get(file, concatenate);
   const data = Float64Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleLE(8 * i));
   if (bytes.length !== 8 * rows * cols || !data.every((entry) => Math.abs(entry) <= 1)) {
     throw new Refusal(
@@ -63,14 +69,19 @@ export async function getPanel(store: Store, { file, plain }: PanelRecord): Prom
 
 /** The name of a job's result, if the job is done. A result that has been cleared away is work to do again. */
 export async function getReceipt(store: Store, job: string): Promise<string | undefined> {
-  const text = await store.note(`${job}.done`);
+  const text = await store.readSideFile(`${job}.done`);
   if (text === undefined) return undefined;
-  const receipt = parsed(receiptSchema, text);
+  const receipt = parseJson(receiptSchema, text);
   if (receipt?.job === job) return store.has(receipt.result) ? receipt.result : undefined;
   throw new Refusal("damaged-file", `The stored file ${store.path(`${job}.done`)} is damaged.`);
 }
 
-/** With no result, the job is no longer done. */
-export function setReceipt(store: Store, job: string, result: string | undefined): Promise<void> {
-  return store.setNote(`${job}.done`, result === undefined ? undefined : { job, result });
+/** Records that a job is done, with the name of its result. */
+export function putReceipt(store: Store, job: string, result: string): Promise<void> {
+  return store.writeSideFile(`${job}.done`, { job, result });
+}
+
+/** Makes a job count as not done. */
+export function removeReceipt(store: Store, job: string): Promise<void> {
+  return store.removeSideFile(`${job}.done`);
 }

@@ -15,29 +15,60 @@ import type { Delegate } from "../operands.ts";
 import { say } from "../terminal/messages.ts";
 import { drawsProgress, progress } from "../terminal/progress.ts";
 import { sizeText } from "../terminal/text.ts";
+import { parseAddress } from "./address.ts";
 import { BlockQueue } from "./block-queue.ts";
-import { parseAddress } from "./connection.ts";
 import { DEFAULT_TIMEOUT_SECONDS, type SubmitFlags } from "./flags.ts";
-import { type BlockRecord, cutSchema, parsed } from "./records.ts";
+import { type BlockJob, prepareJobs, productName } from "./jobs.ts";
+import { JobMonitor } from "./monitor.ts";
+import { type BlockRecord, blockSizeSchema, parseJson } from "./records.ts";
 import { Store } from "./store.ts";
-import { getItem, getReceipt, setReceipt } from "./stored.ts";
-import { productName, storeTasks, type Task } from "./tasks.ts";
-import { Watch } from "./watch.ts";
+import { getItem, getReceipt, removeReceipt } from "./stored.ts";
 
-/** Workers may yet join, and nobody runs a queue for one. */
-const FEWEST_WORKERS = 2;
+/** The fewest workers that blocks are sized for. More may yet join, and nobody runs a queue for one. */
+const MIN_WORKERS = 2;
 
 /** Where there is no bar, progress is this many lines at most. */
 const PROGRESS_LINES = 20;
 
+/** A function that shows how many blocks are done, and the share done of those under way: as a bar, or else in lines. */
+function blockProgress(total: number, doneAtStart: number): (done: number, underWay: number) => void {
+  const drawBar = progress("Multiplying");
+  const linesDue = (done: number): number => Math.floor((PROGRESS_LINES * done) / total);
+  let linesPassed = linesDue(doneAtStart);
+  return (done, underWay) => {
+    drawBar(Math.min(1, (done + underWay) / total));
+    if (!drawsProgress() && linesDue(done) > linesPassed) say(`${done} of ${count(total, "block")} done`);
+    linesPassed = linesDue(done);
+  };
+}
+
+/** The jobs whose results `collect` does not find. It tries all before it throws, so that one run finds all damage. */
+async function unfinishedJobs(
+  jobs: ReadonlyMap<string, BlockJob>,
+  collect: (id: string) => Promise<boolean>,
+): Promise<Map<string, BlockRecord>> {
+  const unfinished = new Map<string, BlockRecord>();
+  const errors: unknown[] = [];
+  for (const [id, { record }] of jobs) {
+    try {
+      const found = await collect(id);
+      if (!found) unfinished.set(id, record);
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  if (errors.length > 0) throw errors[0];
+  return unfinished;
+}
+
 /** A product on a queue: it stores the operands, submits the blocks and puts their results together. */
 export class Submitter implements Delegate {
-  /** A submitter only moves tiles from file to file. */
+  /** Reads ciphertexts without unpacking them, since a submitter only moves tiles from file to file. */
   readonly parse = deserializePacked;
   readonly #run: Run<SubmitFlags>;
   readonly #store: Store;
   readonly #queue: BlockQueue;
-  #cutNote = "";
+  #blockSizeFile = "";
   #counts = { blocks: 0, reused: 0 };
 
   private constructor(run: Run<SubmitFlags>, store: Store, queue: BlockQueue) {
@@ -54,40 +85,29 @@ export class Submitter implements Delegate {
 
   async apply(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {
     const product = await CutProduct.of(left, right, key, { onProgress: progress("Preparing") });
-    const workers = await this.#queue.workers();
-    const blocks = blocksOf(product.shape, await this.#blockSize(product, workers));
-    const tasks = await storeTasks(this.#store, product, blocks, key);
+    const workers = await this.#queue.countWorkers();
+    const blockSize = await this.#settleBlockSize(product, workers);
+    const blocks = blocksOf(product.shape, blockSize);
+    const jobs = await prepareJobs(this.#store, product, blocks, key);
 
-    const pending = new Map<string, BlockRecord>();
     let done = 0;
     const collect = async (id: string): Promise<boolean> => {
-      const { blocks: filled } = tasks.get(id) as Task;
-      const found = await this.#collect(id, product, filled);
-      if (found) done += filled.length;
+      const job = jobs.get(id) as BlockJob;
+      const found = await this.#collect(id, product, job.blocks);
+      if (found) done += job.blocks.length;
       return found;
     };
-    // Every damaged result is found in this run, so that the next one succeeds.
-    const faults: unknown[] = [];
-    for (const [id, { record }] of tasks) {
-      if (!(await collect(id).catch((error: unknown) => faults.push(error)))) pending.set(id, record);
-    }
-    if (faults.length > 0) throw faults[0];
+    const pending = await unfinishedJobs(jobs, collect);
     this.#counts = { blocks: blocks.length, reused: done };
     const finished = done > 0 ? `, of which ${done} ${done === 1 ? "is" : "are"} finished already` : "";
     say(`The product is ${count(blocks.length, "block")} of up to ${sizeText(blocks[0])}${finished}`);
     if (workers === 0 && pending.size > 0) this.#run.note('No worker is connected yet. Start one with "fame worker".');
 
-    const bar = progress("Multiplying");
-    const step = (blocksDone: number): number => Math.floor((PROGRESS_LINES * blocksDone) / blocks.length);
-    let told = step(done);
-    const onProgress = (partial: number): void => {
-      bar(Math.min(1, (done + partial) / blocks.length));
-      if (!drawsProgress() && step(done) > told) say(`${done} of ${count(blocks.length, "block")} done`);
-      told = step(done);
-    };
+    const showProgress = blockProgress(blocks.length, done);
+    const onProgress = (underWay: number): void => showProgress(done, underWay);
     const { timeout: timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = this.#run.options;
-    const watch = new Watch(this.#queue, pending, { timeoutSeconds, collect, onProgress, warn: this.#run.warn });
-    await watch.run().catch(async (error: unknown) => {
+    const monitor = new JobMonitor(this.#queue, pending, { timeoutSeconds, collect, onProgress, warn: this.#run.warn });
+    await monitor.run().catch(async (error: unknown) => {
       if (done === 0) await this.#forgetBlockSize();
       throw error;
     });
@@ -104,21 +124,32 @@ export class Submitter implements Delegate {
     this.#queue.close();
   }
 
-  /** The size is noted in the store until the product is written, so that a later run resumes with the same blocks. */
-  async #blockSize(product: CutProduct, workers: number | undefined): Promise<Size> {
-    this.#cutNote = `${productName(product)}.cut`;
-    const side = Math.min(this.#run.options.block ?? 0, MAX_SIDE);
-    const size = side
-      ? { rows: side, cols: side }
-      : (parsed(cutSchema, (await this.#store.note(this.#cutNote)) ?? "") ??
-        chooseBlockSize(product.shape, Math.max(FEWEST_WORKERS, workers ?? 0)));
-    await this.#store.setNote(this.#cutNote, size);
+  /** The size of the blocks. It is kept in the store until the product is written, so that a later run can resume. */
+  async #settleBlockSize(product: CutProduct, workers: number | undefined): Promise<Size> {
+    this.#blockSizeFile = `${productName(product)}.cut`;
+    const size =
+      this.#requestedBlockSize() ??
+      (await this.#storedBlockSize()) ??
+      chooseBlockSize(product.shape, Math.max(MIN_WORKERS, workers ?? 0));
+    await this.#store.writeSideFile(this.#blockSizeFile, size);
     return size;
   }
 
-  /** A note that stays does no harm. */
+  #requestedBlockSize(): Size | undefined {
+    const { block } = this.#run.options;
+    if (!block) return undefined;
+    const side = Math.min(block, MAX_SIDE);
+    return { rows: side, cols: side };
+  }
+
+  async #storedBlockSize(): Promise<Size | undefined> {
+    const json = await this.#store.readSideFile(this.#blockSizeFile);
+    return json === undefined ? undefined : parseJson(blockSizeSchema, json);
+  }
+
+  /** Removes the stored size if it can. One that stays does no harm. */
   async #forgetBlockSize(): Promise<void> {
-    await this.#store.setNote(this.#cutNote, undefined).catch(() => {});
+    await this.#store.removeSideFile(this.#blockSizeFile).catch(() => {});
   }
 
   /** Places a job's result, if the store has it. A result that cannot be used no longer counts as done. */
@@ -131,7 +162,7 @@ export class Submitter implements Delegate {
       return true;
     } catch (error) {
       if (!(error instanceof Refusal || error instanceof FameError) || error.code === "file-system") throw error;
-      await setReceipt(this.#store, id, undefined);
+      await removeReceipt(this.#store, id);
       throw new Refusal("damaged-file", `${error.message} Run the same command again to compute that block anew.`);
     }
   }

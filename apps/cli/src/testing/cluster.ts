@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Redis } from "ioredis";
 import { expect, onTestFinished, vi } from "vitest";
 import { freePort } from "../../../../tools/harness/free-port.ts";
 
@@ -47,7 +48,13 @@ export async function cluster(box, redisFlags = []) {
   const flags = `--queue ${url} --store ${store}`;
   const files = (pattern) => readdirSync(store).filter((name) => pattern.test(name));
   await startRedis();
+  const admin = new Redis(port, "127.0.0.1", { lazyConnect: true }).on("error", () => {});
+  onTestFinished(() => admin.disconnect());
   return {
+    /** A client with every right, which connects at its first command. */
+    admin,
+    /** Redis's own folder. */
+    folder,
     url,
     port,
     store,
@@ -73,4 +80,21 @@ export async function cluster(box, redisFlags = []) {
       writeFileSync(join(store, name), bytes);
     },
   };
+}
+
+/** For one test: a Redis Cluster on loopback, with the slots shared evenly. Each node is what `cluster` gives. */
+export async function redisCluster(box, size) {
+  const SLOTS = 16384;
+  const nodes = [];
+  for (let i = 0; i < size; i++) {
+    // The default port for the nodes' own traffic is 10,000 higher, which may be taken, or past 65,535.
+    const busPort = await freePort();
+    const node = await cluster(box, ["--cluster-enabled", "yes", "--cluster-port", String(busPort)]);
+    const [first, end] = [i, i + 1].map((share) => Math.floor((SLOTS * share) / size));
+    await node.admin.cluster("ADDSLOTSRANGE", first, end - 1);
+    for (const other of nodes) await other.admin.cluster("MEET", "127.0.0.1", node.port, busPort);
+    nodes.push(node);
+  }
+  for (const { admin } of nodes) await until(async () => (await admin.cluster("INFO")).includes("cluster_state:ok"));
+  return nodes;
 }
