@@ -3,13 +3,14 @@ import { once } from "node:events";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { builtEntry } from "../paths.ts";
 import { withScratchFolder } from "../scratch.ts";
 import { run } from "../subprocess.ts";
 
 const peers = (flags, ...rest) => run([process.execPath, builtEntry("main"), "peers", ...flags.split(" "), ...rest]);
 
-test("a short run of FAME alone prints its tables and writes its record", () =>
+test.skipIf(lacks("c++"))("a short run of FAME alone prints its tables and writes its record", () =>
   withScratchFolder(async (folder) => {
     const file = join(folder, "run.json");
     const text = await peers("--only native-1,cli-1 --sizes 64 --warm-ups 1 --runs 2 --json", file);
@@ -23,7 +24,8 @@ test("a short run of FAME alone prints its tables and writes its record", () =>
     }
     expect(hardware.cores).toBeGreaterThan(0);
     expect(command).toContain("bench:peers -- --only native-1,cli-1");
-  }));
+  }),
+);
 
 test.each([
   ["--only seal", "Choose from peers, fame"],
