@@ -4,11 +4,11 @@ import { type Configuration, configurationOf, configure, type HardwareOptions } 
 
 export interface Emitted {
   readonly hardware: Configuration;
-  /** Of one PE. */
+  /** The size of one PE's scratchpad. */
   readonly scratchpadBytes: number;
   /** Verilog by file name, one module in each. The top module is `fame`. */
   readonly files: ReadonlyMap<string, string>;
-  /** Counted in the design as written. */
+  /** The resources of the design as written, before synthesis. */
   readonly resources: Resources;
 }
 

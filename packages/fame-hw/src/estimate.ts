@@ -9,59 +9,63 @@ import {
   tiled,
 } from "@fame/hemm/internal";
 import { FameError } from "@fame/math";
-import { capture } from "./compiler/capture.ts";
-import { checkFits, compile, type Executable, slotCount } from "./compiler/compile.ts";
+import { captureTrace } from "./compiler/capture.ts";
+import { checkRingFits, compile, type Executable, slotCount } from "./compiler/compile.ts";
 import { codeBytes } from "./compiler/image.ts";
-import { shapeSupplies } from "./compiler/supplies.ts";
-import { type ModelledCost, modelCost } from "./model/cycles.ts";
+import { placeholderOperands } from "./compiler/operands.ts";
+import { type ModelledCost, modelRun } from "./model/cycles.ts";
+import { checkOptions } from "./spec/checks.ts";
 import {
   type Configuration,
-  checkOptions,
   configurationOf,
   configure,
+  configureMemory,
   type HardwareOptions,
   type MemoryOptions,
   type MemoryTiming,
-  memoryTiming,
 } from "./spec/configuration.ts";
 
 /** The HBM of an Alveo U280. */
 export const HBM_BYTES = 8 * 2 ** 30;
 
-/** The tiles of both operands and the result. More would outgrow the compiler's limit on steps, only slowly. */
-const MOST_TILES = 1024;
+/**
+ * The most tiles in both operands and the result together. More would meet the compiler's limit on steps, but slowly.
+ */
+const MAX_TILES = 1024;
 
 const KEY_OPTIONS = ["shape", "algorithm", "hlt", "products", "precision", "parameters", "allowInsecure"];
 
-export interface Target {
+/** The accelerator and the memory that a product runs on. */
+export interface MachineOptions {
   /** With no preset and no `logN`, the hardware is built for the ring of the keys. */
   readonly hardware?: HardwareOptions;
   readonly memory?: MemoryOptions;
 }
 
 /** The options of `generateKeys`, but `shape` is 64 x 64 x 64 and `allowInsecure` is true by default. */
-export interface EstimateOptions extends Target, KeyOptions {}
+export interface EstimateOptions extends MachineOptions, KeyOptions {}
 
 /** Bytes for each kind of limb. A word takes eight. */
-type ByKind = Readonly<Record<"input" | "key" | "mask" | "twiddle" | "temporary", number>>;
+type BytesByRole = Readonly<Record<"input" | "key" | "mask" | "twiddle" | "temporary", number>>;
 
-/** Modelled. */
+/** What a run takes, by the instruction-level model. */
 export interface Estimate extends ModelledCost {
   readonly hardware: Configuration;
-  /** Of one PE. */
+  /** The size of one PE's scratchpad. */
   readonly scratchpadBytes: number;
-  /** At the hardware's clock. */
+  /** The cycles as time, at the hardware's clock. */
   readonly latencySeconds: number;
   readonly switchingKeys: number;
-  /** With the instructions, they make `bytesRead`. */
-  readonly loadedBytes: ByKind;
+  /** The limbs that are loaded. With the instructions, they make `bytesRead`. */
+  readonly loadedBytes: BytesByRole;
   /** The off-chip memory that the run needs. Keys count only the limbs that are read. */
-  readonly capacityBytes: ByKind & Readonly<Record<"code" | "total", number>>;
+  readonly capacityBytes: BytesByRole & Readonly<Record<"code" | "total", number>>;
 }
 
-export function summarize(executable: Executable, program: Program, memory: MemoryTiming): Estimate {
+export function estimateExecutable(executable: Executable, program: Program, memory: MemoryTiming): Estimate {
   const { streams, hardware, loaded, capacity, entry } = executable;
-  const [cost, code] = [modelCost(streams, hardware, memory), codeBytes(executable)];
+  const cost = modelRun(streams, hardware, memory);
+  const code = codeBytes(executable);
   return {
     ...cost,
     hardware: configurationOf(hardware),
@@ -73,13 +77,18 @@ export function summarize(executable: Executable, program: Program, memory: Memo
   };
 }
 
-/** Compiles any program with placeholders for its keys and data, and times the instructions. */
-export async function estimateProgram(program: Program, setting: Setting, target: Target = {}): Promise<Estimate> {
+/** What any program would take on the accelerator. It is compiled with placeholders for its keys and data. */
+export async function estimateProgram(
+  program: Program,
+  setting: Setting,
+  machine: MachineOptions = {},
+): Promise<Estimate> {
   const { parameters } = setting;
-  const [hardware, memory] = [configure(target.hardware, parameters.logN), memoryTiming(target.memory)];
-  checkFits(parameters.ring, hardware);
-  const { trace } = await capture(program, setting, shapeSupplies(program, parameters), slotCount(hardware));
-  return summarize(compile(trace, hardware), program, memory);
+  const hardware = configure(machine.hardware, parameters.logN);
+  const memory = configureMemory(machine.memory);
+  checkRingFits(parameters.ring, hardware);
+  const { trace } = await captureTrace(program, setting, placeholderOperands(program, parameters), slotCount(hardware));
+  return estimateExecutable(compile(trace, hardware), program, memory);
 }
 
 /** What one product would take on the accelerator. It needs no keys, so it works where they would fit no machine. */
@@ -88,11 +97,17 @@ export async function estimate(options: EstimateOptions = {}): Promise<Estimate>
   const { hardware, memory, shape = [64, 64, 64], allowInsecure = true, ...keys } = options;
   const suite = chooseSuite({ ...keys, shape, allowInsecure });
   const { parameters, step } = suite;
-  checkFits(parameters.ring, configure(hardware, parameters.logN));
+  checkRingFits(parameters.ring, configure(hardware, parameters.logN));
   const [m, l, n] = shape;
-  const tilesOf = (rows: number, cols: number): number => tiled.tileCount({ rows, cols });
-  if (tilesOf(m, l) + tilesOf(l, n) + tilesOf(m, n) > MOST_TILES)
-    throw new FameError("too-large", `${shape.join("x")} has over ${MOST_TILES} tiles. Estimate a block of it.`);
+  const countTiles = (rows: number, cols: number): number => tiled.tileCount({ rows, cols });
+  const tiles = countTiles(m, l) + countTiles(l, n) + countTiles(m, n);
+  if (tiles > MAX_TILES) {
+    throw new FameError(
+      "too-large",
+      `The operands and the result of ${shape.join("x")} have ${tiles} tiles, and a product of over ${MAX_TILES} tiles ` +
+        "is too large to compile. Estimate a block of it.",
+    );
+  }
   const program = suite.algorithm.product(shape, Number.MAX_SAFE_INTEGER, suite.hlt);
   const scales = new Array<number>(program.inputs).fill(2 ** parameters.logScale);
   const setting = { parameters, step, level: primeLevel(suite, productLevel(suite)), scales };

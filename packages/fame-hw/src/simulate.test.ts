@@ -2,7 +2,7 @@ import { decrypt, encrypt, generateKeys, multiply, serialize } from "@fame/hemm"
 import { describe, expect, test } from "vitest";
 import { lacks } from "../../../tools/harness/test-tools.ts";
 import { estimate, estimateProgram } from "./estimate.ts";
-import { modelCost } from "./model/cycles.ts";
+import { modelRun } from "./model/cycles.ts";
 import {
   FAST_MEMORY,
   productError,
@@ -13,7 +13,7 @@ import {
   wordsOf,
 } from "./reports/cases.ts";
 import { type Run, simulate, verilatorExecutor } from "./simulate.ts";
-import { configure, memoryTiming } from "./spec/configuration.ts";
+import { configure, configureMemory } from "./spec/configuration.ts";
 import { randomKernels } from "./testing/kernels.ts";
 import { cache } from "./testing/tools.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
@@ -42,8 +42,10 @@ describe.skipIf(lacks("verilator", "c++"))("the Verilog, in Verilator", () => {
     const program = await buildSystem(hardware, { cache });
     for (let seed = 0; seed < 24; seed++) {
       const { executable, expected, wordsOf } = randomKernels(hardware, seed, 6);
-      const memory = memoryTiming([{}, SLOW_MEMORY, FAST_MEMORY, { megahertz: 3000, latency: 1, stall: 0 }][seed % 4]);
-      const mostCycles = 2 * modelCost(executable.streams, hardware, memory).cycles;
+      const memory = configureMemory(
+        [{}, SLOW_MEMORY, FAST_MEMORY, { megahertz: 3000, latency: 1, stall: 0 }][seed % 4],
+      );
+      const mostCycles = 2 * modelRun(executable.streams, hardware, memory).cycles;
       expect(wordsOf((await runSystem(program, executable, { memory, seed, mostCycles })).outputs)).toEqual(expected);
     }
   });

@@ -2,22 +2,23 @@ import type { Ciphertext } from "@fame/ckks";
 import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fame/hemm";
 import { type Delegation, type Executor, Pacer } from "@fame/hemm/internal";
 import { FameError, Store, totalMemory } from "@fame/math/internal";
-import { capture } from "./compiler/capture.ts";
-import { checkFits, compile, slotCount } from "./compiler/compile.ts";
-import { realSupplies } from "./compiler/supplies.ts";
-import { type Estimate, summarize, type Target } from "./estimate.ts";
+import { captureTrace } from "./compiler/capture.ts";
+import { checkRingFits, compile, slotCount } from "./compiler/compile.ts";
+import { realOperands } from "./compiler/operands.ts";
+import { type Estimate, estimateExecutable, type MachineOptions } from "./estimate.ts";
 import type { Cost } from "./model/cycles.ts";
-import { checkOptions, configure, memoryTiming, refuse, shown } from "./spec/configuration.ts";
+import { checkOptions, formatValue, refuse } from "./spec/checks.ts";
+import { configure, configureMemory } from "./spec/configuration.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
 import type { BuildOptions } from "./tools/verilator.ts";
 
 /** A run that takes this many times the modelled cycles has hung. */
-const PATIENCE = 10;
-/** Progress is measured against the modelled cycles, which a run may pass. */
-const NEARLY_DONE = 0.999;
+const HANG_FACTOR = 10;
+/** The most progress reported before the end. It is a share of the modelled cycles, which a run may pass. */
+const MAX_FRACTION_WHILE_RUNNING = 0.999;
 
-export interface SimulationOptions extends Target, BuildOptions {
-  /** For the memory's stalls, the clocks' phase and the registers that have no reset. Default: 1. */
+export interface SimulationOptions extends MachineOptions, BuildOptions {
+  /** The seed for the memory's stalls, the clocks' phase and the registers that have no reset. Default: 1. */
   readonly seed?: number;
   /** Called as the work goes. In each run, `fraction` is 0 while building, and then rises to exactly 1. */
   readonly onProgress?: (fraction: number, phase: "building" | "running") => void;
@@ -30,39 +31,55 @@ export interface Run {
 }
 
 export interface Simulation {
-  /** The CPU's, bit for bit. */
+  /** The product, with the same bits as the CPU's. */
   readonly result: EncryptedMatrix;
-  /** One, or more if an operand must first be transposed or rescaled. */
+  /** One run, or more if an operand must first be transposed or rescaled. */
   readonly runs: readonly Run[];
 }
 
-/** Runs programs on the emitted Verilog in Verilator, in place of the CPU, and adds each to `runs`. */
-export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Executor {
+function checkSimulationOptions(options: SimulationOptions): void {
   checkOptions("simulation", options, ["hardware", "memory", "seed", "cache", "signal", "onProgress"]);
-  const { seed = 1, cache, signal, onProgress } = options;
+  const { seed, cache, signal, onProgress } = options;
   if (cache !== undefined && (typeof cache !== "string" || cache === ""))
-    refuse(`The cache must be the path of a folder, not ${shown(cache)}.`);
-  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") refuse("signal must be an AbortSignal.");
-  if (onProgress !== undefined && typeof onProgress !== "function") refuse("onProgress must be a function.");
-  const memory = memoryTiming(options.memory);
-  if (!Number.isSafeInteger(seed) || seed < 0)
-    refuse(`The seed must be a whole number, 0 or more, not ${shown(seed)}.`);
+    refuse(`The cache must be the path of a folder, not ${formatValue(cache)}.`);
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function")
+    refuse(`The signal must be an AbortSignal, not ${formatValue(signal)}.`);
+  if (onProgress !== undefined && typeof onProgress !== "function")
+    refuse(`onProgress must be a function, not ${formatValue(onProgress)}.`);
+  if (seed !== undefined && (!Number.isSafeInteger(seed) || seed < 0))
+    refuse(`The seed must be a whole number, 0 or more, not ${formatValue(seed)}.`);
+}
+
+/** Refuses a simulated memory that would take over half of this machine's. */
+function checkMemoryFits(bytes: number): void {
+  if (2 * bytes <= totalMemory()) return;
+  const gigabytes = (count: number): string => `${(count / 1e9).toFixed(1)} GB`;
+  throw new FameError(
+    "too-large",
+    `The simulated memory needs ${gigabytes(bytes)}, which is over half of this machine's ` +
+      `${gigabytes(totalMemory())}. Use estimate.`,
+  );
+}
+
+/** An executor that runs programs on the emitted Verilog in Verilator, in place of the CPU, and adds each to `runs`. */
+export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Executor {
+  checkSimulationOptions(options);
+  const { seed = 1, signal, onProgress } = options;
+  const memory = configureMemory(options.memory);
   return async (program, setting, inputs, keys) => {
     const { parameters } = setting;
     const hardware = configure(options.hardware, parameters.logN);
-    checkFits(parameters.ring, hardware);
+    checkRingFits(parameters.ring, hardware);
     onProgress?.(0, "building");
     const simulator = await buildSystem(hardware, options);
-    const supplies = realSupplies(inputs, keys, new Pacer({ signal }, 1));
-    const { trace, outputs } = await capture(program, setting, supplies, slotCount(hardware));
+    const operands = realOperands(inputs, keys, new Pacer({ signal }, 1));
+    const { trace, outputs } = await captureTrace(program, setting, operands, slotCount(hardware));
     const executable = compile(trace, hardware);
-    const modelled = summarize(executable, program, memory);
-    if (2 * modelled.capacityBytes.total > totalMemory()) {
-      const gigabytes = (modelled.capacityBytes.total / 1e9).toFixed(1);
-      throw new FameError("too-large", `The simulated memory needs ${gigabytes} GB, too much here. Use estimate.`);
-    }
-    const onCycles = (cycles: number): void => onProgress?.(Math.min(NEARLY_DONE, cycles / modelled.cycles), "running");
-    const mostCycles = PATIENCE * modelled.cycles;
+    const modelled = estimateExecutable(executable, program, memory);
+    checkMemoryFits(modelled.capacityBytes.total);
+    const onCycles = (cycles: number): void =>
+      onProgress?.(Math.min(MAX_FRACTION_WHILE_RUNNING, cycles / modelled.cycles), "running");
+    const mostCycles = HANG_FACTOR * modelled.cycles;
     const { cost, outputs: words } = await runSystem(simulator, executable, {
       memory,
       seed,
@@ -95,5 +112,6 @@ export async function simulate(
 ): Promise<Simulation> {
   const runs: Run[] = [];
   const delegation: Delegation = { executor: verilatorExecutor(options, runs), signal: options.signal };
-  return { result: await multiply(a, b, key, delegation), runs };
+  const result = await multiply(a, b, key, delegation);
+  return { result, runs };
 }

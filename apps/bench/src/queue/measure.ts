@@ -57,7 +57,8 @@ function costsOf(workers: readonly Service[]): BlockCost[] {
       const [, rows, cols, seconds, read, readUnit, written, writtenUnit] = FINISHED.exec(line) ?? [];
       if (!rows) return [];
       const bytes = (amount: string, unit: string): number => Number(amount) * 1000 ** UNITS.indexOf(unit);
-      const [bytesRead, bytesWritten] = [bytes(read, readUnit), bytes(written, writtenUnit)];
+      const bytesRead = bytes(read, readUnit);
+      const bytesWritten = bytes(written, writtenUnit);
       return { rows: Number(rows), cols: Number(cols), seconds: Number(seconds), bytesRead, bytesWritten };
     }),
   );
@@ -98,7 +99,8 @@ async function sample(folder: string, side: number): Promise<BlockCost> {
 
 export async function measure(folder: string, size: number, roundCount: number): Promise<Measurements> {
   const { secretKey, publicKey, evalKey } = await generateKeys();
-  const [a, b] = [randomMatrix(size, size), randomMatrix(size, size)];
+  const a = randomMatrix(size, size);
+  const b = randomMatrix(size, size);
   await save(join(folder, "eval.key"), evalKey);
   await save(join(folder, "A.ct"), await encrypt(a, publicKey));
   await save(join(folder, "B.ct"), await encrypt(b, publicKey));
@@ -108,7 +110,8 @@ export async function measure(folder: string, size: number, roundCount: number):
   while (rounds.length < roundCount) {
     console.error(`Round ${rounds.length + 1} of ${roundCount}`);
     const local = await secondsFor(folder, ["local.ct"]);
-    const [one, two] = [await onQueue(folder, 1), await onQueue(folder, 2)];
+    const one = await onQueue(folder, 1);
+    const two = await onQueue(folder, 2);
     chosen = one.blocks.slice(one.blocks.length / 2);
     const busy = chosen.reduce((sum, { seconds }) => sum + seconds, 0);
     rounds.push({ local, oneWorker: one.times, twoWorkers: two.times, submitter: one.times.next - busy });

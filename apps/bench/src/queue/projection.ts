@@ -43,7 +43,8 @@ export function project(rates: Rates, size: number, workers: number, bytesPerSec
   const all = blocksOf(shape, block).map((each) => tilesOf(size, each));
   const bytes = all.reduce((sum, each) => sum + each.inputs * rates.inputBytes + each.outputs * rates.outputBytes, 0);
   const wave = all[0].cost * rates.unit;
-  const [submitting, computing] = [rates.submitter * (size / TILE) ** 2, Math.ceil(all.length / workers) * wave];
+  const submitting = rates.submitter * (size / TILE) ** 2;
+  const computing = Math.ceil(all.length / workers) * wave;
   // A worker reads, then computes. With one wave the two cannot overlap, and with many they do.
   const moving = bytes / bytesPerSecond;
   const seconds = submitting + Math.max(computing + moving / Math.ceil(all.length / workers), moving + wave);

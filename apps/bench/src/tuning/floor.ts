@@ -36,8 +36,10 @@ export async function floorTable(): Promise<string> {
     };
   };
   const { secretKey, publicKey, evalKey } = await generateKeys();
-  const [x, y] = [randomMatrix(64, 64), randomMatrix(64, 64)];
-  const [a, b] = [await encrypt(x, publicKey), await encrypt(y, publicKey)];
+  const x = randomMatrix(64, 64);
+  const y = randomMatrix(64, 64);
+  const a = await encrypt(x, publicKey);
+  const b = await encrypt(y, publicKey);
   await multiply(a, b, evalKey);
   backend.open = open;
   watching = true;
@@ -47,7 +49,8 @@ export async function floorTable(): Promise<string> {
   for (const commands of seen) tally.add(commands);
 
   const store = new Store();
-  const [limb, constants] = [store.limb((ring as Ring).n), store.of([1n, 0n])];
+  const limb = store.limb((ring as Ring).n);
+  const constants = store.of([1n, 0n]);
   const perNtt = (record: (kernels: Recorder) => void): number => {
     const batch = new Batch(ring as Ring);
     for (const _ of range(0, NTTS_PER_SAMPLE)) batch.task(record);

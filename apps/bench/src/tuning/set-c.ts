@@ -20,8 +20,10 @@ const SET_C: KeyOptions = {
 
 async function measure(name: string, options: KeyOptions): Promise<string[]> {
   const [{ secretKey, publicKey, evalKey }, keygen] = await timed(() => generateKeys(options));
-  const [x, y] = [randomMatrix(SIDE, SIDE), randomMatrix(SIDE, SIDE)];
-  const [a, b] = [await encrypt(x, publicKey), await encrypt(y, publicKey)];
+  const x = randomMatrix(SIDE, SIDE);
+  const y = randomMatrix(SIDE, SIDE);
+  const a = await encrypt(x, publicKey);
+  const b = await encrypt(y, publicKey);
   const [product, first] = await timed(() => multiply(a, b, evalKey));
   const times: number[] = [];
   for (const _ of range(0, RUNS)) times.push((await timed(() => multiply(a, b, evalKey)))[1]);

@@ -4,25 +4,29 @@ import { BANKS, type Hardware } from "../spec/configuration.ts";
 import { Op } from "../spec/isa.ts";
 import type { Assembler } from "./assembler.ts";
 import type { Sequence } from "./assignment.ts";
-import { Element, type Pass, type Slot } from "./element.ts";
-import { Future, NEVER } from "./future.ts";
 import { bytesMoved, rowsOf } from "./layout.ts";
-import { byRole, OffChip } from "./off-chip.ts";
-import { Column, Kind, NONE, type Trace, VALUE_COLUMNS, type ValueId } from "./trace.ts";
+import { MemoryMap, zeroByRole } from "./memory-map.ts";
+import { NEVER, NextUses } from "./next-uses.ts";
+import { type Pass, PeAssembler, type Slot } from "./pe-assembler.ts";
+import { Column, NONE, StepKind, type Trace, VALUE_COLUMNS, type ValueId } from "./trace.ts";
 
 /** How many of a value's coming reads are checked for an operand in the same bank. */
 const READS_AHEAD = 4;
-/** In transfers: evicting a value that is needed at once, and storing it first. */
+/** The cost, in transfers, of evicting a value that is needed at once, and the further cost of storing it first. */
 const EVICTION_COST = 3;
 const STORE_COST = 0.2;
-/** Those costs halve when the value is this many steps away, for each slot in the scratchpad. */
+/** The distance to a value's next use at which those costs halve, in steps for each slot of the scratchpad. */
 const HORIZON = 0.15;
 /** The share of a delay to the load unit that later loads are expected to suffer. */
 const LOAD_DELAY_COST = 0.6;
-/** Among free slots, a result takes the one freed last, and leaves the others to prefetch into. */
+/**
+ * The cost of each cycle that a result's slot has been free. Slots that have long been free are better for prefetch.
+ */
 const IDLE_COST = 0.01;
 
-/** Operands are settled in this order. Only b and c are ever copied, as a may be a residue of another prime. */
+/**
+ * The order in which operands get their banks. a is first and so never copied, as it may be a residue of another prime.
+ */
 const OPERANDS = [Column.a, Column.c, Column.b];
 const PLAIN_PASS = { op: Op.multiplyAdd, galois: 1, swap: 0, shift: 0, scalar: 0n, addend: 0n };
 
@@ -32,18 +36,18 @@ const PLAIN_PASS = { op: Op.multiplyAdd, galois: 1, swap: 0, shift: 0, scalar: 0
  * the ALUs wait for a load. A load starts as soon as its slot is free, so choosing a slot that has long been so is prefetch.
  */
 export class Allocator {
-  readonly memory: OffChip;
-  /** Bytes loaded. */
-  readonly loaded = byRole();
+  readonly memory: MemoryMap;
+  /** The bytes loaded, by role. */
+  readonly loaded = zeroByRole();
   readonly #trace: Trace;
   readonly #hardware: Hardware;
   readonly #sequence: Sequence;
-  readonly #future: Future;
-  readonly #elements: Element[];
-  /** For each PE, the values that it holds. */
-  readonly #held: Map<ValueId, Slot>[];
+  readonly #nextUses: NextUses;
+  readonly #assemblers: PeAssembler[];
+  /** For each PE, the slot of each value that it holds. */
+  readonly #slotsByValue: Map<ValueId, Slot>[];
   readonly #outputs: Set<ValueId>;
-  readonly #conflicts = new Float64Array(BANKS);
+  readonly #conflictCosts = new Float64Array(BANKS);
   #lastReceiver: { unit: number; count: number } = { unit: 0, count: 0 };
   #position = 0;
   #pe = 0;
@@ -53,12 +57,12 @@ export class Allocator {
     this.#trace = trace;
     this.#hardware = hardware;
     this.#sequence = sequence;
-    this.#future = new Future(trace, sequence, hardware.pes);
-    this.#elements = range(0, hardware.pes).map((pe) => new Element(pe, hardware, timing));
-    this.#held = this.#elements.map(() => new Map());
+    this.#nextUses = new NextUses(trace, sequence, hardware.pes);
+    this.#assemblers = range(0, hardware.pes).map((pe) => new PeAssembler(pe, hardware, timing));
+    this.#slotsByValue = this.#assemblers.map(() => new Map());
     this.#outputs = new Set(trace.outputs);
-    const movers = this.#elements.flatMap(({ load, store }) => [load, store]);
-    this.memory = new OffChip(trace, hardware, movers);
+    const transferUnits = this.#assemblers.flatMap(({ load, store }) => [load, store]);
+    this.memory = new MemoryMap(trace, hardware, transferUnits);
   }
 
   /** The instructions of every unit. */
@@ -66,54 +70,64 @@ export class Allocator {
     const { pes } = this.#sequence;
     for (this.#position = 0; this.#position < pes.length; this.#position++) {
       this.#pe = pes[this.#position];
-      this.#step();
+      this.#compileStep();
     }
     for (const output of this.#outputs) this.memory.addressOf(output);
-    const units = this.#elements.flatMap(({ compute, load, store }): Assembler[] => [compute, load, store]);
+    const units = this.#assemblers.flatMap(({ compute, load, store }): Assembler[] => [compute, load, store]);
     return units.map((unit) => unit.finish());
   }
 
-  #step(): void {
-    const [future, position, element] = [this.#future, this.#position, this.#elements[this.#pe]];
+  #compileStep(): void {
+    const nextUses = this.#nextUses;
+    const position = this.#position;
+    const assembler = this.#assemblers[this.#pe];
     const { ring, scalars } = this.#trace;
-    element.setModulus(ring.primes[future.get(position, Column.prime)]);
-    const operands = this.#gather();
-    const [a, b, c] = [operands[Column.a], operands[Column.b], operands[Column.c]];
-    const [result, kind] = [future.get(position, Column.out), future.get(position, Column.kind)];
-    const galois = future.get(position, Column.galois);
+    assembler.setModulus(ring.primes[nextUses.get(position, Column.prime)]);
+    const operands = this.#gatherOperands();
+    const a = operands[Column.a];
+    const b = operands[Column.b];
+    const c = operands[Column.c];
+    const result = nextUses.get(position, Column.out);
+    const kind = nextUses.get(position, Column.kind);
+    const galois = nextUses.get(position, Column.galois);
     const shift = b ? this.#trace.shiftOf(b.value) : 0;
-    for (const slot of operands) if (slot) this.#retire(slot);
+    for (const slot of operands) if (slot) this.#retireOperand(slot);
 
-    // A result may replace an operand only if each row is read at the step that writes it.
+    // A result may replace an operand only if each row is read at the tick that writes it.
     const spared = [galois === 1 ? undefined : a, shift === 0 ? undefined : b];
-    const out = this.#claim(result, b && kind !== Kind.multiplyAdd ? 1 << b.bank : 0, undefined, spared);
-    if (kind === Kind.multiplyAdd) {
-      const [scalar, addend] = [
-        scalars[future.get(position, Column.scalar)],
-        scalars[future.get(position, Column.addend)],
-      ];
-      element.pass({ op: Op.multiplyAdd, out, a, b, c, galois, swap: 0, shift, scalar, addend });
-    } else for (const stage of this.#stagesOf(kind, out, a, b)) element.pass(stage);
+    // The later passes of an NTT read the result together with the twiddles, so those need different banks.
+    const twiddleBank = b && kind !== StepKind.multiplyAdd ? 1 << b.bank : 0;
+    const out = this.#claimSlot(result, twiddleBank, undefined, spared);
+    if (kind === StepKind.multiplyAdd) {
+      const scalar = scalars[nextUses.get(position, Column.scalar)];
+      const addend = scalars[nextUses.get(position, Column.addend)];
+      assembler.addPass({ op: Op.multiplyAdd, out, a, b, c, galois, swap: 0, shift, scalar, addend });
+    } else {
+      for (const pass of this.#nttPasses(kind, out, a, b)) assembler.addPass(pass);
+    }
 
-    out.nextRead = future.nextRead(position, result);
-    if (this.#outputs.has(result)) element.drain(out, this.memory.forStore(result, element.store));
-    if (future.reads[result] === 0) this.#vacate(this.#pe, out);
+    out.nextRead = nextUses.nextRead(position, result);
+    if (this.#outputs.has(result)) assembler.addStore(out, this.memory.prepareStore(result, assembler.store));
+    if (nextUses.readsLeft[result] === 0) this.#vacate(this.#pe, out);
   }
 
-  /** The stage for index bit s has that bit at place 0, the lower bits one place up, and the higher in their own. */
-  #stagesOf(kind: number, out: Slot, a: Slot | undefined, b: Slot | undefined): Pass[] {
+  /**
+   * The log N passes of an NTT. The pass for index bit s needs that bit at place 0, with the lower bits one place up.
+   * One swap leads from each such order to the next.
+   */
+  #nttPasses(kind: number, out: Slot, a: Slot | undefined, b: Slot | undefined): Pass[] {
     const { logN } = this.#hardware;
     return range(0, logN).map((stage) => {
-      const bit = kind === Kind.forward ? logN - 1 - stage : stage;
-      const [op, swap] = kind === Kind.forward ? [Op.forward, (bit + 1) % logN] : [Op.inverse, bit];
+      const isForward = kind === StepKind.forward;
+      const bit = isForward ? logN - 1 - stage : stage;
       return {
-        op,
+        op: isForward ? Op.forward : Op.inverse,
         out,
         a: stage === 0 ? a : out,
         b,
         c: undefined,
         galois: 1,
-        swap,
+        swap: isForward ? (bit + 1) % logN : bit,
         shift: bit + 1,
         scalar: 0n,
         addend: 0n,
@@ -122,128 +136,172 @@ export class Allocator {
   }
 
   /** Brings the step's operands into three different banks. Returns their slots by column. */
-  #gather(): (Slot | undefined)[] {
-    const held = this.#held[this.#pe];
+  #gatherOperands(): (Slot | undefined)[] {
+    const held = this.#slotsByValue[this.#pe];
     const slots: (Slot | undefined)[] = [undefined, undefined, undefined, undefined];
-    let banks = 0;
+    let takenBanks = 0;
     for (const column of OPERANDS) {
-      const slot = held.get(this.#future.get(this.#position, column));
-      if (!slot || banks & (1 << slot.bank)) continue;
+      const slot = held.get(this.#nextUses.get(this.#position, column));
+      if (!slot || takenBanks & (1 << slot.bank)) continue;
       slots[column] = slot;
-      banks |= 1 << slot.bank;
+      takenBanks |= 1 << slot.bank;
     }
     for (const column of OPERANDS) {
-      const value = this.#future.get(this.#position, column);
+      const value = this.#nextUses.get(this.#position, column);
       if (value === NONE || slots[column]) continue;
       const clashing = held.get(value);
-      const slot = clashing ? this.#move(clashing, banks) : this.#fetch(value, banks);
+      const slot = clashing ? this.#copyToOtherBank(clashing, takenBanks) : this.#fetchValue(value, takenBanks);
       slots[column] = slot;
-      banks |= 1 << slot.bank;
+      takenBanks |= 1 << slot.bank;
     }
     return slots;
   }
 
-  #move(from: Slot, banks: number): Slot {
+  #copyToOtherBank(from: Slot, takenBanks: number): Slot {
     const { value } = from;
     this.#vacate(this.#pe, from);
-    const out = this.#claim(value, banks);
-    this.#elements[this.#pe].pass({ ...PLAIN_PASS, out, c: from });
+    const out = this.#claimSlot(value, takenBanks);
+    this.#assemblers[this.#pe].addPass({ ...PLAIN_PASS, out, c: from });
     return out;
   }
 
-  #fetch(value: ValueId, banks: number): Slot {
-    const [hardware, element] = [this.#hardware, this.#elements[this.#pe]];
+  #fetchValue(value: ValueId, takenBanks: number): Slot {
+    const hardware = this.#hardware;
+    const assembler = this.#assemblers[this.#pe];
     const rows = rowsOf(hardware, this.#trace.shiftOf(value));
     if (this.memory.holds(value)) {
-      const slot = this.#claim(value, banks, rows * hardware.beatsPerRow);
-      element.fill(slot, rows, this.memory.forLoad(value, element.load));
+      const slot = this.#claimSlot(value, takenBanks, rows * hardware.beatsPerRow);
+      assembler.addLoad(slot, rows, this.memory.prepareLoad(value, assembler.load));
       this.loaded[this.#trace.roleOf(value)] += bytesMoved(hardware, rows);
       return slot;
     }
-    const from = this.#held.findIndex((held) => held.has(value));
-    const [sender, source] = [this.#elements[from], this.#held[from].get(value) as Slot];
-    const slot = this.#claim(value, banks, rows);
-    for (const unit of [sender.store, element.load]) unit.after(this.#lastReceiver.unit, this.#lastReceiver.count);
-    sender.drain(source, undefined);
-    element.fill(slot, rows, undefined, sender.storeClock - rows);
-    this.#lastReceiver = { unit: element.load.unit, count: element.load.count };
+    return this.#receiveOnBus(value, takenBanks, rows);
+  }
+
+  /** Brings a value from the PE that holds it. The bus has no arbiter, so both ends wait for the transfer before. */
+  #receiveOnBus(value: ValueId, takenBanks: number, rows: number): Slot {
+    const assembler = this.#assemblers[this.#pe];
+    const from = this.#slotsByValue.findIndex((held) => held.has(value));
+    const sender = this.#assemblers[from];
+    const source = this.#slotsByValue[from].get(value) as Slot;
+    const slot = this.#claimSlot(value, takenBanks, rows);
+    for (const unit of [sender.store, assembler.load]) unit.waitFor(this.#lastReceiver.unit, this.#lastReceiver.count);
+    sender.addStore(source, undefined);
+    assembler.addLoad(slot, rows, undefined, sender.storeClock - rows);
+    this.#lastReceiver = { unit: assembler.load.unit, count: assembler.load.completions };
     if (source.nextRead === NEVER) this.#vacate(from, source);
     return slot;
   }
 
-  /** Notes that the step has read an operand. */
-  #retire(slot: Slot): void {
+  /** Counts one read of an operand, and frees its slots and its memory once they are no longer needed. */
+  #retireOperand(slot: Slot): void {
     const { value } = slot;
-    slot.nextRead = this.#future.nextRead(this.#position, value);
-    if (--this.#future.reads[value] === 0) {
-      for (const [pe, held] of this.#held.entries()) if (held.has(value)) this.#vacate(pe, held.get(value) as Slot);
+    slot.nextRead = this.#nextUses.nextRead(this.#position, value);
+    this.#nextUses.readsLeft[value]--;
+    if (this.#nextUses.readsLeft[value] === 0) {
+      for (const [pe, held] of this.#slotsByValue.entries()) {
+        const copy = held.get(value);
+        if (copy) this.#vacate(pe, copy);
+      }
       if (!this.#outputs.has(value)) this.memory.release(value);
     } else if (slot.nextRead === NEVER && !this.#isOnlyCopy(value)) this.#vacate(this.#pe, slot);
   }
 
   #vacate(pe: number, slot: Slot): void {
-    this.#held[pe].delete(slot.value);
+    this.#slotsByValue[pe].delete(slot.value);
     slot.value = NONE;
   }
 
   #isOnlyCopy(value: ValueId): boolean {
     if (this.memory.holds(value)) return false;
-    for (let pe = 0; pe < this.#held.length; pe++) if (pe !== this.#pe && this.#held[pe].has(value)) return false;
+    for (let pe = 0; pe < this.#slotsByValue.length; pe++)
+      if (pe !== this.#pe && this.#slotsByValue[pe].has(value)) return false;
     return true;
   }
 
-  /** The cycles that each bank would cost in copies, to part the value from the operands that it will be read with. */
+  /**
+   * For each bank, the cycles of copying that the value would cost there, by sharing it with an operand of a coming
+   * step.
+   */
   #weighConflicts(value: ValueId): Float64Array {
-    const [future, held] = [this.#future, this.#held[this.#pe]];
-    const costs = this.#conflicts.fill(0);
+    const nextUses = this.#nextUses;
+    const held = this.#slotsByValue[this.#pe];
+    const costs = this.#conflictCosts.fill(0);
     let position = this.#position;
     for (let ahead = 0; ahead < READS_AHEAD; ahead++) {
-      position = future.nextRead(position, value);
+      position = nextUses.nextRead(position, value);
       if (position === NEVER) break;
       for (let column = Column.a as number; column < VALUE_COLUMNS; column++) {
-        const other = held.get(future.get(position, column));
-        if (other) costs[other.bank] = Math.max(costs[other.bank], this.#hardware.rows * (1 - ahead / READS_AHEAD / 2));
+        const other = held.get(nextUses.get(position, column));
+        if (!other) continue;
+        const copyCycles = this.#hardware.rows * (1 - ahead / READS_AHEAD / 2);
+        costs[other.bank] = Math.max(costs[other.bank], copyCycles);
       }
     }
     return costs;
   }
 
-  /** Empties a slot outside `banks` for a result, or for a load of `loadCycles`, and gives it to the value. */
-  #claim(value: ValueId, banks: number, loadCycles?: number, spared: readonly (Slot | undefined)[] = []): Slot {
-    const element = this.#elements[this.#pe];
-    const { slots, computeClock, loadClock } = element;
-    const transfer = this.#hardware.rows * this.#hardware.beatsPerRow;
+  /**
+   * A slot for the value, emptied of what it held. `takenBanks` has a bit for each bank to keep out of. `loadCycles` is
+   * the length of the load that will fill the slot, and is absent for a result.
+   */
+  #claimSlot(
+    value: ValueId,
+    takenBanks: number,
+    loadCycles?: number,
+    spared: readonly (Slot | undefined)[] = [],
+  ): Slot {
+    const assembler = this.#assemblers[this.#pe];
+    const slot = this.#chooseSlot(value, takenBanks, loadCycles, spared);
+    if (slot.value !== NONE && this.#isOnlyCopy(slot.value))
+      assembler.addStore(slot, this.memory.prepareStore(slot.value, assembler.store));
+    this.#vacate(this.#pe, slot);
+    slot.value = value;
+    slot.nextRead = this.#position;
+    this.#slotsByValue[this.#pe].set(value, slot);
+    return slot;
+  }
+
+  /** The slot that is expected to cost the fewest cycles, in evictions, bank conflicts and waits. */
+  #chooseSlot(
+    value: ValueId,
+    takenBanks: number,
+    loadCycles: number | undefined,
+    spared: readonly (Slot | undefined)[],
+  ): Slot {
+    const assembler = this.#assemblers[this.#pe];
+    const { slots, computeClock, loadClock } = assembler;
+    const transferCycles = this.#hardware.rows * this.#hardware.beatsPerRow;
     const conflicts = this.#weighConflicts(value);
-    let [best, least] = [slots[0], Number.POSITIVE_INFINITY];
+    let best = slots[0];
+    let leastCost = Number.POSITIVE_INFINITY;
     for (const slot of slots) {
-      if (banks & (1 << slot.bank) || slot === spared[0] || slot === spared[1]) continue;
+      if (takenBanks & (1 << slot.bank) || slot === spared[0] || slot === spared[1]) continue;
       let cost = conflicts[slot.bank];
       let freeAt = slot.freeAt;
       if (slot.value !== NONE) {
-        const distance = slot.nextRead === NEVER ? slots.length : this.#future.distance(this.#position, slot.nextRead);
+        const distance =
+          slot.nextRead === NEVER ? slots.length : this.#nextUses.distance(this.#position, slot.nextRead);
         const urgency = 1 / (1 + distance / (HORIZON * slots.length));
-        cost += (EVICTION_COST * transfer * urgency) / (1 << this.#trace.shiftOf(slot.value));
-        if (cost >= least) continue;
+        cost += (EVICTION_COST * transferCycles * urgency) / (1 << this.#trace.shiftOf(slot.value));
+        if (cost >= leastCost) continue;
         if (this.#isOnlyCopy(slot.value)) {
-          cost += STORE_COST * transfer * urgency;
-          freeAt = Math.max(freeAt, element.storeEnd(slot, transfer));
+          cost += STORE_COST * transferCycles * urgency;
+          freeAt = Math.max(freeAt, assembler.storeEnd(slot, transferCycles));
         }
       }
       if (loadCycles === undefined) {
-        const idle = Math.min(computeClock - freeAt, 8 * transfer);
-        cost += Math.max(0, -idle - element.drainCycles) + IDLE_COST * Math.max(0, idle);
+        const idle = Math.min(computeClock - freeAt, 8 * transferCycles);
+        cost += Math.max(0, -idle - assembler.drainCycles) + IDLE_COST * Math.max(0, idle);
       } else {
-        const end = element.loadEnd(slot.bank, freeAt, loadCycles);
+        const end = assembler.loadEnd(slot.bank, freeAt, loadCycles);
         cost += Math.max(0, end - computeClock) + LOAD_DELAY_COST * (end - loadClock - loadCycles);
       }
-      if (cost < least) [best, least] = [slot, cost];
+      if (cost < leastCost) {
+        best = slot;
+        leastCost = cost;
+      }
     }
-    if (best.value !== NONE && this.#isOnlyCopy(best.value))
-      element.drain(best, this.memory.forStore(best.value, element.store));
-    this.#vacate(this.#pe, best);
-    best.value = value;
-    best.nextRead = this.#position;
-    this.#held[this.#pe].set(value, best);
     return best;
   }
 }

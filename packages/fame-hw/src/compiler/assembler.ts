@@ -1,56 +1,69 @@
 import { FameError } from "@fame/math";
 import { COUNT_BITS, FIELDS, type Field, INSTRUCTION_WORDS, Op, setField } from "../spec/isa.ts";
-import { Words } from "./words.ts";
+import { WordTable } from "./word-table.ts";
 
+/** The fields of the two waits that an instruction can carry. */
 const WAITS = [
-  [FIELDS.firstUnit, FIELDS.firstCount],
-  [FIELDS.secondUnit, FIELDS.secondCount],
+  { unit: FIELDS.firstUnit, count: FIELDS.firstCount },
+  { unit: FIELDS.secondUnit, count: FIELDS.secondCount },
 ];
+const MAX_COMPLETIONS = 2 ** COUNT_BITS - 1;
 
-/** One unit's instructions. */
+/** Writes one unit's instructions. */
 export class Assembler {
   readonly unit: number;
-  /** How many of them the unit counts on completion: the passes or the transfers. */
-  count = 0;
-  readonly #words = new Words();
-  readonly #needed: Uint32Array;
-  readonly #awaited: Uint32Array;
-  #at = 0;
+  /** How many passes or transfers the unit has been given. It counts each as it completes. */
+  completions = 0;
+  readonly #words = new WordTable();
+  readonly #neededCounts: Uint32Array;
+  readonly #awaitedCounts: Uint32Array;
+  #start = 0;
 
   constructor(unit: number, units: number) {
     this.unit = unit;
-    this.#needed = new Uint32Array(units);
-    this.#awaited = new Uint32Array(units);
+    this.#neededCounts = new Uint32Array(units);
+    this.#awaitedCounts = new Uint32Array(units);
   }
 
-  /** The next instruction must wait until a unit has completed `count`. A unit keeps its own order without that. */
-  after(unit: number, count: number): void {
-    if (unit !== this.unit && count > this.#needed[unit]) this.#needed[unit] = count;
+  /** Makes the next instruction wait until `unit` has that many completions. A unit needs no wait for itself. */
+  waitFor(unit: number, completions: number): void {
+    if (unit !== this.unit && completions > this.#neededCounts[unit]) this.#neededCounts[unit] = completions;
   }
 
   /** Starts an instruction, with the waits that no earlier one has covered. Those that do not fit go before it. */
   begin(op: number): this {
-    this.#at = this.#words.extend(INSTRUCTION_WORDS);
-    for (let unit = 0, used = 0; unit < this.#needed.length; unit++) {
-      if (this.#needed[unit] <= this.#awaited[unit]) continue;
-      if (used === WAITS.length) return this.set(FIELDS.op, Op.wait).begin(op);
-      this.#awaited[unit] = this.#needed[unit];
-      this.set(WAITS[used][0], unit).set(WAITS[used++][1], this.#needed[unit]);
+    this.#start = this.#words.extend(INSTRUCTION_WORDS);
+    let waitsUsed = 0;
+    for (let unit = 0; unit < this.#neededCounts.length; unit++) {
+      const needed = this.#neededCounts[unit];
+      if (needed <= this.#awaitedCounts[unit]) continue;
+      if (waitsUsed === WAITS.length) return this.set(FIELDS.op, Op.wait).begin(op);
+      this.#awaitedCounts[unit] = needed;
+      this.set(WAITS[waitsUsed].unit, unit);
+      this.set(WAITS[waitsUsed].count, needed);
+      waitsUsed++;
     }
-    if (op >= Op.multiplyAdd && ++this.count === 2 ** COUNT_BITS)
-      throw new FameError("too-large", "This program is longer than a unit can count. Split the matrices into blocks.");
+    const isPassOrTransfer = op >= Op.multiplyAdd;
+    if (isPassOrTransfer) this.completions++;
+    if (this.completions > MAX_COMPLETIONS) {
+      throw new FameError(
+        "too-large",
+        `This program gives one unit over ${MAX_COMPLETIONS} passes or transfers, which is all that it can count. ` +
+          "Split the matrices into blocks.",
+      );
+    }
     return this.set(FIELDS.op, op);
   }
 
   set(field: Field, value: number): this {
-    setField(this.#words.data, this.#at, field, value);
+    setField(this.#words.data, this.#start, field, value);
     return this;
   }
 
-  /** For `scalar` and `addend`, which each start at a word. */
+  /** Writes `scalar` or `addend`, which are wider than a word and each start at one. */
   setWide(field: Field, value: bigint): this {
     if (value === 0n) return this;
-    const at = this.#at + field[0] / 32;
+    const at = this.#start + field.low / 32;
     this.#words.data[at] = Number(BigInt.asUintN(32, value));
     this.#words.data[at + 1] |= Number(value >> 32n);
     return this;
@@ -58,7 +71,7 @@ export class Assembler {
 
   /** Ends the stream with a halt that waits for the unit's own work. */
   finish(): Uint32Array {
-    this.#needed[this.unit] = this.count;
+    this.#neededCounts[this.unit] = this.completions;
     this.begin(Op.halt);
     return this.#words.view;
   }

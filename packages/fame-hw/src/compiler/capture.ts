@@ -12,18 +12,18 @@ import { Pool, type Recorder } from "@fame/math/internal";
 import { Lowering } from "./lowering.ts";
 import { type Task, Trace, type ValueId } from "./trace.ts";
 
-type Factors = Extract<Instruction, { op: "multiplyPlain" }>["factors"];
+type PlainFactors = Extract<Instruction, { op: "multiplyPlain" }>["factors"];
 
-/** What a program reads: the real thing, or placeholders of the same sizes. */
-export interface Supplies {
+/** The ciphertexts, keys and plaintexts that a program reads, or placeholders of the same sizes. */
+export interface ProgramOperands {
   readonly inputs: readonly Pick<Value, "parts">[];
   readonly keys: EvaluationKeys;
   transform(map: LinearMap, target: Target): Promise<LinearTransform>;
-  constants(factors: Factors, target: Target): Promise<(Plaintext | undefined)[]>;
+  constants(factors: PlainFactors, target: Target): Promise<(Plaintext | undefined)[]>;
 }
 
 /** A ciphertext that the trace computes. */
-export type Output = Pick<Value, "level" | "scale"> & { readonly parts: readonly (readonly ValueId[])[] };
+export type TracedOutput = Pick<Value, "level" | "scale"> & { readonly parts: readonly (readonly ValueId[])[] };
 
 /** Hands each task to the lowering, and never to a CPU batch. Its temporaries are only names, of one word each. */
 class CapturingWorkspace extends Workspace {
@@ -36,28 +36,31 @@ class CapturingWorkspace extends Workspace {
   }
 
   override task(record: (kernels: Recorder) => void): void {
-    this.strand.push(this.#lowering.task(record));
+    this.strand.push(this.#lowering.addTask(record));
   }
 }
 
-/** Lowers a program through the CPU's own circuits, so that both do the same arithmetic, in MO-HLT's limb-outer order. */
-export async function capture(
+/**
+ * A program as a trace. It goes through the CPU's own circuits, so both do the same arithmetic, in MO-HLT's limb-outer
+ * order. `slotCount` is how many limbs a scratchpad holds.
+ */
+export async function captureTrace(
   program: Program,
   setting: Setting,
-  supplies: Supplies,
-  slots: number,
-): Promise<{ trace: Trace; outputs: Output[] }> {
+  operands: ProgramOperands,
+  slotCount: number,
+): Promise<{ trace: Trace; outputs: TracedOutput[] }> {
   const trace = new Trace(setting.parameters.ring);
-  const lowering = new Lowering(trace, slots);
+  const lowering = new Lowering(trace, slotCount);
   const workspace = new CapturingWorkspace(setting, lowering);
-  const values = supplies.inputs.map(
+  const values = operands.inputs.map(
     ({ parts }, i): Value => ({
       parts: parts.map((part) => part.slice(0, setting.level + 1)),
       level: setting.level,
       scale: toScale(setting.scales[i]),
     }),
   );
-  const outputs: Output[] = [];
+  const outputs: TracedOutput[] = [];
 
   async function record(instruction: Instruction): Promise<void> {
     const inputs = instruction.inputs.map((id) => values[id]);
@@ -70,25 +73,28 @@ export async function capture(
     });
     const encoded: LinearTransform[] = [];
     if (instruction.op === "transform")
-      for (const map of instruction.maps) encoded.push(await supplies.transform(map, target()));
-    const constants = instruction.op === "multiplyPlain" ? await supplies.constants(instruction.factors, target()) : [];
+      for (const map of instruction.maps) encoded.push(await operands.transform(map, target()));
+    const constants = instruction.op === "multiplyPlain" ? await operands.constants(instruction.factors, target()) : [];
     const results = recordInstruction(workspace, instruction, inputs, {
-      keys: supplies.keys,
+      keys: operands.keys,
       step: setting.step,
       transforms: new Map([[instruction, encoded]]),
       constants: new Map([[instruction, constants]]),
     });
-    instruction.outputs.forEach((id, i) => {
+    for (const [i, id] of instruction.outputs.entries()) {
       values[id] = results[i];
-      program.outputs.forEach((wanted, place) => {
-        if (wanted !== id) return;
-        outputs[place] = {
-          ...results[i],
-          parts: results[i].parts.map((part) => part.map((limb) => lowering.valueOf(limb))),
-        };
-        trace.outputs.push(...outputs[place].parts.flat());
-      });
-    });
+      noteOutput(id);
+    }
+  }
+
+  /** Adds a ciphertext to the trace's outputs, wherever the program returns it. */
+  function noteOutput(id: number): void {
+    for (const [place, wanted] of program.outputs.entries()) {
+      if (wanted !== id) continue;
+      const parts = values[id].parts.map((part) => part.map((limb) => lowering.valueOf(limb)));
+      outputs[place] = { ...values[id], parts };
+      trace.outputs.push(...parts.flat());
+    }
   }
 
   for (const stage of program.stages) {

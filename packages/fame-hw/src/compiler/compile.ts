@@ -1,7 +1,7 @@
 import { bitLength, FameError, type Ring } from "@fame/math/internal";
 import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
 import { Allocator } from "./allocator.ts";
-import { assign } from "./assignment.ts";
+import { assignTasks } from "./assignment.ts";
 import type { Role, Trace } from "./trace.ts";
 
 /** A trace, ready to run. */
@@ -10,20 +10,22 @@ export interface Executable {
   readonly trace: Trace;
   /** The instructions of each unit, PE by PE. */
   readonly streams: readonly Uint32Array[];
-  /** By value: the byte address of everything that the host supplies or collects. */
+  /** For each value that the host supplies or collects, its byte address. */
   readonly addresses: Float64Array;
-  /** Where the instructions go, which is after all data. */
+  /** The byte address of the instructions, which follow all data. */
   readonly entry: number;
   /** The bytes that each kind of value takes in memory, and the bytes loaded of it. */
   readonly capacity: Readonly<Record<Role, number>>;
   readonly loaded: Readonly<Record<Role, number>>;
 }
 
+/** How many limbs a scratchpad holds. */
 export function slotCount({ bankLimbs }: Hardware): number {
   return bankLimbs.reduce((a, b) => a + b);
 }
 
-export function checkFits(ring: Ring, hardware: Hardware): void {
+/** Refuses a ring whose degree is not the hardware's, or whose primes are wider than the ALUs. */
+export function checkRingFits(ring: Ring, hardware: Hardware): void {
   if (ring.logN !== hardware.logN) {
     throw new FameError(
       "invalid-input",
@@ -35,14 +37,15 @@ export function checkFits(ring: Ring, hardware: Hardware): void {
   if (widest > WORD_BITS) {
     throw new FameError(
       "invalid-input",
-      `The ALUs take ${WORD_BITS} bits, and a prime has ${widest}. Use smaller primes.`,
+      `The ALUs take ${WORD_BITS} bits, and a prime has ${widest} bits in these keys. Use smaller primes.`,
     );
   }
 }
 
+/** The instructions and the memory map that run a trace on the hardware. */
 export function compile(trace: Trace, hardware: Hardware): Executable {
-  checkFits(trace.ring, hardware);
-  const allocator = new Allocator(trace, assign(trace, hardware), hardware);
+  checkRingFits(trace.ring, hardware);
+  const allocator = new Allocator(trace, assignTasks(trace, hardware), hardware);
   const streams = allocator.run();
   const { addresses, end, capacity } = allocator.memory;
   return { hardware, trace, streams, addresses, entry: end, capacity, loaded: allocator.loaded };

@@ -1,25 +1,30 @@
 import { expect, test } from "vitest";
-import { modelCost } from "../model/cycles.ts";
+import { modelRun } from "../model/cycles.ts";
 import { smallProduct } from "../reports/cases.ts";
-import { configure, memoryTiming } from "../spec/configuration.ts";
+import { configure, configureMemory } from "../spec/configuration.ts";
 import { FIELDS, getField, INSTRUCTION_WORDS, Op } from "../spec/isa.ts";
 import { Assembler } from "./assembler.ts";
-import { assign } from "./assignment.ts";
-import { capture } from "./capture.ts";
+import { assignTasks } from "./assignment.ts";
+import { captureTrace } from "./capture.ts";
 import { compile, slotCount } from "./compile.ts";
-import { shapeSupplies } from "./supplies.ts";
+import { placeholderOperands } from "./operands.ts";
 import { Column, STEP_WORDS } from "./trace.ts";
 
 async function traced(options = {}) {
   const hardware = configure({ logN: 8, dp: 8, ...options });
   const [program, setting] = (await smallProduct([8, 8, 8], "mo-hlt")).args;
-  const { trace } = await capture(program, setting, shapeSupplies(program, setting.parameters), slotCount(hardware));
+  const { trace } = await captureTrace(
+    program,
+    setting,
+    placeholderOperands(program, setting.parameters),
+    slotCount(hardware),
+  );
   return { hardware, trace };
 }
 
 test("the transforms of A and of B run on separate PEs, until one is done and helps the other", async () => {
   const { hardware, trace } = await traced();
-  const { steps, pes } = assign(trace, hardware);
+  const { steps, pes } = assignTasks(trace, hardware);
   const [a, b] = trace.stages[0].map((tasks) => tasks.map(({ first }) => pes[steps.indexOf(first)]));
   expect([new Set(a), new Set(b.slice(0, b.length / 2))]).toEqual([new Set([0]), new Set([1])]);
   expect(b).toContain(0);
@@ -40,13 +45,13 @@ test("a large scratchpad hardly spills, and a small one reuses its spill space",
   const [large, small] = [await traced({ pes: 1, bankLimbs: 64 }), await traced({ pes: 1, bankLimbs: 2 })];
   const { capacity, streams, loaded } = compile(small.trace, small.hardware);
   expect(compile(large.trace, large.hardware).loaded.temporary).toBeLessThan(loaded.temporary / 100);
-  expect(capacity.temporary).toBeLessThan(modelCost(streams, small.hardware, memoryTiming()).bytesWritten / 4);
+  expect(capacity.temporary).toBeLessThan(modelRun(streams, small.hardware, configureMemory()).bytesWritten / 4);
 });
 
 test("waits that do not fit an instruction go before it, and none is repeated", () => {
   const unit = new Assembler(0, 6);
   for (const _ of [1, 2]) {
-    for (const other of [1, 2, 5]) unit.after(other, 10 * other);
+    for (const other of [1, 2, 5]) unit.waitFor(other, 10 * other);
     unit.begin(Op.multiplyAdd);
   }
   const code = unit.finish();

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { countResources } from "../dsl/index.ts";
 import { barrettConstants } from "../spec/isa.ts";
 import { randomSource } from "../testing/random.ts";
-import { recorded, streamed } from "../testing/tools.ts";
+import { recordSimulation, streamThrough } from "../testing/tools.ts";
 import { aluPair, barrettMultiplier, modularAdder } from "./alu.ts";
 import { times } from "./lists.ts";
 
@@ -12,11 +12,11 @@ const { edgy, index } = randomSource(3);
 const MODULI = [5n, 2n ** 53n + 1n, 2n ** 39n + 1n, 2n ** 54n - 1n, ...findNttPrimes(8, [14, 30, 39, 47, 50, 53, 54])];
 
 async function check(design, context, stimulus, model, read) {
-  const { sim, replay } = recorded(design);
+  const { sim, replay } = recordSimulation(design);
   for (const q of MODULI) {
     sim.set(design.graph.inputs.has("q") ? { q } : { modulus: { q, ...barrettConstants(q) } });
     const stimuli = times(300, () => stimulus(q));
-    expect(streamed(sim, design, stimuli, () => read(sim))).toEqual(stimuli.map((inputs) => model(inputs, q)));
+    expect(streamThrough(sim, design, stimuli, () => read(sim))).toEqual(stimuli.map((inputs) => model(inputs, q)));
   }
   await replay(context);
 }

@@ -4,7 +4,7 @@ import { FIELDS, RECIPROCAL_BITS } from "../spec/isa.ts";
 import { partialProducts, sumOfBits } from "./products.ts";
 
 /** A prime of at most 54 bits with its `barrettConstants`. It changes only while the pipeline is empty. */
-export const MODULUS = { q: steady(WORD_BITS), reciprocal: steady(RECIPROCAL_BITS), shift: steady(FIELDS.shift[1]) };
+export const MODULUS = { q: steady(WORD_BITS), reciprocal: steady(RECIPROCAL_BITS), shift: steady(FIELDS.shift.width) };
 
 /** x + y or x - y on one carry chain, in the operands' width. */
 function addOrSubtract(x: Signal, y: Signal, subtract: Signal): Signal {
@@ -23,6 +23,7 @@ export const modularAdder = () =>
     return { result: taking(1, mux(inRange, raw.low(WORD_BITS), moved.low(WORD_BITS))).named("reduced") };
   });
 
+/** A value below 2q, modulo q. */
 const reduceOnce = operator(1, (value: Signal, q: Signal) => {
   const less = value.subWrap(q.extend(value.width)).named("less");
   return mux(less.bit(-1), value.low(WORD_BITS), less.low(WORD_BITS));
@@ -36,37 +37,47 @@ const reduceOnce = operator(1, (value: Signal, q: Signal) => {
  */
 export const barrettMultiplier = () =>
   pipeline("barrett_multiplier", { a: WORD_BITS, b: WORD_BITS, modulus: MODULUS }, ({ a, b, modulus }) => {
-    const W = WORD_BITS;
-    const terms = partialProducts("ab", a, b, 0, 2 * W);
-    const low = sumOfBits("low", terms, 0, W, W + 3);
-    const high = taking(1, sumOfBits("upper", terms, W, 2 * W).addWrap(low.slice(W).extend(W))).named("high");
-    const whole = concat(high, low.low(W)).shiftRight(modulus.shift).named("shifted");
-    const top = taking(1, whole.low(RECIPROCAL_BITS)).named("top");
+    const bits = WORD_BITS;
+    const terms = partialProducts("ab", a, b, 0, 2 * bits);
+    const low = sumOfBits("low", terms, 0, bits, bits + 3);
+    const high = taking(1, sumOfBits("upper", terms, bits, 2 * bits).addWrap(low.slice(bits).extend(bits))).named(
+      "high",
+    );
+    const shifted = concat(high, low.low(bits)).shiftRight(modulus.shift).named("shifted");
+    const top = taking(1, shifted.low(RECIPROCAL_BITS)).named("top");
 
+    // The quotient is the whole part of top * reciprocal, whose binary point is at this bit.
     const point = RECIPROCAL_BITS + 2;
-    const scaled = partialProducts("scaled", top, modulus.reciprocal, W, point + W);
-    const quotient = sumOfBits("estimate", scaled, W, point + W).slice(point - W);
+    const scaled = partialProducts("scaled", top, modulus.reciprocal, bits, point + bits);
+    const quotient = sumOfBits("estimate", scaled, bits, point + bits).slice(point - bits);
 
-    const multiple = sumOfBits("multiple", partialProducts("qq", quotient, modulus.q, 0, W + 1), 0, W + 1);
-    const remainder = taking(1, concat(high.bit(0), low.low(W)).named("product_low").subWrap(multiple));
+    // The remainder is below 2q, so the low 55 bits of each side are enough.
+    const multipleTerms = partialProducts("qq", quotient, modulus.q, 0, bits + 1);
+    const multiple = sumOfBits("multiple", multipleTerms, 0, bits + 1);
+    const remainder = taking(1, concat(high.bit(0), low.low(bits)).named("product_low").subWrap(multiple));
     return { product: reduceOnce(remainder.named("remainder"), modulus.q).named("reduced") };
   });
 
-const PAIR = [WORD_BITS, WORD_BITS] as const;
+const WORD_PAIR = [WORD_BITS, WORD_BITS] as const;
 
 /**
  * Two modular ALUs, each one multiplier and one adder. Apart, each gives a * b + c. Together they make a butterfly with
  * the twiddle w in both b: (a0 + w a1, a0 - w a1) going forward, and (a0 + a1, w a0 - w a1) for the inverse.
  */
 export function aluPair() {
-  const [multiplier, adder] = [barrettMultiplier(), modularAdder()];
-  const inputs = { a: PAIR, b: PAIR, c: PAIR, forward: 1, inverse: 1, modulus: MODULUS };
+  const multiplier = barrettMultiplier();
+  const adder = modularAdder();
+  const inputs = { a: WORD_PAIR, b: WORD_PAIR, c: WORD_PAIR, forward: 1, inverse: 1, modulus: MODULUS };
   return pipeline("alu_pair", inputs, ({ a, b, c, forward, inverse, modulus }) => {
     const butterfly = forward.or(inverse).named("butterfly");
-    const p = a.map((_, i) => multiplier({ a: a[i], b: b[i], modulus }, `multiplier${i}`).product);
+    const products = a.map((_, i) => multiplier({ a: a[i], b: b[i], modulus }, `multiplier${i}`).product);
     const { kept } = names({ kept: a.map((_, i) => mux(butterfly, a[i], c[i])) });
-    const even = { x: kept[0], y: mux(forward, p[1], mux(inverse, kept[1], p[0])), subtract: constant(0, 1) };
-    const odd = { x: mux(forward, kept[0], mux(inverse, p[0], kept[1])), y: p[1], subtract: butterfly };
+    const even = {
+      x: kept[0],
+      y: mux(forward, products[1], mux(inverse, kept[1], products[0])),
+      subtract: constant(0, 1),
+    };
+    const odd = { x: mux(forward, kept[0], mux(inverse, products[0], kept[1])), y: products[1], subtract: butterfly };
     return { result: [even, odd].map((operands, i) => adder({ ...operands, q: modulus.q }, `adder${i}`).result) };
   });
 }

@@ -20,7 +20,7 @@ export const BEAT_BITS = 8 * BEAT_BYTES;
 /** The depth of each port's two data FIFOs. */
 export const FIFO_BEATS = 32;
 const FIFO_BURSTS = 8;
-const INCREMENTING = 1;
+const INCREMENTING_BURST = 1;
 
 export const BURST = { address: ADDRESS_BITS, lastBeat: bitsFor(BURST_BEATS) };
 const WRITE_BEAT = { bits: BEAT_BITS, last: 1 };
@@ -29,19 +29,25 @@ const WRITE_BEAT = { bits: BEAT_BITS, last: 1 };
 export const READ_INPUTS = { arready: 1, rvalid: 1, rdata: BEAT_BITS, rresp: 2, rlast: 1 };
 export const WRITE_INPUTS = { awready: 1, wready: 1, bvalid: 1, bresp: 2 };
 
-const OUTWARD = { to: MEMORY_DOMAIN };
-const INWARD = { from: MEMORY_DOMAIN };
+const TO_MEMORY = { to: MEMORY_DOMAIN };
+const FROM_MEMORY = { from: MEMORY_DOMAIN };
 
+/** The signals of an AXI address channel, for bursts that cross into the memory's clock domain. */
 function addressChannel(bursts: Stream<Shaped<typeof BURST>>, ready: Signal) {
-  const crossed = asyncFifo("burst", bursts, FIFO_BURSTS, OUTWARD);
+  const crossed = asyncFifo("burst", bursts, FIFO_BURSTS, TO_MEMORY);
   crossed.ready.drive(ready);
-  const [size, burst] = [constant(Math.log2(BEAT_BYTES), 3), constant(INCREMENTING, 2)];
+  const size = constant(Math.log2(BEAT_BYTES), 3);
+  const burst = constant(INCREMENTING_BURST, 2);
   return { valid: crossed.valid, addr: crossed.data.address, len: crossed.data.lastBeat.extend(8), size, burst };
 }
 
 /** Whether any response since reset was an error. */
-function faultOf(responds: Signal, response: Signal): Signal {
-  const seen = inDomain(MEMORY_DOMAIN, () => register("error_seen", 1, 0).when([responds.and(response.bit(1)), 1]));
+function faultFlag(responds: Signal, response: Signal): Signal {
+  const seen = inDomain(MEMORY_DOMAIN, () => {
+    const flag = register("error_seen", 1, 0);
+    // Both of AXI's error responses have bit 1 set.
+    return flag.when([responds.and(response.bit(1)), 1]);
+  });
   return synchronize("error_crossed", seen);
 }
 
@@ -51,9 +57,9 @@ export const axiReader = () =>
     const { valid, addr, len, size, burst } = addressChannel(bursts, axi.arready);
     const arriving = new Stream("arriving", axi.rvalid, axi.rdata);
     return {
-      beats: asyncFifo("read", arriving, FIFO_BEATS, INWARD),
+      beats: asyncFifo("read", arriving, FIFO_BEATS, FROM_MEMORY),
       axi: { arvalid: valid, araddr: addr, arlen: len, arsize: size, arburst: burst, rready: arriving.ready },
-      fault: faultOf(arriving.fire, axi.rresp),
+      fault: faultFlag(arriving.fire, axi.rresp),
     };
   });
 
@@ -62,11 +68,11 @@ export function axiWriter() {
   const inputs = { bursts: streamOf(BURST), beats: streamOf(WRITE_BEAT), axi: WRITE_INPUTS };
   return module("axi_writer", inputs, ({ bursts, beats, axi }) => {
     const { valid, addr, len, size, burst } = addressChannel(bursts, axi.awready);
-    const leaving = asyncFifo("write", beats, FIFO_BEATS, OUTWARD);
+    const leaving = asyncFifo("write", beats, FIFO_BEATS, TO_MEMORY);
     leaving.ready.drive(axi.wready);
     const answers = new Stream("answers", axi.bvalid, {});
     return {
-      responses: asyncFifo("response", answers, FIFO_BURSTS, INWARD),
+      responses: asyncFifo("response", answers, FIFO_BURSTS, FROM_MEMORY),
       axi: {
         awvalid: valid,
         awaddr: addr,
@@ -79,7 +85,7 @@ export function axiWriter() {
         wstrb: constant(2 ** BEAT_BYTES - 1, BEAT_BYTES),
         bready: answers.ready,
       },
-      fault: faultOf(answers.fire, axi.bresp),
+      fault: faultFlag(answers.fire, axi.bresp),
     };
   });
 }

@@ -1,30 +1,33 @@
 import { concat, module, mux, pipeline, register, type Signal, taking } from "../dsl/index.ts";
 import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
 import { FIELDS, INSTRUCTION_BITS, Op } from "../spec/isa.ts";
-import { field, INSTRUCTIONS } from "./fetch.ts";
+import { INSTRUCTIONS, instructionField } from "./fetch.ts";
 import { addressGenerator } from "./network.ts";
 
 /** Steps through the rows of one pass after another, with no cycle between them unless an instruction has a gap. */
 export function controller({ rows, logRows }: Hardware) {
   return module("controller", { instructions: INSTRUCTIONS }, ({ instructions }) => {
-    const longest = 2 ** FIELDS.gap[1] - 1;
-    const [busy, step] = [register("busy", 1, 0), register("counter", logRows, 0)];
-    const idle = register("idle_cycles", FIELDS.gap[1], longest);
+    const longestGap = 2 ** FIELDS.gap.width - 1;
+    const busy = register("busy", 1, 0);
+    const step = register("counter", logRows, 0);
+    const idle = register("idle_cycles", FIELDS.gap.width, longestGap);
     const ending = step.eq(rows - 1).named("ending");
-    const head = (name: keyof typeof FIELDS): Signal => field(instructions.data, name);
-    const taken = instructions.take(mux(busy, ending.and(head("gap").eq(0)), idle.ge(head("gap")))).named("taken");
-    const setsModulus = head("op").eq(Op.modulus).named("sets_modulus");
+    const headField = (name: keyof typeof FIELDS): Signal => instructionField(instructions.data, name);
+    const followsAtOnce = ending.and(headField("gap").eq(0));
+    const gapHasPassed = idle.ge(headField("gap"));
+    const taken = instructions.take(mux(busy, followsAtOnce, gapHasPassed)).named("taken");
+    const setsModulus = headField("op").eq(Op.modulus).named("sets_modulus");
     const begins = taken.and(setsModulus.not()).named("begins");
     busy.when([begins, 1], [ending, 0]);
     step.next(step.addWrap(1), busy);
-    idle.when([busy, 1], [idle.ne(longest), idle.addWrap(1)]);
+    idle.when([busy, 1], [idle.ne(longestGap), idle.addWrap(1)]);
 
-    const held = (name: string, value: Signal): Signal =>
+    const modulusRegister = (name: string, value: Signal): Signal =>
       register(name, value.width).next(value, taken.and(setsModulus));
     const modulus = {
-      q: held("q", head("scalar")),
-      reciprocal: held("reciprocal", head("addend")),
-      shift: held("shift", head("shift")),
+      q: modulusRegister("q", headField("scalar")),
+      reciprocal: modulusRegister("reciprocal", headField("addend")),
+      shift: modulusRegister("shift", headField("shift")),
     };
     const instruction = register("current", INSTRUCTION_BITS).next(instructions.data, begins);
     return { issue: { valid: busy, step, instruction }, modulus };
@@ -37,25 +40,39 @@ export function decoder(hardware: Hardware) {
   const generator = addressGenerator(hardware);
   return pipeline("decoder", { valid: 1, step: logRows, instruction: INSTRUCTION_BITS }, (issue) => {
     const { valid, step } = issue;
-    const get = (name: keyof typeof FIELDS): Signal => field(issue.instruction, name).named(name.toLowerCase());
-    const [forward, inverse] = [get("op").eq(Op.forward).named("forward"), get("op").eq(Op.inverse).named("inverse")];
-    const { row, sourceRow, route } = generator({ step, swap: get("swap"), galois: get("galois").low(logN) });
+    const issuedField = (name: keyof typeof FIELDS): Signal =>
+      instructionField(issue.instruction, name).named(name.toLowerCase());
+    const forward = issuedField("op").eq(Op.forward).named("forward");
+    const inverse = issuedField("op").eq(Op.inverse).named("inverse");
+    const { row, sourceRow, route } = generator({
+      step,
+      swap: issuedField("swap"),
+      galois: issuedField("galois").low(logN),
+    });
 
     // A stage whose twiddles each serve 2^shift words finds them from word N / 2^shift of the table.
-    const shift = get("shift");
+    const shift = issuedField("shift");
     const word = taking(1, concat(forward.or(inverse), row).padLow(logDp).shiftRight(shift)).named("word_of_b");
-    const [readsB, readsC] = [get("readsB"), get("readsC")];
+    const readsB = issuedField("readsB");
+    const readsC = issuedField("readsC");
     return {
       operands: [
-        { valid: valid.and(get("readsA")).named("reading_a"), slot: get("a"), row: sourceRow },
-        { valid: valid.and(readsB).named("reading_b"), slot: get("b"), row: word.slice(logDp, logN) },
-        { valid: valid.and(readsC).named("reading_c"), slot: get("c"), row },
+        { valid: valid.and(issuedField("readsA")).named("reading_a"), slot: issuedField("a"), row: sourceRow },
+        { valid: valid.and(readsB).named("reading_b"), slot: issuedField("b"), row: word.slice(logDp, logN) },
+        { valid: valid.and(readsC).named("reading_c"), slot: issuedField("c"), row },
       ],
       control: {
         route,
         spread: { shift, first: word.low(logDp) },
-        mode: { forward, inverse, readsB, readsC, scalar: get("scalar"), addend: get("addend").low(WORD_BITS) },
-        target: { valid, last: step.eq(rows - 1).named("last"), slot: get("out"), row },
+        mode: {
+          forward,
+          inverse,
+          readsB,
+          readsC,
+          scalar: issuedField("scalar"),
+          addend: issuedField("addend").low(WORD_BITS),
+        },
+        target: { valid, last: step.eq(rows - 1).named("last"), slot: issuedField("out"), row },
       },
     };
   });

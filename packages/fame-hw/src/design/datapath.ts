@@ -5,6 +5,7 @@ import { aluPair, MODULUS } from "./alu.ts";
 import { times } from "./lists.ts";
 import { permutationNetwork, routeShape } from "./network.ts";
 
+/** The shape of one row of a limb: a word for each lane. */
 export const rowShape = ({ dp }: Pick<Hardware, "dp">): number[] => vector(dp, WORD_BITS);
 
 /**
@@ -13,7 +14,7 @@ export const rowShape = ({ dp }: Pick<Hardware, "dp">): number[] => vector(dp, W
  */
 export function spreader(hardware: Pick<Hardware, "dp" | "logDp">) {
   const { dp, logDp } = hardware;
-  return pipeline("spreader", { words: rowShape(hardware), shift: FIELDS.shift[1], first: logDp }, (inputs) => {
+  return pipeline("spreader", { words: rowShape(hardware), shift: FIELDS.shift.width, first: logDp }, (inputs) => {
     let words = inputs.words;
     for (let stage = 0; stage < logDp; stage++) {
       const on = inputs.shift.ge(stage + 1).named(`stretches${stage}`);
@@ -30,30 +31,29 @@ export function spreader(hardware: Pick<Hardware, "dp" | "logDp">) {
 /** What travels with each row of a pass. */
 const controlShape = (hardware: Hardware) => ({
   route: routeShape(hardware),
-  spread: { shift: FIELDS.shift[1], first: hardware.logDp },
+  spread: { shift: FIELDS.shift.width, first: hardware.logDp },
   mode: { forward: 1, inverse: 1, readsB: 1, readsC: 1, scalar: WORD_BITS, addend: WORD_BITS },
   target: { valid: 1, last: 1, slot: SLOT_BITS, row: hardware.logRows },
 });
 
-/** From three rows of the scratchpad to one: the network, the spreader and dp modular ALUs. */
+/** The pipeline from three rows of the scratchpad to one: the network, the spreader and dp modular ALUs. */
 export function datapath(hardware: Hardware) {
-  const [network, spread, pair] = [permutationNetwork(hardware), spreader(hardware), aluPair()];
+  const network = permutationNetwork(hardware);
+  const spread = spreader(hardware);
+  const pair = aluPair();
   const row = rowShape(hardware);
   const inputs = { a: row, b: row, c: row, control: controlShape(hardware), modulus: MODULUS };
   return pipeline("datapath", inputs, ({ control, modulus, ...rows }) => {
     const { forward, inverse, readsB, readsC, scalar, addend } = control.mode;
-    const {
-      permuted: a,
-      factor: b,
-      term: c,
-    } = names({
+    const { permuted, factor, term } = names({
       permuted: network({ words: rows.a, route: control.route }, "network").permuted,
       factor: spread({ words: rows.b, ...control.spread }).spread.map((word) => mux(readsB, word, scalar)),
       term: rows.c.map((word) => mux(readsC, word, addend)),
     });
     const result = times(hardware.dp / 2, (i) => {
-      const two = <T>(lanes: readonly T[]): [T, T] => [lanes[2 * i], lanes[2 * i + 1]];
-      return pair({ a: two(a), b: two(b), c: two(c), forward, inverse, modulus }, `alus${i}`).result;
+      const pairOf = <T>(lanes: readonly T[]): [T, T] => [lanes[2 * i], lanes[2 * i + 1]];
+      return pair({ a: pairOf(permuted), b: pairOf(factor), c: pairOf(term), forward, inverse, modulus }, `alus${i}`)
+        .result;
     });
     return { result: result.flat(), target: control.target };
   });

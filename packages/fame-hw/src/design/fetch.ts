@@ -22,18 +22,19 @@ const QUEUE_DEPTH = 2 * PAGE_INSTRUCTIONS;
 
 export const INSTRUCTIONS = streamOf(INSTRUCTION_BITS);
 
-export function field(instruction: Signal, name: keyof typeof FIELDS): Signal {
-  const [low, width] = FIELDS[name];
+/** The bits of one field of an instruction. */
+export function instructionField(instruction: Signal, name: keyof typeof FIELDS): Signal {
+  const { low, width } = FIELDS[name];
   return instruction.slice(low, low + width);
 }
 
-/** How many things have entered and not yet left. */
+/** A counter of the items that have entered a queue and not yet left. */
 export function occupancy(name: string, most: number, enters: Signal, leaves: Signal): Signal {
   const count = register(name, bitsFor(most + 1), 0);
   return count.when([enters.and(leaves.not()), count.addWrap(1)], [leaves.and(enters.not()), count.subWrap(1)]);
 }
 
-/** What a unit has completed since `start`. */
+/** A counter of the passes or transfers that a unit has completed since `start`. */
 export function completionCount(start: Signal, completes: Signal): Signal {
   const count = register("completions", COUNT_BITS, 0);
   return count.when([start, 0], [completes, count.addWrap(1)]);
@@ -47,11 +48,12 @@ export function fetcher({ pes }: Hardware) {
     const beat = register("beat", bitsFor(PAGE_INSTRUCTIONS), 0);
     const arrives = beats.take(state.is("receiving")).named("arrives");
     const pageEnds = arrives.and(beat.eq(PAGE_INSTRUCTIONS - 1)).named("page_ends");
-    const halts = field(beats.data, "op").eq(Op.halt).named("halts");
+    const halts = instructionField(beats.data, "op").eq(Op.halt).named("halts");
     beat.next(beat.addWrap(1), arrives);
 
     const units = times(UNITS, (unit) => {
-      const [open, page] = [register(`open${unit}`, 1, 0), register(`page${unit}`, ADDRESS_BITS)];
+      const open = register(`open${unit}`, 1, 0);
+      const page = register(`page${unit}`, ADDRESS_BITS);
       const isChosen = chosen.eq(unit);
       const incoming = new Stream(`incoming${unit}`, all(arrives, isChosen, open), beats.data);
       const queue = fifo("instruction", incoming, QUEUE_DEPTH);
@@ -61,14 +63,15 @@ export function fetcher({ pes }: Hardware) {
         [pageEnds.and(isChosen), page.addWrap(pes * UNITS * BURST_BYTES)],
       );
       const queued = occupancy(`queued${unit}`, QUEUE_DEPTH, incoming.valid, queue.fire);
-      return { queue, page, hungry: open.and(queued.lt(QUEUE_DEPTH - PAGE_INSTRUCTIONS + 1)).named(`hungry${unit}`) };
+      const hasRoomForPage = queued.lt(QUEUE_DEPTH - PAGE_INSTRUCTIONS + 1);
+      return { queue, page, hungry: open.and(hasRoomForPage).named(`hungry${unit}`) };
     });
 
-    const hungriest = firstOf(
+    const firstInNeed = firstOf(
       units.map(({ hungry }, unit) => [hungry, unit]),
       constant(0, chosen.width),
     );
-    chosen.next(hungriest, state.is("idle"));
+    chosen.next(firstInNeed, state.is("idle"));
     const address = select(
       chosen,
       units.map(({ page }) => page),
@@ -89,14 +92,16 @@ export function interlock({ pes }: Hardware) {
   const inputs = { start: 1, queue: INSTRUCTIONS, counts: vector(pes * UNITS, COUNT_BITS) };
   return module("interlock", inputs, ({ start, queue, counts }) => {
     const reached = (which: "first" | "second"): Signal =>
-      select(field(queue.data, `${which}Unit`), counts)
-        .ge(field(queue.data, `${which}Count`))
+      select(instructionField(queue.data, `${which}Unit`), counts)
+        .ge(instructionField(queue.data, `${which}Count`))
         .named(`${which}_reached`);
     const clear = all(queue.valid, reached("first"), reached("second")).named("clear");
-    const op = field(queue.data, "op");
+    const op = instructionField(queue.data, "op");
     const endsHere = op.eq(Op.halt).or(op.eq(Op.wait)).named("ends_here");
     const released = new Stream("released", clear.and(endsHere.not()), queue.data);
     queue.ready.drive(clear.and(endsHere.or(released.ready)));
-    return { released, halted: register("stopped", 1, 1).when([start, 0], [clear.and(op.eq(Op.halt)), 1]) };
+    const halted = register("stopped", 1, 1);
+    halted.when([start, 0], [clear.and(op.eq(Op.halt)), 1]);
+    return { released, halted };
   });
 }

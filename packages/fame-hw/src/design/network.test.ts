@@ -2,7 +2,7 @@ import { Batch, findNttPrimes, Ring, Store } from "@fame/math/internal";
 import { expect, test } from "vitest";
 import { configure } from "../spec/configuration.ts";
 import { randomSource } from "../testing/random.ts";
-import { recorded, streamed } from "../testing/tools.ts";
+import { recordSimulation, streamThrough } from "../testing/tools.ts";
 import { spreader } from "./datapath.ts";
 import { times } from "./lists.ts";
 import { addressGenerator, permutationNetwork, rowAt } from "./network.ts";
@@ -39,9 +39,9 @@ test.for([
   const steps = passes.flatMap((pass) => times(rows, (step) => ({ pass, step })));
 
   const [generator, network] = [addressGenerator(hardware), permutationNetwork(hardware)];
-  const [first, second] = [recorded(generator), recorded(network)];
+  const [first, second] = [recordSimulation(generator), recordSimulation(network)];
   const get = (port: string): number => Number(first.sim.get(port));
-  const addresses = streamed(
+  const addresses = streamThrough(
     first.sim,
     generator,
     steps.map(({ pass: { swap, galois }, step }) => ({ step, swap, galois })),
@@ -55,7 +55,7 @@ test.for([
     steps.map(({ pass, step }) => rowAt(step, Math.max(0, pass.swap - logDp))),
   );
   const stimuli = addresses.map(({ words, route }) => ({ words, route }));
-  expect(streamed(second.sim, network, stimuli, () => second.sim.list("permuted").join())).toEqual(
+  expect(streamThrough(second.sim, network, stimuli, () => second.sim.list("permuted").join())).toEqual(
     steps.map(({ pass }, i) => pass.sources.slice(addresses[i].row * dp, (addresses[i].row + 1) * dp).join()),
   );
   if (size.inVerilator) for (const { replay } of [first, second]) await replay(context);
@@ -67,8 +67,8 @@ test("the spreader repeats words at every shift and place", async (context) => {
   const stimuli = times(7, (shift) => times(dp, (first) => ({ words, shift, first })))
     .flat()
     .filter(({ shift, first }) => first % Math.max(1, dp >> shift) === 0);
-  const { sim, replay } = recorded(design);
-  expect(streamed(sim, design, stimuli, () => sim.list("spread").map(Number))).toEqual(
+  const { sim, replay } = recordSimulation(design);
+  expect(streamThrough(sim, design, stimuli, () => sim.list("spread").map(Number))).toEqual(
     stimuli.map(({ shift, first }) => times(dp, (lane) => words[first + (lane >> shift)])),
   );
   await replay(context);

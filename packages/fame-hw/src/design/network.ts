@@ -30,7 +30,7 @@ import { gatedRows, sumOfBits } from "./products.ts";
  */
 type Geometry = Pick<Hardware, "dp" | "logDp" | "logN" | "logRows">;
 
-const SWAP_BITS = FIELDS.swap[1];
+const SWAP_BITS = FIELDS.swap.width;
 const STAGES_PER_CYCLE = 3;
 const BUFFER_WORDS = 4;
 /** A row waits for the next to be written, and then for its own read. */
@@ -66,7 +66,7 @@ export function addressGenerator({ logDp, logN, logRows }: Geometry) {
 }
 
 /** A column of 2x2 switches between lanes that differ in one bit. A switch that never crosses is just wires. */
-function switches(words: readonly Signal[], bit: number, crosses: (lower: number) => Signal | undefined): Signal[] {
+function switchColumn(words: readonly Signal[], bit: number, crosses: (lower: number) => Signal | undefined): Signal[] {
   const result = [...words];
   for (let lower = 0; lower < words.length; lower++) {
     const upper = lower | (1 << bit);
@@ -78,6 +78,7 @@ function switches(words: readonly Signal[], bit: number, crosses: (lower: number
   return result;
 }
 
+/** Whether a register follows this column of switches. */
 const endsCycle = (stage: number, stages: number): boolean =>
   (stage + 1) % STAGES_PER_CYCLE === 0 || stage === stages - 1;
 
@@ -85,13 +86,15 @@ const endsCycle = (stage: number, stages: number): boolean =>
 function lowBitControl({ dp, logDp }: Geometry, swap: Signal, second: Signal): (lane: number) => Signal {
   const byRow = swap.ge(logDp).and(second).named("by_row");
   const byLane = times(logDp, (bit) => swap.eq(bit).named(`by_lane_bit${bit}`));
-  const controls = times(dp / 2, (pair) =>
-    byLane.reduce((sum, on, bit) => ((2 * pair) & (1 << bit) ? sum.or(on) : sum), byRow),
-  );
+  const controls = times(dp / 2, (pair) => {
+    const setBits = byLane.filter((_, bit) => (2 * pair) & (1 << bit));
+    return setBits.reduce((control, on) => control.or(on), byRow);
+  });
   return (lane) => controls[lane / 2].named(`flip${lane}`);
 }
 
-function firstSpatial(geometry: Geometry, width: number) {
+/** The switches before the buffers: "bit 0 ^= bit j" and then, where j is a lane bit, "bit j ^= bit 0". */
+function firstSpatialNetwork(geometry: Geometry, width: number) {
   const { dp, logDp } = geometry;
   return pipeline("first_spatial", { words: vector(dp, width), swap: SWAP_BITS, second: 1 }, (inputs) => {
     const { swap, second } = inputs;
@@ -100,7 +103,7 @@ function firstSpatial(geometry: Geometry, width: number) {
       const chosen = swap.eq(bit).named(`swaps_bit${bit}`);
       const crosses =
         bit === 0 ? lowBitControl(geometry, swap, second) : (lane: number) => (lane & 1 ? chosen : undefined);
-      words = switches(words, bit, crosses);
+      words = switchColumn(words, bit, crosses);
       if (endsCycle(bit, logDp)) words = taking(1, words);
       names({ [`stage${bit}`]: words });
     }
@@ -109,7 +112,7 @@ function firstSpatial(geometry: Geometry, width: number) {
 }
 
 /** One dual-port buffer for each lane. With `exchange`, two consecutive rows trade their odd lanes. */
-function temporal({ dp }: Geometry, width: number) {
+function temporalBuffers({ dp }: Geometry, width: number) {
   const inputs = { words: vector(dp, width), exchange: 1, second: 1 };
   return module(
     "temporal_buffers",
@@ -133,10 +136,12 @@ function temporal({ dp }: Geometry, width: number) {
 }
 
 /**
- * With lane numbers bit-reversed, output v reads factor * v + offset modulo dp. Bit k of that depends on the bits of v up
- * to k only. So stage k, at lane bit log dp - 1 - k, has one control for each value of the k bits already in place.
+ * The switches after the buffers, which finish an exchange or reorder the lanes for an automorphism.
+ *
+ * With lane numbers bit-reversed, output v reads factor * v + offset modulo dp. Bit k of that depends on the bits of v
+ * up to k only. So stage k, at lane bit log dp - 1 - k, has one control for each value of the k bits already in place.
  */
-function secondSpatial(geometry: Geometry, width: number) {
+function secondSpatialNetwork(geometry: Geometry, width: number) {
   const { dp, logDp } = geometry;
   return pipeline(
     "second_spatial",
@@ -148,13 +153,16 @@ function secondSpatial(geometry: Geometry, width: number) {
       for (let stage = 0; stage < logDp; stage++) {
         const bit = logDp - 1 - stage;
         const controls = sources.map((source) => source.bit(stage));
-        words = switches(words, bit, (lane) => {
+        words = switchColumn(words, bit, (lane) => {
           const cross = controls[reverseBits(lane >> (bit + 1), stage)];
           return bit === 0 ? cross.or(flip(lane)).named(`cross${lane}`) : cross;
         });
         const stride = route.factor.shiftLeft(stage).named(`stride${stage}`);
         sources = [...sources, ...sources.map((source) => source.addWrap(stride))];
-        if (endsCycle(stage, logDp)) ({ words, sources } = taking(1, { words, sources }));
+        if (endsCycle(stage, logDp)) {
+          words = taking(1, words);
+          sources = taking(1, sources);
+        }
         names({ [`stage${stage}`]: words, [`source${stage}`]: sources });
       }
       return { switched: words };
@@ -162,13 +170,11 @@ function secondSpatial(geometry: Geometry, width: number) {
   );
 }
 
-/** Takes the rows and routes of `addressGenerator`, with no pause inside a pass. */
+/** The whole network. It takes the rows and routes of `addressGenerator`, with no pause inside a pass. */
 export function permutationNetwork(geometry: Geometry, width: number = WORD_BITS) {
-  const [first, buffers, last] = [
-    firstSpatial(geometry, width),
-    temporal(geometry, width),
-    secondSpatial(geometry, width),
-  ];
+  const first = firstSpatialNetwork(geometry, width);
+  const buffers = temporalBuffers(geometry, width);
+  const last = secondSpatialNetwork(geometry, width);
   const inputs = { words: vector(geometry.dp, width), route: routeShape(geometry) };
   return pipeline("permutation_network", inputs, ({ words, route }) => {
     const { swap, second } = route;

@@ -6,11 +6,11 @@ import { axiReader, axiWriter, READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
 import { controller, decoder } from "./controller.ts";
 import { datapath, rowShape } from "./datapath.ts";
 import { completionCount, fetcher, interlock } from "./fetch.ts";
-import { times } from "./lists.ts";
+import { streamWires } from "./lists.ts";
 import { accessShape, READ_LATENCY, scratchpad } from "./scratchpad.ts";
 import { loadUnit, storeUnit } from "./transfers.ts";
 
-/** Cycles from a pass's step to its reads of the scratchpad, and to its write. They come from the scheduler. */
+/** The cycles from a tick of a pass to its reads of the scratchpad, and to its write. They come from the scheduler. */
 export interface PipelineTiming {
   readonly read: number;
   readonly write: number;
@@ -24,7 +24,10 @@ export function pipelineTiming(hardware: Hardware): PipelineTiming {
 /** A processing element with its AXI ports. `counts` are the completions of every unit of every PE. */
 export function processingElement(hardware: Hardware) {
   const { pes, portsPerPe } = hardware;
-  const [reader, writer, gate, row] = [axiReader(), axiWriter(), interlock(hardware), rowShape(hardware)];
+  const reader = axiReader();
+  const writer = axiWriter();
+  const unitInterlock = interlock(hardware);
+  const row = rowShape(hardware);
   const inputs = {
     start: 1,
     entry: ADDRESS_BITS,
@@ -39,37 +42,37 @@ export function processingElement(hardware: Hardware) {
     const fetch = fetcher(hardware)({ start, entry, beats: codeBeats });
     const code = reader({ bursts: fetch.bursts, axi: axi.code }, "code_port");
     connectCode(code.beats);
-    const gates = Object.entries(Unit).map(([name, unit]) =>
-      gate({ start, counts, queue: fetch.queues[unit] }, `${name}_interlock`),
+    const interlocks = Object.entries(Unit).map(([name, unit]) =>
+      unitInterlock({ start, counts, queue: fetch.queues[unit] }, `${name}_interlock`),
     );
 
-    const readBeats = times(portsPerPe, (port) => streamWire(`read_beats${port}`, READ_INPUTS.rdata));
-    const beats = readBeats.map(([stream]) => stream);
-    const load = loadUnit(hardware)({ start, instructions: gates[Unit.load].released, beats, bus: received });
+    const readBeats = streamWires("read_beats", portsPerPe, READ_INPUTS.rdata);
+    const beats = readBeats.streams;
+    const load = loadUnit(hardware)({ start, instructions: interlocks[Unit.load].released, beats, bus: received });
     const readers = load.bursts.map((bursts, port) => reader({ bursts, axi: axi.reads[port] }, `read_port${port}`));
-    for (const [port, [, connect]] of readBeats.entries()) connect(readers[port].beats);
+    readBeats.connect(readers.map((port) => port.beats));
 
     const [words, driveWords] = wires("stored", row);
-    const answers = times(portsPerPe, (port) => streamWire(`responses${port}`, {}));
-    const responses = answers.map(([stream]) => stream);
-    const store = storeUnit(hardware)({ start, instructions: gates[Unit.store].released, words, responses });
+    const answers = streamWires("responses", portsPerPe, {});
+    const responses = answers.streams;
+    const store = storeUnit(hardware)({ start, instructions: interlocks[Unit.store].released, words, responses });
     const writers = store.bursts.map((bursts, port) =>
       writer({ bursts, beats: store.beats[port], axi: axi.writes[port] }, `write_port${port}`),
     );
-    for (const [port, [, connect]] of answers.entries()) connect(writers[port].responses);
+    answers.connect(writers.map((port) => port.responses));
 
-    const { issue, modulus } = controller(hardware)({ instructions: gates[Unit.compute].released });
+    const { issue, modulus } = controller(hardware)({ instructions: interlocks[Unit.compute].released });
     const { operands, control } = decoder(hardware)(issue);
     const [result, driveResult] = wires("result", { ...accessShape(hardware), words: row });
     const { a, b, c, stored } = scratchpad(hardware)({ operands, result, load: load.rows, store: store.requests });
-    const withWords = mapBundle(control, (signal) => delay(signal, READ_LATENCY));
-    const { target, ...computed } = datapath(hardware)({ a, b, c, control: withWords, modulus });
+    const delayedControl = mapBundle(control, (signal) => delay(signal, READ_LATENCY));
+    const { target, ...computed } = datapath(hardware)({ a, b, c, control: delayedControl, modulus });
     driveResult({ valid: target.valid, slot: target.slot, row: target.row, words: computed.result });
     driveWords(stored);
 
     return {
       completed: [completionCount(start, target.valid.and(target.last)), load.completed, store.completed],
-      halted: all(fetch.idle, ...gates.map(({ halted }) => halted)),
+      halted: all(fetch.idle, ...interlocks.map(({ halted }) => halted)),
       fault: any(...[code, ...readers, ...writers].map(({ fault }) => fault)),
       sent: store.bus,
       code: code.axi,

@@ -26,7 +26,7 @@ const lutProduct = operator(DSP_LATENCY, (wide: Signal, narrow: Signal) =>
 );
 
 /** Pieces of at most `size` bits. The odd piece is at the end that matters least. */
-function piecesOf(signal: Signal, size: number, oddEnd: "low" | "high"): Term[] {
+function splitOperand(signal: Signal, size: number, oddEnd: "low" | "high"): Term[] {
   const pieces: Term[] = [];
   for (let weight = 0; weight < signal.width; ) {
     const left = signal.width - weight;
@@ -38,20 +38,23 @@ function piecesOf(signal: Signal, size: number, oddEnd: "low" | "high"): Term[] 
 }
 
 /**
- * The partial products of a * b, one DSP slice each, that reach into bits [from, to). Slivers are left to LUTs.
+ * The partial products of a * b, one DSP slice each, that reach into bits [from, to). Tiny ones use LUTs.
  * With `from` above 0 the terms are not exact: what is left out of each is below 2^from.
  */
 export function partialProducts(name: string, a: Signal, b: Signal, from: number, to: number): Term[] {
   const oddEnd = from > 0 ? "low" : "high";
-  const isSliver = (narrow: number, wide: number): boolean => narrow <= 2 || wide <= 6;
-  return piecesOf(a, DSP_WIDTHS[0], oddEnd).flatMap((x) =>
-    (x.value.width <= 2 ? [{ value: b, weight: 0 }] : piecesOf(b, DSP_WIDTHS[1], oddEnd)).flatMap((y) => {
+  const isTooSmallForDsp = (narrow: number, wide: number): boolean => narrow <= 2 || wide <= 6;
+  // A piece of a this narrow goes to LUTs, which can take all of b at once.
+  const piecesOfB = (x: Term): Term[] =>
+    x.value.width <= 2 ? [{ value: b, weight: 0 }] : splitOperand(b, DSP_WIDTHS.narrow, oddEnd);
+  return splitOperand(a, DSP_WIDTHS.wide, oddEnd).flatMap((x) =>
+    piecesOfB(x).flatMap((y) => {
       const weight = x.weight + y.weight;
       if (weight >= to || weight + x.value.width + y.value.width <= from) return [];
       const [narrow, wide] = [x.value, y.value]
         .map((piece) => piece.low(Math.min(piece.width, to - weight)))
         .sort((p, q) => p.width - q.width);
-      const product = isSliver(narrow.width, wide.width) ? lutProduct(wide, narrow) : dspProduct(wide, narrow);
+      const product = isTooSmallForDsp(narrow.width, wide.width) ? lutProduct(wide, narrow) : dspProduct(wide, narrow);
       return { value: product.named(`${name}_${x.weight}_${y.weight}`), weight };
     }),
   );
@@ -59,15 +62,16 @@ export function partialProducts(name: string, a: Signal, b: Signal, from: number
 
 /** The sum of bits [from, to) of every term, modulo 2^width, as a pipelined tree of three-way adders. */
 export function sumOfBits(name: string, terms: readonly Term[], from: number, to: number, width = to - from): Signal {
-  let level = terms.flatMap(({ value, weight }) => {
-    const [low, high] = [Math.max(from, weight), Math.min(to, weight + value.width)];
+  let addends = terms.flatMap(({ value, weight }) => {
+    const low = Math.max(from, weight);
+    const high = Math.min(to, weight + value.width);
     if (high <= low) return [];
     return value
       .slice(low - weight, high - weight)
       .padLow(low - from)
       .extend(width);
   });
-  for (let depth = 0; level.length > 3; depth++)
-    level = chunks(level, 3).map((group, i) => threeWaySum(group).named(`${name}_sum${depth}_${i}`));
-  return threeWaySum(level).named(name);
+  for (let depth = 0; addends.length > 3; depth++)
+    addends = chunks(addends, 3).map((group, i) => threeWaySum(group).named(`${name}_sum${depth}_${i}`));
+  return threeWaySum(addends).named(name);
 }

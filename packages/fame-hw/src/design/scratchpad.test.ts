@@ -2,13 +2,13 @@ import { expect, test } from "vitest";
 import { configure } from "../spec/configuration.ts";
 import { bankOf } from "../spec/isa.ts";
 import { randomSource } from "../testing/random.ts";
-import { recorded } from "../testing/tools.ts";
+import { recordSimulation } from "../testing/tools.ts";
 import { times } from "./lists.ts";
 import { READ_LATENCY, scratchpad } from "./scratchpad.ts";
 
 test("four banks serve the ALUs first, and loads and stores where a port is free", async (context) => {
   const hardware = configure({ logN: 6, dp: 8, bankLimbs: [2, 4, 2, 8], uramBanks: 2 });
-  const { sim, replay } = recorded(scratchpad(hardware));
+  const { sim, replay } = recordSimulation(scratchpad(hardware));
   const { below, index } = randomSource(5);
   const place = (bank: number) => ({ slot: bank + 4 * index(hardware.bankLimbs[bank]), row: index(hardware.rows) });
   const words = () => times(hardware.dp, () => below(2n ** 54n));

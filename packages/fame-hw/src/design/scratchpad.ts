@@ -28,7 +28,7 @@ export const READ_LATENCY = 2;
 export const accessShape = ({ logRows }: Hardware) => ({ valid: 1, slot: SLOT_BITS, row: logRows });
 type Access = Shaped<ReturnType<typeof accessShape>>;
 
-/** dp words wide, with one read port and one write port. Four words are exactly three 72-bit RAM columns. */
+/** One bank: dp words wide, with one read port and one write port. Four words are exactly three 72-bit RAM columns. */
 export function bank(dp: number, depth: number, style: MemoryStyle) {
   const address = bitsFor(depth);
   const inputs = { readAddress: address, write: 1, writeAddress: address, writeWords: rowShape({ dp }) };
@@ -41,6 +41,7 @@ export function bank(dp: number, depth: number, style: MemoryStyle) {
   }));
 }
 
+/** The depth in rows and the kind of RAM of each bank. */
 export function banksOf({ bankLimbs, rows, uramBanks }: Hardware): { depth: number; style: MemoryStyle }[] {
   return bankLimbs.map((limbs, i) => ({ depth: limbs * rows, style: i >= BANKS - uramBanks ? "ultra" : "block" }));
 }
@@ -51,7 +52,8 @@ export function banksOf({ bankLimbs, rows, uramBanks }: Hardware): { depth: numb
  * The operand a is zero when it is not read.
  */
 export function scratchpad(hardware: Hardware) {
-  const [access, row] = [accessShape(hardware), rowShape(hardware)];
+  const access = accessShape(hardware);
+  const row = rowShape(hardware);
   const place = { slot: access.slot, row: access.row };
   const inputs = {
     operands: vector(3, access),
@@ -61,41 +63,44 @@ export function scratchpad(hardware: Hardware) {
   };
   return module("scratchpad", inputs, ({ operands, result, load, store }) => {
     const bankOf = ({ slot }: Pick<Access, "slot">): Signal => slot.low(BANK_BITS);
-    const uses = (access: Access, number: Signal | number): Signal => access.valid.and(bankOf(access).eq(number));
-    const loads = { ...load.data, valid: load.take(uses(result, bankOf(load.data)).not()) };
-    store.ready.drive(any(...operands.map((operand) => uses(operand, bankOf(store.data)))).not());
+    const usesBank = (access: Access, bankNumber: Signal | number): Signal =>
+      access.valid.and(bankOf(access).eq(bankNumber));
+    const loads = { ...load.data, valid: load.take(usesBank(result, bankOf(load.data)).not()) };
+    store.ready.drive(any(...operands.map((operand) => usesBank(operand, bankOf(store.data)))).not());
 
     const banks = banksOf(hardware).map(({ depth, style }, i) => {
       const addressOf = ({ slot, row }: Omit<Access, "valid">): Signal =>
         concat(slot.slice(BANK_BITS, BANK_BITS + bitsFor(hardware.bankLimbs[i])), row);
-      const readers = operands.map((operand) => [uses(operand, i), addressOf(operand)] as const);
-      const fromAlus = uses(result, i).named(`bank${i}_from_alus`);
+      const readers = operands.map((operand) => [usesBank(operand, i), addressOf(operand)] as const);
+      const fromAlus = usesBank(result, i).named(`bank${i}_from_alus`);
       const ports = {
         readAddress: firstOf(readers, addressOf(store.data)),
-        write: fromAlus.or(uses(loads, i)),
+        write: fromAlus.or(usesBank(loads, i)),
         writeAddress: mux(fromAlus, addressOf(result), addressOf(loads)),
         writeWords: result.words.map((word, lane) => mux(fromAlus, word, loads.words[lane])),
       };
       return bank(hardware.dp, depth, style)(ports, `bank${i}`).readWords;
     });
 
-    const wordsFor = (name: string, reader: Pick<Access, "slot">, valid?: Signal): Signal[] => {
-      const [number, wanted] = [delay(bankOf(reader)).named(`${name}_bank`), valid && delay(valid)];
+    const readWords = (name: string, reader: Pick<Access, "slot">, valid?: Signal): Signal[] => {
+      const bankNumber = delay(bankOf(reader)).named(`${name}_bank`);
+      const wanted = valid && delay(valid);
       const words = times(hardware.dp, (lane) => {
         const word = select(
-          number,
+          bankNumber,
           banks.map((words) => words[lane]),
         );
         return delay(wanted ? mux(wanted, word, 0) : word, READ_LATENCY - 1);
       });
-      return names({ [`${name}_word`]: words })[`${name}_word`];
+      names({ [`${name}_word`]: words });
+      return words;
     };
     const [a, b, c] = operands;
     return {
-      a: wordsFor("a", a, a.valid),
-      b: wordsFor("b", b),
-      c: wordsFor("c", c),
-      stored: wordsFor("s", store.data),
+      a: readWords("a", a, a.valid),
+      b: readWords("b", b),
+      c: readWords("c", c),
+      stored: readWords("s", store.data),
     };
   });
 }

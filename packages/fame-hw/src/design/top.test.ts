@@ -1,15 +1,15 @@
 import { expect, test } from "vitest";
 import { codeBytes, imageOf, outputSpans, readOutputs } from "../compiler/image.ts";
-import { modelCost } from "../model/cycles.ts";
-import { configure, memoryTiming } from "../spec/configuration.ts";
+import { modelRun } from "../model/cycles.ts";
+import { configure, configureMemory } from "../spec/configuration.ts";
 import { randomKernels } from "../testing/kernels.ts";
 import { attachMemory } from "../testing/memory.ts";
-import { recorded } from "../testing/tools.ts";
+import { recordSimulation } from "../testing/tools.ts";
 import { accelerator } from "./top.ts";
 
 test("the whole accelerator runs all ten kernels as the CPU does, twice, and then reports a fault", async (context) => {
   const hardware = configure({ logN: 6, dp: 4, pes: 2, bankLimbs: 2 });
-  const { sim, replay } = recorded(accelerator(hardware));
+  const { sim, replay } = recordSimulation(accelerator(hardware));
   const bytes = Buffer.alloc(2 ** 17);
   const memoryEdge = attachMemory(sim, bytes, ["code_0", "code_1", "hbm_0", "hbm_1"], ["hbm_0", "hbm_1"]);
   const runUntil = (entry: number, port: string) => {
@@ -28,7 +28,7 @@ test("the whole accelerator runs all ten kernels as the CPU does, twice, and the
     runUntil(executable.entry, "done");
     const spans = outputSpans(executable).map(({ address, length }) => bytes.subarray(address, address + length));
     expect(wordsOf(readOutputs(executable, spans))).toEqual(expected);
-    busBytes += modelCost(executable.streams, hardware, memoryTiming()).busBytes;
+    busBytes += modelRun(executable.streams, hardware, configureMemory()).busBytes;
   }
   expect(busBytes).toBeGreaterThan(0);
   expect(sim.get("fault")).toBe(0n);

@@ -8,7 +8,6 @@ import {
   Stream,
   stateMachine,
   streamOf,
-  streamWire,
   vector,
   wires,
 } from "../dsl/index.ts";
@@ -16,10 +15,12 @@ import { BURST_BYTES, type Hardware } from "../spec/configuration.ts";
 import { ADDRESS_BITS, COUNT_BITS, UNITS } from "../spec/isa.ts";
 import { READ_INPUTS, WRITE_INPUTS } from "./axi.ts";
 import { rowShape } from "./datapath.ts";
-import { times } from "./lists.ts";
+import { streamWires, times } from "./lists.ts";
 import { processingElement } from "./pe.ts";
 
-/** One row a cycle between any two PEs. It has no arbiter: each transfer is compiled to wait for the one before. */
+/**
+ * The bus, which moves one row a cycle between any two PEs. It has no arbiter: each transfer waits for the one before.
+ */
 function interPeBus(hardware: Hardware) {
   const { pes, dp } = hardware;
   return module("inter_pe_bus", { sent: vector(pes, streamOf(rowShape(hardware))) }, ({ sent }) => {
@@ -40,7 +41,7 @@ function interPeBus(hardware: Hardware) {
 }
 
 /** A lone PE's end of the bus: nothing comes, and nothing goes. */
-function noBus(sent: Stream, hardware: Hardware) {
+function unconnectedBus(sent: Stream, hardware: Hardware) {
   sent.ready.drive(0);
   const words = rowShape(hardware).map((width) => constant(0, width));
   return { received: [new Stream("nothing", constant(0, 1), words)] };
@@ -52,7 +53,7 @@ function noBus(sent: Stream, hardware: Hardware) {
  */
 export function accelerator(hardware: Hardware) {
   const { pes, ports, portsPerPe } = hardware;
-  const element = processingElement(hardware);
+  const processor = processingElement(hardware);
   const inputs = {
     start: 1,
     entry: ADDRESS_BITS,
@@ -63,18 +64,24 @@ export function accelerator(hardware: Hardware) {
     const state = stateMachine("state", ["idle", "running", "finished"]);
     const start = host.start.and(state.is("running").not()).named("begins");
     const [counts, driveCounts] = wires("counts", vector(pes * UNITS, COUNT_BITS));
-    const links = times(pes, (pe) => streamWire(`link${pe}`, rowShape(hardware)));
-    const elements = links.map(([received], pe) => {
-      const own = hbm.slice(pe * portsPerPe, (pe + 1) * portsPerPe);
-      const reads = own.map(({ arready, rvalid, rdata, rresp, rlast }) => ({ arready, rvalid, rdata, rresp, rlast }));
-      const writes = own.map(({ awready, wready, bvalid, bresp }) => ({ awready, wready, bvalid, bresp }));
+    const links = streamWires("link", pes, rowShape(hardware));
+    const elements = links.streams.map((received, pe) => {
+      const ownPorts = hbm.slice(pe * portsPerPe, (pe + 1) * portsPerPe);
+      const reads = ownPorts.map(({ arready, rvalid, rdata, rresp, rlast }) => ({
+        arready,
+        rvalid,
+        rdata,
+        rresp,
+        rlast,
+      }));
+      const writes = ownPorts.map(({ awready, wready, bvalid, bresp }) => ({ awready, wready, bvalid, bresp }));
       const firstPage = entry.addWrap(pe * UNITS * BURST_BYTES);
-      return element({ start, entry: firstPage, counts, received, code: code[pe], reads, writes }, `pe${pe}`);
+      return processor({ start, entry: firstPage, counts, received, code: code[pe], reads, writes }, `pe${pe}`);
     });
     driveCounts(elements.flatMap(({ completed }) => completed));
     const sent = elements.map((pe) => pe.sent);
-    const { received } = pes > 1 ? interPeBus(hardware)({ sent }, "bus") : noBus(sent[0], hardware);
-    for (const [pe, [, connect]] of links.entries()) connect(received[pe]);
+    const { received } = pes > 1 ? interPeBus(hardware)({ sent }, "bus") : unconnectedBus(sent[0], hardware);
+    links.connect(received);
     state.transitions(
       ["idle", start, "running"],
       ["running", all(...elements.map(({ halted }) => halted)), "finished"],

@@ -22,7 +22,7 @@ import { BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware, WORD_BITS } from "
 import { ADDRESS_BITS, Op, SLOT_BITS } from "../spec/isa.ts";
 import { BEAT_BITS } from "./axi.ts";
 import { rowShape } from "./datapath.ts";
-import { completionCount, field, INSTRUCTIONS, occupancy } from "./fetch.ts";
+import { completionCount, INSTRUCTIONS, instructionField, occupancy } from "./fetch.ts";
 import { chunks, times } from "./lists.ts";
 import { READ_LATENCY } from "./scratchpad.ts";
 
@@ -38,11 +38,9 @@ const BURST_BITS = bitsFor(BURST_BEATS);
 function burstCutter({ logRows, beatsPerRow, portsPerPe }: Hardware) {
   return module("burst_cutter", { limbs: streamOf({ address: ADDRESS_BITS, lastRow: logRows }) }, ({ limbs }) => {
     const width = Math.max(BURST_BITS + 1, logRows + Math.log2(beatsPerRow));
-    const [active, address, left] = [
-      register("active", 1, 0),
-      register("address", ADDRESS_BITS),
-      register("left", width),
-    ];
+    const active = register("active", 1, 0);
+    const address = register("address", ADDRESS_BITS);
+    const left = register("left", width);
     const begins = limbs.take(active.not());
     const isLast = left.lt(BURST_BEATS).named("is_last");
     const cut = new Stream("cut", active, { lastBeat: mux(isLast, left.low(BURST_BITS), BURST_BEATS - 1) });
@@ -57,17 +55,18 @@ function burstCutter({ logRows, beatsPerRow, portsPerPe }: Hardware) {
   });
 }
 
-/** Counts steps from 0 to `count - 1` and round again, and says when it is at the last. */
-function cycleOf(name: string, count: number, steps: Signal): { index: Signal; isLast: Signal } {
+/** A counter from 0 to `count - 1` and round again, and whether it is at the last. */
+function wrappingCounter(name: string, count: number, advances: Signal): { index: Signal; isLast: Signal } {
   if (count === 1) return { index: constant(0, 1), isLast: constant(1, 1) };
   const index = register(name, bitsFor(count), 0);
-  return { index: index.next(index.addWrap(1), steps), isLast: index.eq(count - 1).named(`${name}_is_last`) };
+  return { index: index.next(index.addWrap(1), advances), isLast: index.eq(count - 1).named(`${name}_is_last`) };
 }
 
-function limbOf(instruction: Signal, { logRows }: Hardware): { address: Signal; lastRow: Signal } {
+/** The address and the last row of the limb that a load or a store moves. */
+function transferFields(instruction: Signal, { logRows }: Hardware): { address: Signal; lastRow: Signal } {
   return {
-    address: field(instruction, "scalar").low(ADDRESS_BITS),
-    lastRow: field(instruction, "lastRow").low(logRows),
+    address: instructionField(instruction, "scalar").low(ADDRESS_BITS),
+    lastRow: instructionField(instruction, "lastRow").low(logRows),
   };
 }
 
@@ -81,16 +80,16 @@ export function loadUnit(hardware: Hardware) {
     bus: streamOf(rowShape(hardware)),
   };
   return module("load_unit", inputs, ({ start, instructions, beats, bus }) => {
-    const limb = limbOf(instructions.data, hardware);
-    const fromBus = field(instructions.data, "op").eq(Op.bus).named("from_bus");
+    const limb = transferFields(instructions.data, hardware);
+    const fromBus = instructionField(instructions.data, "op").eq(Op.bus).named("from_bus");
     const asked = new Stream("asked", instructions.fire.and(fromBus.not()), limb);
-    const expected = { slot: field(instructions.data, "out"), lastRow: limb.lastRow, fromBus };
+    const expected = { slot: instructionField(instructions.data, "out"), lastRow: limb.lastRow, fromBus };
     const noted = new Stream("noted", instructions.fire, expected);
     instructions.ready.drive(asked.ready.and(noted.ready));
     const pending = fifo("pending", noted, LOADS_IN_FLIGHT);
 
     const arriving = join("arriving", beats);
-    const beat = cycleOf("beat", beatsPerRow, arriving.fire);
+    const beat = wrappingCounter("beat", beatsPerRow, arriving.fire);
     const latest = arriving.data.flatMap((bits) => bits.split(MEMORY_WORD_BITS).map((word) => word.low(WORD_BITS)));
     const earlier = times(beatsPerRow - 1, (i) => {
       const fills = arriving.fire.and(beat.index.eq(i)).named(`fills${i}`);
@@ -105,7 +104,8 @@ export function loadUnit(hardware: Hardware) {
     bus.ready.drive(all(pending.valid, isBus, rows.ready));
     const finishes = pending.take(rows.fire.and(row.eq(lastRow))).named("finishes");
     row.when([finishes, 0], [rows.fire, row.addWrap(1)]);
-    return { ...burstCutter(hardware)({ limbs: asked }), rows, completed: completionCount(start, finishes) };
+    const { bursts } = burstCutter(hardware)({ limbs: asked });
+    return { bursts, rows, completed: completionCount(start, finishes) };
   });
 }
 
@@ -122,13 +122,14 @@ export function storeUnit(hardware: Hardware) {
   return module("store_unit", inputs, ({ start, instructions, words, responses }) => {
     const state = stateMachine("state", ["idle", "reading", "draining"]);
     const begins = instructions.take(state.is("idle")).named("begins");
-    const wantsBus = field(instructions.data, "op").eq(Op.bus);
+    const wantsBus = instructionField(instructions.data, "op").eq(Op.bus);
     const toBus = register("to_bus", 1, 0).next(wantsBus, begins);
-    const slot = register("slot", SLOT_BITS).next(field(instructions.data, "out"), begins);
-    const asked = new Stream("asked", begins.and(wantsBus.not()), limbOf(instructions.data, hardware));
+    const slot = register("slot", SLOT_BITS).next(instructionField(instructions.data, "out"), begins);
+    const asked = new Stream("asked", begins.and(wantsBus.not()), transferFields(instructions.data, hardware));
 
-    const [reads, leaves] = [wire("reads", 1), wire("leaves", 1)];
-    const read = cycleOf("row", rows, reads);
+    const reads = wire("reads", 1);
+    const leaves = wire("leaves", 1);
+    const read = wrappingCounter("row", rows, reads);
     const hasRoom = occupancy("rows_out", STORE_ROWS, reads, leaves).lt(STORE_ROWS);
     const requests = new Stream("requests", state.is("reading").and(hasRoom), { slot, row: read.index });
     reads.drive(requests.fire);
@@ -137,20 +138,22 @@ export function storeUnit(hardware: Hardware) {
 
     const bus = new Stream("bus", queue.valid.and(toBus), queue.data);
     const outgoing = new Stream("outgoing", queue.valid.and(toBus.not()), {});
-    const beat = cycleOf("beat", beatsPerRow, outgoing.fire);
-    const last = cycleOf("in_burst", burstBeats, outgoing.fire).isLast;
+    const beat = wrappingCounter("beat", beatsPerRow, outgoing.fire);
+    const last = wrappingCounter("in_burst", burstBeats, outgoing.fire).isLast;
     queue.ready.drive(mux(toBus, bus.ready, outgoing.ready.and(beat.isLast)));
     const packed = chunks(queue.data, BEAT_WORDS).map((four) =>
       pack(four.map((word) => word.extend(MEMORY_WORD_BITS))),
     );
     const beats = fork("copy", outgoing, portsPerPe).map((copy, port) => {
-      const own = times(beatsPerRow, (i) => packed[i * portsPerPe + port]);
-      return copy.map(`port${port}`, () => ({ bits: select(beat.index, own), last }));
+      const portBeats = times(beatsPerRow, (i) => packed[i * portsPerPe + port]);
+      return copy.map(`port${port}`, () => ({ bits: select(beat.index, portBeats), last }));
     });
 
     const answered = join("answered", responses).take(constant(1, 1));
-    const written = answered.and(cycleOf("bursts_done", (rows * beatsPerRow) / burstBeats, answered).isLast);
-    const finishes = written.or(bus.fire.and(cycleOf("rows_sent", rows, bus.fire).isLast)).named("finishes");
+    const burstsDone = wrappingCounter("bursts_done", (rows * beatsPerRow) / burstBeats, answered);
+    const written = answered.and(burstsDone.isLast);
+    const rowsSent = wrappingCounter("rows_sent", rows, bus.fire);
+    const finishes = written.or(bus.fire.and(rowsSent.isLast)).named("finishes");
     state.transitions(
       ["idle", begins, "reading"],
       ["reading", reads.and(read.isLast), "draining"],

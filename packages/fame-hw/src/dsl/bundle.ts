@@ -5,7 +5,10 @@ import { type Wire, wire } from "./state.ts";
 /** Signals in lists and records, nested to any depth. */
 export type Bundle = Signal | readonly Bundle[] | { readonly [name: string]: Bundle };
 
-/** A transfer takes place in each cycle where both `valid` and `ready` are 1. The one consumer drives `ready`. */
+/**
+ * Data with a handshake. A transfer takes place in each cycle where both `valid` and `ready` are 1, and the one
+ * consumer drives `ready`.
+ */
 export class Stream<T extends Bundle = Bundle> {
   readonly valid: Signal;
   readonly data: T;
@@ -14,7 +17,7 @@ export class Stream<T extends Bundle = Bundle> {
 
   constructor(name: string, valid: Signal, data: T) {
     if (checkSignal(valid).width !== 1)
-      throw designError(`Width mismatch: a valid bit needs 1 bit and has ${valid.width}.`);
+      throw designError(`Width mismatch: the valid bit of ${name} needs 1 bit and has ${valid.width}.`);
     this.valid = valid;
     this.data = data;
     this.ready = wire(`${name}_ready`, 1);
@@ -75,13 +78,13 @@ export const streamOf = <S extends Shape>(shape: S): StreamShape<S> => new Strea
 export const vector = <S extends Shape>(length: number, shape: S): S[] =>
   new Array<S>(checkCount("A length", length, 0)).fill(shape);
 
-/** Port names are paths in snake case: `rows[2].lastBeat` is `rows_2_last_beat`. */
+/** The name of a part of a port, which is its path in snake case: `rows[2].lastBeat` is `rows_2_last_beat`. */
 export function childName(path: string, key: string | number): string {
   const name = String(key).replace(/([a-z0-9])([A-Z])/g, "$1_$2");
   return (path === "" ? name : `${path}_${name}`).toLowerCase();
 }
 
-/** A promise or a map has no entries to list, and would pass for an empty record. */
+/** Whether a value is a plain record. A promise or a map has no entries to list, and would pass for an empty one. */
 const isRecord = (value: unknown): boolean => Object.prototype.toString.call(value) === "[object Object]";
 
 /** Applies `change` to each child of a list or a record. */
@@ -115,16 +118,18 @@ export function names<T extends { readonly [name: string]: Bundle }>(signals: T)
 
 /** A bundle that is used first and driven later, by the function that comes with it. */
 export function wires<S extends Shape>(name: string, shape: S): [Shaped<S>, (drivers: Shaped<S>) => void] {
-  const made = new Map<string, Wire>();
+  const wiresByPath = new Map<string, Wire>();
   const visit = (part: Shape, path: string): Bundle => {
-    if (part instanceof StreamShape || part instanceof SteadyShape) throw designError("Wires take plain widths.");
+    if (part instanceof StreamShape || part instanceof SteadyShape)
+      throw designError(`The wire ${path} needs a plain width, not a stream or a steady input.`);
     if (typeof part !== "number") return mapChildren(part, path, visit);
-    made.set(path, wire(path, part));
-    return made.get(path) as Wire;
+    const made = wire(path, part);
+    wiresByPath.set(path, made);
+    return made;
   };
   const drive = (drivers: Shaped<S>): void => {
     const connect = (signal: Signal, path: string): Signal => {
-      const target = made.get(path);
+      const target = wiresByPath.get(path);
       if (!target) throw designError(`There is no wire ${path} to drive. Add it to the shape, or leave it out.`);
       target.drive(signal);
       return signal;

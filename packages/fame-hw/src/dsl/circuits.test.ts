@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { randomSource } from "../testing/random.ts";
-import { recorded, streamed } from "../testing/tools.ts";
+import { recordSimulation, streamThrough } from "../testing/tools.ts";
 import * as hw from "./index.ts";
 
 const { module, operator, pipeline, register, Simulator, streamOf, toVerilog } = hw;
@@ -27,8 +27,8 @@ test("every operator agrees with BigInt and with Verilator, at narrow and wide w
   const { edgy } = randomSource(1);
   const words = () => WIDTHS.map((width) => cut(width, edgy(2n ** BigInt(width))));
   const stimuli = Array.from({ length: 200 }, () => ({ a: words(), b: words(), s: edgy(128n) }));
-  const { sim, replay } = recorded(design);
-  expect(streamed(sim, design, stimuli, () => sim.list("y"))).toEqual(
+  const { sim, replay } = recordSimulation(design);
+  expect(streamThrough(sim, design, stimuli, () => sim.list("y"))).toEqual(
     stimuli.map(({ a, b, s }) => WIDTHS.flatMap((w, i) => OPERATORS.map(([, model]) => model(a[i], b[i], s, w)))),
   );
   await replay(context);
@@ -47,7 +47,7 @@ test("the scheduler balances data and valid bits, through instances", () => {
   expect(design.latency).toBe(7);
   const sim = new Simulator(design).set({ k: 5 });
   const stimuli = [3n, 255n, 0n, 17n].map((x) => ({ x, valid: x % 2n }));
-  expect(streamed(sim, design, stimuli, () => [sim.get("live"), sim.get("y")])).toEqual(
+  expect(streamThrough(sim, design, stimuli, () => [sim.get("live"), sim.get("y")])).toEqual(
     stimuli.map(({ x, valid }) => [valid, x ** 3n + x + 5n]),
   );
   expect(sim.reset().get("live")).toBe(0n);
@@ -101,7 +101,7 @@ test.for([
   const design = module(name.toLowerCase(), { source: streamOf({ word: 20 }) }, ({ source }) => ({
     sink: make(source),
   }));
-  const { sim, replay } = recorded(design);
+  const { sim, replay } = recordSimulation(design);
   const { index } = randomSource(2);
   let [sent, received, fullest] = [0, 0, 0];
   for (let tick = 0; tick < 3000; tick++) {

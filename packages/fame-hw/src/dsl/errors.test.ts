@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { FameError } from "@fame/math";
 import { expect, test } from "vitest";
-import { inScratch, run } from "../tools/process.ts";
+import { runTool, withScratchFolder } from "../tools/process.ts";
 import * as hw from "./index.ts";
 
 const { constant, memory, module, mux, pipeline, register, Simulator, Stream, taking, toVerilog, wire } = hw;
@@ -131,8 +131,8 @@ test("more clock domains than the crossing check can tell apart are refused", ()
 });
 
 test("the user's line is found in a folder with brackets in its name", () =>
-  inScratch(async (folder) => {
+  withScratchFolder(async (folder) => {
     const [file, built] = [join(folder, "my (own) design.mjs"), new URL("../../dist/dsl/index.js", import.meta.url)];
     writeFileSync(file, `import { wire } from ${JSON.stringify(built)};\nwire("w", 1);\n`);
-    await expect(run(process.execPath, [file])).rejects.toThrow(/my \(own\) design\.mjs:2: Signals exist only/);
+    await expect(runTool(process.execPath, [file])).rejects.toThrow(/my \(own\) design\.mjs:2: Signals exist only/);
   }));

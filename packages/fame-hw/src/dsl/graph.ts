@@ -1,7 +1,7 @@
-import { checkCount, designError, type Site } from "./errors.ts";
+import { checkCount, designError, type SourceSite } from "./errors.ts";
 
 /** The clock domain of a module's own logic. An instance maps it to the domain that it is placed in. */
-export const MAIN = "";
+export const MAIN_DOMAIN = "";
 
 /**
  * Arithmetic and bitwise operands have the result's width, so no tool's rules for widening ever apply.
@@ -40,7 +40,7 @@ export interface Node {
   crossing?: boolean;
   /** Set on the registers of a delay line, which are named after their source. */
   delayed?: { readonly source: Node; readonly cycles: number };
-  site?: Site;
+  site?: SourceSite;
 }
 
 export const MEMORY_STYLES = ["distributed", "block", "ultra"] as const;
@@ -51,7 +51,7 @@ export interface MemoryBlock {
   readonly width: number;
   readonly depth: number;
   readonly style: MemoryStyle;
-  readonly site: Site;
+  readonly site: SourceSite;
   write?: { readonly domain: string; readonly address: Node; readonly data: Node; readonly enable: Node };
 }
 
@@ -61,7 +61,7 @@ export interface Instance {
   readonly domain: string;
   readonly inputs: Map<string, Node>;
   readonly outputs: Map<string, Node>;
-  readonly site: Site;
+  readonly site: SourceSite;
 }
 
 /** One module's circuit. The simulator, the emitter and the resource count all read it. */
@@ -77,25 +77,26 @@ export class Graph {
   /** Cycles from inputs to outputs, if that is fixed. */
   latency: number | undefined;
   /** Where new registers go while it is being built. */
-  domain: string = MAIN;
+  domain: string = MAIN_DOMAIN;
 
   constructor(name: string) {
     this.name = name;
   }
 
-  add(op: Operation, width: number, args: Node[], more?: Partial<Node>): Node {
+  add(op: Operation, width: number, args: Node[], fields?: Partial<Node>): Node {
     for (const arg of args) this.checkOwn(arg);
-    const node: Node = { op, width, args, owner: this, ...more };
+    const node: Node = { op, width, args, owner: this, ...fields };
     this.nodes.push(node);
     return node;
   }
 
+  /** The node, unless it belongs to another module. */
   checkOwn(node: Node): Node {
     if (node.owner === this) return node;
     throw designError(`A signal of module ${node.owner.name} is used in ${this.name}. Pass it through a port.`);
   }
 
-  /** What outputs, instances and memories read directly. */
+  /** The nodes that outputs, instances and memories read directly. */
   get roots(): Node[] {
     return [
       ...this.outputs.values(),
@@ -105,30 +106,32 @@ export class Graph {
   }
 }
 
-const building: Graph[] = [];
+const graphsBeingBuilt: Graph[] = [];
 
+/** The graph of the module that is being built. */
 export function currentGraph(): Graph {
-  const graph = building.at(-1);
+  const graph = graphsBeingBuilt.at(-1);
   if (graph) return graph;
   throw designError("Signals exist only while a module is being built. Move this into the body of a module.");
 }
 
-export function within<T>(graph: Graph, build: () => T): T {
-  building.push(graph);
+/** What `build` returns, with every signal that it makes added to `graph`. */
+export function buildWithin<T>(graph: Graph, build: () => T): T {
+  graphsBeingBuilt.push(graph);
   try {
     return build();
   } finally {
-    building.pop();
+    graphsBeingBuilt.pop();
   }
 }
 
 /** The parent's name for one of an instance's domains. */
 export function outerDomain(instance: Instance, domain: string): string {
-  return domain === MAIN ? instance.domain : domain;
+  return domain === MAIN_DOMAIN ? instance.domain : domain;
 }
 
-export const clockName = (domain: string): string => (domain === MAIN ? "clk" : `${domain}_clk`);
-export const resetName = (domain: string): string => (domain === MAIN ? "rst" : `${domain}_rst`);
+export const clockName = (domain: string): string => (domain === MAIN_DOMAIN ? "clk" : `${domain}_clk`);
+export const resetName = (domain: string): string => (domain === MAIN_DOMAIN ? "rst" : `${domain}_rst`);
 
 /** The bits that tell `count` things apart; at least one. */
 export function bitsFor(count: number): number {

@@ -9,21 +9,25 @@ export interface StateMachine<S extends string> {
   transitions(...rules: readonly (readonly [from: S, condition: Signal, to: S])[]): void;
 }
 
-/** It is in the first state after reset. */
+/** A state machine, which is in the first of its states after reset. */
 export function stateMachine<const S extends string>(name: string, states: readonly S[]): StateMachine<S> {
   if (states.length < 2 || new Set(states).size < states.length) {
-    throw designError(`The state machine ${name} needs two or more states, all different.`);
+    throw designError(
+      `The state machine ${name} needs two or more states, all different, and has [${states.join(", ")}].`,
+    );
   }
   const current = register(name, bitsFor(states.length), 0);
-  const code = (state: S): number => {
+  const codeOf = (state: S): number => {
     if (states.includes(state)) return states.indexOf(state);
     throw designError(`${name} has no state ${state}. Its states are ${states.join(", ")}.`);
   };
-  const tests = states.map((state, i) => current.eq(i).named(`${name}_is_${state}`));
+  const isInState = states.map((state, i) => current.eq(i).named(`${name}_is_${state}`));
   return {
-    is: (state) => tests[code(state)],
+    is: (state) => isInState[codeOf(state)],
     transitions(...rules) {
-      const [first, ...rest] = rules.map(([from, condition, to]): Case => [tests[code(from)].and(condition), code(to)]);
+      const [first, ...rest] = rules.map(
+        ([from, condition, to]): Case => [isInState[codeOf(from)].and(condition), codeOf(to)],
+      );
       const unreached = states.slice(1).find((state) => !rules.some(([, , to]) => to === state));
       if (unreached) throw designError(`No transition of ${name} leads to ${unreached}. Add one, or drop the state.`);
       current.when(first, ...rest);

@@ -9,11 +9,11 @@ import {
   Stream,
   StreamShape,
 } from "./bundle.ts";
-import { checkCount, checkKeys, checkName, designError, Site } from "./errors.ts";
-import { currentGraph, Graph, type Instance, type Node, outerDomain, within } from "./graph.ts";
+import { checkCount, checkName, checkOptionNames, designError, SourceSite } from "./errors.ts";
+import { buildWithin, currentGraph, Graph, type Instance, type Node, outerDomain } from "./graph.ts";
 import { safeName } from "./naming.ts";
 import { schedule } from "./schedule.ts";
-import { fitted, Signal } from "./signal.ts";
+import { Signal, withExactWidth } from "./signal.ts";
 
 type Inputs = { readonly [name: string]: Shape };
 type Outputs = { readonly [name: string]: Ports };
@@ -31,16 +31,15 @@ export function graphOf(design: Design): Graph {
   throw designError("This needs a design. Pass what module or pipeline returned.");
 }
 
-/** Calling a module places an instance of it. */
+/** A design that can be called to place an instance of it. */
 export type Module<I extends Inputs, O extends Outputs> = Design & ((inputs: Shaped<I>, name?: string) => O);
 
 function addPort(graph: Graph, ports: Map<string, Node>, name: string, node: Node): Signal {
   // A keyword gets an underscore in Verilog, where it could meet a port that has one already.
-  const alike = [name, `${name}_`, name.slice(0, -1)].filter((other) => safeName(other) === safeName(name));
-  if (
-    alike.some((other) => graph.inputs.has(other) || graph.outputs.has(other)) ||
-    /(^|_)(clk|rst)$|^unused$/.test(name)
-  ) {
+  const sameInVerilog = [name, `${name}_`, name.slice(0, -1)].filter((other) => safeName(other) === safeName(name));
+  const isUsed = sameInVerilog.some((other) => graph.inputs.has(other) || graph.outputs.has(other));
+  const isReserved = /(^|_)(clk|rst)$|^unused$/.test(name);
+  if (isUsed || isReserved) {
     throw designError(`The port name ${name} of ${graph.name} is taken. Choose another.`);
   }
   ports.set(checkName(name), graph.checkOwn(node));
@@ -48,7 +47,9 @@ function addPort(graph: Graph, ports: Map<string, Node>, name: string, node: Nod
 }
 
 function addInput(graph: Graph, name: string, width: number, steady = false): Signal {
-  return addPort(graph, graph.inputs, name, graph.add("input", checkCount("A width", width), [], { name, steady }));
+  checkCount("A width", width);
+  const node = graph.add("input", width, [], { name, steady });
+  return addPort(graph, graph.inputs, name, node);
 }
 
 function declareInputs(graph: Graph, shape: Shape, path: string): Ports {
@@ -84,7 +85,7 @@ function checkDriven(graph: Graph): void {
 }
 
 /** Drops what nothing reads, and finds the clock domains of the rest. */
-function finish(graph: Graph): void {
+function finishGraph(graph: Graph): void {
   const live = new Set([...graph.inputs.values(), ...graph.roots]);
   for (const node of live) for (const arg of node.args) live.add(arg);
   graph.nodes = graph.nodes.filter((node) => live.has(node) || node.op === "port");
@@ -98,9 +99,10 @@ function finish(graph: Graph): void {
   for (const domain of [...new Set(domains)].sort()) if (domain !== undefined) graph.domains.add(domain);
 }
 
+/** Places `graph` in the module being built, and returns its outputs in the structure of `template`. */
 function instantiate(graph: Graph, template: Ports, given: Ports, name: string): Ports {
   const parent = currentGraph();
-  const site = new Site();
+  const site = new SourceSite();
   const instance: Instance = { name, graph, domain: parent.domain, inputs: new Map(), outputs: new Map(), site };
   for (const [port, { width }] of graph.outputs)
     instance.outputs.set(port, parent.add("port", width, [], { instance, name: `${name}_${port}` }));
@@ -116,7 +118,8 @@ function instantiate(graph: Graph, template: Ports, given: Ports, name: string):
     } else if (ports instanceof Signal) {
       const port = graph.inputs.get(path);
       if (!port) throw designError(`${graph.name} has no input ${path}.`);
-      instance.inputs.set(path, parent.checkOwn(fitted(ports, port.width, `the input ${path} of ${graph.name}`).node));
+      const driver = withExactWidth(ports, port.width, `the input ${path} of ${graph.name}`);
+      instance.inputs.set(path, parent.checkOwn(driver.node));
     } else mapChildren(ports, path, connect);
   };
   const expose = (ports: Ports, path: string): Ports => {
@@ -134,23 +137,23 @@ function instantiate(graph: Graph, template: Ports, given: Ports, name: string):
   return outputs;
 }
 
-function define<I extends Inputs, O extends Outputs>(
+function defineModule<I extends Inputs, O extends Outputs>(
   name: string,
   inputs: I,
   body: (inputs: Shaped<I>) => O,
   latencyOf: ((graph: Graph) => number) | undefined,
 ): Module<I, O> {
   const graph = new Graph(checkName(name));
-  const outputs = within(graph, () => {
+  const outputs = buildWithin(graph, () => {
     const ports = declareInputs(graph, inputs, "");
-    const made = body(ports as Shaped<I>);
-    declareOutputs(graph, made, "");
-    if (latencyOf && (hasStream(ports) || hasStream(made)))
+    const returned = body(ports as Shaped<I>);
+    declareOutputs(graph, returned, "");
+    if (latencyOf && (hasStream(ports) || hasStream(returned)))
       throw designError(`${name} has a fixed latency, so it cannot wait for a stream. Pass a valid bit instead.`);
     checkDriven(graph);
     graph.latency = latencyOf?.(graph);
-    finish(graph);
-    return made;
+    finishGraph(graph);
+    return returned;
   });
   const place = (given: Shaped<I>, instanceName: string = name): O =>
     instantiate(graph, outputs, given as Ports, checkName(instanceName)) as O;
@@ -167,8 +170,13 @@ export function module<I extends Inputs, O extends Outputs>(
   body: (inputs: Shaped<I>) => O,
   options: { readonly latency?: number } = {},
 ): Module<I, O> {
-  const { latency } = checkKeys(options, ["latency"]);
-  return define(name, inputs, body, latency === undefined ? undefined : () => checkCount("A latency", latency, 0));
+  const { latency } = checkOptionNames(options, ["latency"]);
+  return defineModule(
+    name,
+    inputs,
+    body,
+    latency === undefined ? undefined : () => checkCount("A latency", latency, 0),
+  );
 }
 
 /** A module written as if nothing took time. The scheduler adds the registers; it takes new inputs every cycle. */
@@ -177,7 +185,7 @@ export function pipeline<I extends Inputs, O extends { readonly [name: string]: 
   inputs: I,
   body: (inputs: Shaped<I>) => O,
 ): Module<I, O> {
-  return define(name, inputs, body, schedule);
+  return defineModule(name, inputs, body, schedule);
 }
 
 /** Declares that the logic which makes these signals takes `cycles` cycles. For use in pipelines. */

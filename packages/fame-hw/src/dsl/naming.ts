@@ -33,14 +33,14 @@ export type Names = Map<Node | MemoryBlock | Instance, string>;
  * A distinct name for everything in a module that is not written inline. A signal with no name of its own borrows that
  * of the nearest reader, so an edit renames only what is near it.
  */
-export function nameAll(graph: Graph): Names {
+export function assignNames(graph: Graph): Names {
   const clocks = [...graph.domains].flatMap((domain) => [clockName(domain), resetName(domain)]);
   const ports = [...graph.inputs.keys(), ...graph.outputs.keys()].map(safeName);
   const taken = new Set([safeName(graph.name), "unused", ...clocks, ...ports]);
   const names: Names = new Map();
-  const claim = (owner: Node | MemoryBlock | Instance, wish: string): void => {
-    let name = safeName(wish);
-    for (let n = 2; taken.has(name); n++) name = `${wish}_v${n}`;
+  const assignName = (owner: Node | MemoryBlock | Instance, preferred: string): void => {
+    let name = safeName(preferred);
+    for (let n = 2; taken.has(name); n++) name = `${preferred}_v${n}`;
     taken.add(name);
     names.set(owner, name);
   };
@@ -51,21 +51,23 @@ export function nameAll(graph: Graph): Names {
   for (const node of [...graph.roots, ...graph.nodes.flatMap(({ args }) => args)])
     readers.set(node, (readers.get(node) ?? 0) + 1);
   for (const node of graph.nodes) if (node.op === "slice") sliced.add(node.args[0]);
-  const lend = (node: Node, hint: string): void => {
+  const suggestName = (node: Node, hint: string): void => {
     if (!hints.has(node)) hints.set(node, node.name ?? hint);
   };
-  for (const node of graph.nodes) if (node.name) lend(node, node.name);
-  for (const [port, node] of graph.outputs) lend(node, port);
-  for (const { name, inputs } of graph.instances) for (const [port, node] of inputs) lend(node, `${name}_${port}`);
-  for (const node of graph.roots) lend(node, "write");
-  for (const [node, hint] of hints) for (const arg of node.args) lend(arg, hint);
+  // The first suggestion wins. The last loop also visits what it adds, and so carries each name back through the logic.
+  for (const node of graph.nodes) if (node.name) suggestName(node, node.name);
+  for (const [port, node] of graph.outputs) suggestName(node, port);
+  for (const { name, inputs } of graph.instances)
+    for (const [port, node] of inputs) suggestName(node, `${name}_${port}`);
+  for (const node of graph.roots) suggestName(node, "write");
+  for (const [node, hint] of hints) for (const arg of node.args) suggestName(arg, hint);
 
-  const wishOf = (node: Node): string => {
+  const preferredName = (node: Node): string => {
     if (node.name) return node.name;
-    if (node.op === "slice") return `${wishOf(node.args[0])}_${node.amount}`;
+    if (node.op === "slice") return `${preferredName(node.args[0])}_${node.amount}`;
     if (!node.delayed) return `${hints.get(node)}_${node.op === "register" ? "reg" : node.op}`;
     const { source, cycles } = node.delayed;
-    return `${wishOf(source)}_${cycles < 0 ? `early${-cycles}` : `d${cycles}`}`;
+    return `${preferredName(source)}_${cycles < 0 ? `early${-cycles}` : `d${cycles}`}`;
   };
   const isInline = (node: Node): boolean =>
     !node.name &&
@@ -76,9 +78,9 @@ export function nameAll(graph: Graph): Names {
   for (const [port, node] of graph.inputs) names.set(node, safeName(port));
   for (const [port, node] of graph.outputs)
     if (node.name === port && node.op !== "register" && !names.has(node)) names.set(node, safeName(port));
-  for (const instance of graph.instances) claim(instance, `u_${instance.name}`);
-  for (const memory of graph.memories) claim(memory, memory.name);
-  for (const node of graph.nodes) if (!names.has(node) && node.name) claim(node, node.name);
-  for (const node of graph.nodes) if (!names.has(node) && !isInline(node)) claim(node, wishOf(node));
+  for (const instance of graph.instances) assignName(instance, `u_${instance.name}`);
+  for (const memory of graph.memories) assignName(memory, memory.name);
+  for (const node of graph.nodes) if (!names.has(node) && node.name) assignName(node, node.name);
+  for (const node of graph.nodes) if (!names.has(node) && !isInline(node)) assignName(node, preferredName(node));
   return names;
 }

@@ -1,18 +1,18 @@
 import type { Graph, MemoryStyle, Node } from "./graph.ts";
 import { type Design, graphOf } from "./module.ts";
 
-/** The unsigned operands that one UltraScale+ DSP slice multiplies. */
-export const DSP_WIDTHS = [26, 17] as const;
+/** The widths of the unsigned operands that one UltraScale+ DSP slice multiplies. */
+export const DSP_WIDTHS = { wide: 26, narrow: 17 } as const;
 
 /** What a design holds as written, before any tool has optimised it. */
 export interface Resources {
-  /** Every product cut into slices of `DSP_WIDTHS`. */
+  /** The DSP slices, with every product cut into pieces of 26 x 17 bits. */
   dsps: number;
-  /** Delay lines included, which synthesis may turn into shift-register LUTs. */
+  /** The bits of all registers. That includes delay lines, which synthesis may turn into shift-register LUTs. */
   registerBits: number;
-  /** Of sums, differences and comparisons. */
+  /** The bits of sums, differences and comparisons. */
   adderBits: number;
-  /** Of two-way choices. A variable shift is one for each bit of its amount. */
+  /** The bits of two-way choices. A variable shift is one choice for each bit of its amount. */
   muxBits: number;
   memoryBits: Record<MemoryStyle, number>;
 }
@@ -24,19 +24,20 @@ function significantBits(node: Node): number {
   return node.op === "concat" && top.op === "constant" && top.value === 0n ? node.width - top.width : node.width;
 }
 
-function slicesFor(node: Node): number {
+function countDspSlices(node: Node): number {
   const [a, b] = node.args.map(significantBits);
-  const [wide, narrow] = DSP_WIDTHS;
+  const { wide, narrow } = DSP_WIDTHS;
   return Math.min(Math.ceil(a / wide) * Math.ceil(b / narrow), Math.ceil(b / wide) * Math.ceil(a / narrow));
 }
 
+/** The resources of a design and of every instance in it. */
 export function countResources(design: Design): Resources {
   const memoryBits = { distributed: 0, block: 0, ultra: 0 };
   const total: Resources = { dsps: 0, registerBits: 0, adderBits: 0, muxBits: 0, memoryBits };
   const visit = (graph: Graph): void => {
     for (const node of graph.nodes) {
       const { op, width, args } = node;
-      if (op === "mul") total.dsps += slicesFor(node);
+      if (op === "mul") total.dsps += countDspSlices(node);
       else if (op === "register") total.registerBits += width;
       else if (op === "add" || op === "sub" || op === "lt") total.adderBits += args[0].width;
       else if (op === "mux") total.muxBits += width;

@@ -3,10 +3,10 @@ import type { Graph, Instance, Node } from "./graph.ts";
 import { delayNode } from "./state.ts";
 
 /** The stage of constants, steady inputs and what depends on nothing else: they suit any stage. */
-const TIMELESS = -1;
+const ANY_STAGE = -1;
 
-/** Each node after its operands, so that the Verilog reads from input to output. */
-function inFlowOrder(graph: Graph): Node[] {
+/** The nodes, each after its operands, so that the Verilog reads from input to output. */
+function sortByFlow(graph: Graph): Node[] {
   const order = new Set(graph.nodes.filter(({ op }) => op === "input" || op === "port"));
   const visit = (node: Node): void => {
     if (order.has(node)) return;
@@ -18,70 +18,79 @@ function inFlowOrder(graph: Graph): Node[] {
 }
 
 /**
- * Pipelines a feed-forward graph. Each operation runs as soon as its last operand is there, and earlier operands wait in
- * delay lines that their readers share. Logic that widens its operands runs after the wait instead. All outputs leave together. Returns the latency.
+ * Adds the registers that pipeline a feed-forward graph, and returns its latency.
+ *
+ * Each operation runs as soon as its last operand is there, and earlier operands wait in delay lines that their readers
+ * share. Logic that widens its operands runs after the wait instead. All outputs leave together.
  */
 export function schedule(graph: Graph): number {
   const stages = new Map<Node | Instance, number>();
-  const entered = new Set<Node>();
-  const lines = new Map<Node, Node[]>();
-  const costs = new Map<Node, number>();
+  const beingPlaced = new Set<Node>();
+  const delayLines = new Map<Node, Node[]>();
+  const operandBits = new Map<Node, number>();
 
-  const after = (source: Node, cycles: number): Node => {
-    const line = lines.get(source) ?? [source];
-    lines.set(source, line);
+  /** The node's value `cycles` later, from the one delay line that it has. */
+  const delayBy = (source: Node, cycles: number): Node => {
+    const line = delayLines.get(source) ?? [source];
+    delayLines.set(source, line);
     while (line.length <= cycles) {
-      line.push(delayNode(line[line.length - 1], source, line.length));
-      stages.set(line[line.length - 1], stageOf(source) + line.length - 1);
+      const delay = line.length;
+      const register = delayNode(line[delay - 1], source, delay);
+      line.push(register);
+      stages.set(register, stageOf(source) + delay);
     }
     return line[cycles];
   };
-  /** The bits that must wait for the node to be had later: its own, or its operands' if those are fewer. */
+  /** The bits that a delay of the node must hold: its own, or its operands' if those are fewer. */
   const waitingBits = (node: Node): number => {
-    if (stageOf(node) === TIMELESS) return 0;
+    if (stageOf(node) === ANY_STAGE) return 0;
     const isLogic = node.args.length > 0 && node.op !== "register" && node.op !== "slice";
-    const bits = costs.get(node) ?? (isLogic ? node.args.reduce((sum, arg) => sum + waitingBits(arg), 0) : node.width);
-    costs.set(node, bits);
+    const bits =
+      operandBits.get(node) ?? (isLogic ? node.args.reduce((sum, arg) => sum + waitingBits(arg), 0) : node.width);
+    operandBits.set(node, bits);
     return Math.min(node.width, bits);
   };
-  const at = (node: Node, stage: number): Node => {
-    const cycles = stageOf(node) === TIMELESS ? 0 : stage - stageOf(node);
-    if (cycles === 0 || waitingBits(node) === node.width) return after(node, cycles);
-    const late = lines.get(node) ?? [node];
-    lines.set(node, late);
-    const args = node.args.map((arg) => at(arg, stage));
-    late[cycles] ??= graph.add(node.op, node.width, args, { name: node.name });
-    stages.set(late[cycles], stage);
-    return late[cycles];
+  /** The node's value at a later stage. Where its operands are narrower, they are delayed and its logic is repeated. */
+  const delayToStage = (node: Node, stage: number): Node => {
+    const cycles = stageOf(node) === ANY_STAGE ? 0 : stage - stageOf(node);
+    if (cycles === 0 || waitingBits(node) === node.width) return delayBy(node, cycles);
+    const copies = delayLines.get(node) ?? [node];
+    delayLines.set(node, copies);
+    const args = node.args.map((arg) => delayToStage(arg, stage));
+    copies[cycles] ??= graph.add(node.op, node.width, args, { name: node.name });
+    stages.set(copies[cycles], stage);
+    return copies[cycles];
   };
-  const latest = (nodes: Iterable<Node>): number => Math.max(TIMELESS, ...[...nodes].map(stageOf));
+  const latestStage = (nodes: Iterable<Node>): number => Math.max(ANY_STAGE, ...[...nodes].map(stageOf));
 
-  function place(instance: Instance): number {
+  /** Lines up an instance's inputs, and returns the stage of its outputs. */
+  function placeInstance(instance: Instance): number {
     const known = stages.get(instance);
     if (known !== undefined) return known;
     const { graph: inner, inputs, site } = instance;
     if (inner.latency === undefined) {
       throw designError(`A pipeline cannot hold ${inner.name}, which has no latency. Declare one.`, site);
     }
-    const start = Math.max(0, latest(inputs.values()));
+    const start = Math.max(0, latestStage(inputs.values()));
     for (const [port, node] of inputs) {
-      if (inner.inputs.get(port)?.steady && stageOf(node) !== TIMELESS) {
+      if (inner.inputs.get(port)?.steady && stageOf(node) !== ANY_STAGE) {
         throw designError(`The input ${port} of ${inner.name} is steady, and its driver is not.`, site);
       }
-      inputs.set(port, at(node, start));
+      inputs.set(port, delayToStage(node, start));
     }
     stages.set(instance, start + inner.latency);
     return start + inner.latency;
   }
 
-  function settle(node: Node): number {
-    if (node.op === "input") return node.steady ? TIMELESS : 0;
-    if (node.instance) return place(node.instance);
-    const stage = latest(node.args);
-    node.args = node.args.map((arg) => at(arg, stage));
+  /** Lines up a node's operands, turns a declared latency into registers, and returns the node's stage. */
+  function placeNode(node: Node): number {
+    if (node.op === "input") return node.steady ? ANY_STAGE : 0;
+    if (node.instance) return placeInstance(node.instance);
+    const stage = latestStage(node.args);
+    node.args = node.args.map((arg) => delayToStage(arg, stage));
     if (node.op !== "latency") return stage;
     const cycles = node.amount ?? 0;
-    if (cycles === 0 || stage === TIMELESS) {
+    if (cycles === 0 || stage === ANY_STAGE) {
       node.op = "wire";
       return stage;
     }
@@ -93,24 +102,28 @@ export function schedule(graph: Graph): number {
   function stageOf(node: Node): number {
     const known = stages.get(node);
     if (known !== undefined) return known;
-    if (entered.has(node)) {
-      const loop = [...entered].slice([...entered].indexOf(node)).find(({ site }) => site);
+    if (beingPlaced.has(node)) {
+      const path = [...beingPlaced];
+      const loop = path.slice(path.indexOf(node)).find(({ site }) => site);
       throw designError(`${loop?.name} feeds itself, and a pipeline cannot. Put the loop in a module.`, loop?.site);
     }
-    entered.add(node);
-    const stage = settle(node);
-    entered.delete(node);
+    beingPlaced.add(node);
+    const stage = placeNode(node);
+    beingPlaced.delete(node);
     stages.set(node, stage);
     return stage;
   }
 
   const state = graph.nodes.find(({ op }) => op === "register")?.site ?? graph.memories[0]?.site;
   if (state) {
-    throw designError("A pipeline holds no state of its own. Use an operator, or a module with a latency.", state);
+    throw designError(
+      `A pipeline holds no state of its own, and ${graph.name} has a register or a memory. Use an operator, or a module with a latency.`,
+      state,
+    );
   }
-  for (const instance of graph.instances) place(instance);
-  const latency = Math.max(0, latest(graph.outputs.values()));
-  for (const [port, node] of graph.outputs) graph.outputs.set(port, at(node, latency));
-  graph.nodes = inFlowOrder(graph);
+  for (const instance of graph.instances) placeInstance(instance);
+  const latency = Math.max(0, latestStage(graph.outputs.values()));
+  for (const [port, node] of graph.outputs) graph.outputs.set(port, delayToStage(node, latency));
+  graph.nodes = sortByFlow(graph);
   return latency;
 }

@@ -9,27 +9,29 @@ export function checkSignal(value: Signal): Signal {
   throw designError(`This needs a signal, not ${String(value)}. For a number, use constant.`);
 }
 
-function make(op: Operation, width: number, args: readonly Signal[], more?: Partial<Node>): Signal {
+function addNode(op: Operation, width: number, args: readonly Signal[], fields?: Partial<Node>): Signal {
   const nodes = args.map(({ node }) => node);
-  return new Signal(currentGraph().add(op, width, nodes, more));
+  return new Signal(currentGraph().add(op, width, nodes, fields));
 }
 
 export function constant(value: number | bigint, width: number): Signal {
   checkCount("A width", width);
-  if ((typeof value !== "bigint" && !Number.isSafeInteger(value)) || BigInt(value) >> BigInt(width) !== 0n) {
+  const isInteger = typeof value === "bigint" || Number.isSafeInteger(value);
+  if (!isInteger || BigInt(value) >> BigInt(width) !== 0n) {
     throw designError(`${String(value)} is not an unsigned integer of ${width} bits. Use a wider signal.`);
   }
-  return make("constant", width, [], { value: BigInt(value) });
+  return addNode("constant", width, [], { value: BigInt(value) });
 }
 
-/** The operand as a signal of exactly `width` bits. */
-export function fitted(operand: Operand, width: number, role: string): Signal {
+/** The operand as a signal of exactly `width` bits. `role` names it in the error for any other width. */
+export function withExactWidth(operand: Operand, width: number, role: string): Signal {
   if (!(operand instanceof Signal)) return constant(operand, width);
   if (operand.width === width) return operand;
   throw designError(`Width mismatch: ${role} needs ${width} bits and has ${operand.width}. Use extend, low or slice.`);
 }
 
-function sized(operand: Operand): Signal {
+/** The operand as a signal. A number becomes a constant of just the bits that it needs. */
+function withOwnWidth(operand: Operand): Signal {
   if (typeof operand !== "number" && typeof operand !== "bigint") return checkSignal(operand);
   return constant(operand, operand.toString(2).length);
 }
@@ -48,55 +50,55 @@ export class Signal {
     return this.node.width;
   }
 
-  /** Its name in Verilog and in waveforms, unless it has one already. */
+  /** The signal, with this name in Verilog and in waveforms unless it has one already. */
   named(name: string): this {
     if (this.node.op !== "constant" && this.node.op !== "port") this.node.name ??= checkName(name);
     return this;
   }
 
-  /** One bit wider than the wider operand. */
+  /** The sum, one bit wider than the wider operand. */
   add(other: Operand): Signal {
-    return this.#grown("add", sized(other));
+    return this.#wideningOperation("add", withOwnWidth(other));
   }
 
-  /** One bit wider than the wider operand. The top bit is 1 if the difference is negative. */
+  /** The difference, one bit wider than the wider operand. The top bit is 1 if it is negative. */
   sub(other: Operand): Signal {
-    return this.#grown("sub", sized(other));
+    return this.#wideningOperation("sub", withOwnWidth(other));
   }
 
-  /** As wide as both operands together. */
+  /** The product, as wide as both operands together. */
   mul(operand: Operand): Signal {
-    const other = sized(operand);
+    const other = withOwnWidth(operand);
     const width = this.width + other.width;
-    return make("mul", width, [this.extend(width), other.extend(width)]);
+    return addNode("mul", width, [this.extend(width), other.extend(width)]);
   }
 
   addWrap(other: Operand): Signal {
-    return this.#alike("add", other);
+    return this.#sameWidthOperation("add", other);
   }
 
   subWrap(other: Operand): Signal {
-    return this.#alike("sub", other);
+    return this.#sameWidthOperation("sub", other);
   }
 
   and(other: Operand): Signal {
-    return this.#alike("and", other);
+    return this.#sameWidthOperation("and", other);
   }
 
   or(other: Operand): Signal {
-    return this.#alike("or", other);
+    return this.#sameWidthOperation("or", other);
   }
 
   xor(other: Operand): Signal {
-    return this.#alike("xor", other);
+    return this.#sameWidthOperation("xor", other);
   }
 
   not(): Signal {
-    return make("not", this.width, [this]);
+    return addNode("not", this.width, [this]);
   }
 
   eq(other: Operand): Signal {
-    return this.#alike("eq", other, 1);
+    return this.#sameWidthOperation("eq", other, 1);
   }
 
   ne(other: Operand): Signal {
@@ -104,20 +106,20 @@ export class Signal {
   }
 
   lt(other: Operand): Signal {
-    return this.#alike("lt", other, 1);
+    return this.#sameWidthOperation("lt", other, 1);
   }
 
   ge(other: Operand): Signal {
     return this.lt(other).not();
   }
 
-  /** Keeps its width. To keep every bit, extend first. */
+  /** The shifted bits, in the same width. To keep every bit, extend first. */
   shiftLeft(amount: Operand): Signal {
-    return make("shl", this.width, [this, sized(amount)]);
+    return addNode("shl", this.width, [this, withOwnWidth(amount)]);
   }
 
   shiftRight(amount: Operand): Signal {
-    return make("shr", this.width, [this, sized(amount)]);
+    return addNode("shr", this.width, [this, withOwnWidth(amount)]);
   }
 
   /** Bits `from` up to but not including `to`, counted from the lowest. */
@@ -129,14 +131,14 @@ export class Signal {
     if (to - from === this.width) return this;
     if (op === "constant") return constant(BigInt.asUintN(to - from, value >> BigInt(from)), to - from);
     if (op === "slice" && !name) return new Signal(args[0]).slice(amount + from, amount + to);
-    return make("slice", to - from, [this], { amount: from });
+    return addNode("slice", to - from, [this], { amount: from });
   }
 
   low(width: number): Signal {
     return this.slice(0, width);
   }
 
-  /** A negative index counts from the top. */
+  /** One bit. A negative index counts from the top. */
   bit(index: number): Signal {
     const at = index < 0 ? this.width + index : index;
     return this.slice(at, at + 1);
@@ -148,14 +150,14 @@ export class Signal {
     return Array.from({ length: count }, (_, i) => this.slice(i * width, (i + 1) * width));
   }
 
-  /** With zeros above. */
+  /** The same value in `width` bits, with zeros above. */
   extend(width: number): Signal {
     if (width < this.width) throw designError(`${this.width} bits cannot be extended to ${width}. Use low to cut.`);
     if (this.node.op === "constant") return constant(this.node.value ?? 0n, width);
     return width === this.width ? this : concat(constant(0, width - this.width), this);
   }
 
-  /** With `count` zeros below: times 2^count. */
+  /** The value times 2^count, with `count` zeros below. */
   padLow(count: number): Signal {
     return count === 0 ? this : concat(this, constant(0, count));
   }
@@ -164,23 +166,21 @@ export class Signal {
     return concat(...this.split(1));
   }
 
-  #alike(op: Operation, other: Operand, width: number = this.width): Signal {
-    return make(op, width, [this, fitted(other, this.width, `the other operand of ${op}`)]);
+  #sameWidthOperation(op: Operation, other: Operand, width: number = this.width): Signal {
+    return addNode(op, width, [this, withExactWidth(other, this.width, `the other operand of ${op}`)]);
   }
 
-  #grown(op: Operation, other: Signal): Signal {
+  #wideningOperation(op: Operation, other: Signal): Signal {
     const width = Math.max(this.width, other.width) + 1;
-    return make(op, width, [this.extend(width), other.extend(width)]);
+    return addNode(op, width, [this.extend(width), other.extend(width)]);
   }
 }
 
-/** Highest part first, as in Verilog. */
+/** The parts as one signal, highest part first, as in Verilog. */
 export function concat(...parts: Signal[]): Signal {
-  const width = checkCount(
-    "The width of a concatenation",
-    parts.reduce((sum, part) => sum + checkSignal(part).width, 0),
-  );
-  return parts.length === 1 ? parts[0] : make("concat", width, parts);
+  const width = parts.reduce((sum, part) => sum + checkSignal(part).width, 0);
+  checkCount("The width of a concatenation", width);
+  return parts.length === 1 ? parts[0] : addNode("concat", width, parts);
 }
 
 /** The inverse of `split`: lowest piece first. */
@@ -189,16 +189,19 @@ export function pack(pieces: readonly Signal[]): Signal {
 }
 
 export function mux(condition: Signal, ifTrue: Operand, ifFalse: Operand): Signal {
-  const like = [ifTrue, ifFalse].find((operand) => operand instanceof Signal);
-  if (!like) throw designError("A mux of two numbers has no width. Make one of them a constant.");
-  const values = [ifTrue, ifFalse].map((value) => fitted(value, like.width, "the other value of a mux"));
-  return make("mux", like.width, [fitted(condition, 1, "the condition of a mux"), ...values]);
+  const firstSignal = [ifTrue, ifFalse].find((operand) => operand instanceof Signal);
+  if (!firstSignal)
+    throw designError(`A mux of the numbers ${ifTrue} and ${ifFalse} has no width. Make one of them a constant.`);
+  const values = [ifTrue, ifFalse].map((value) => withExactWidth(value, firstSignal.width, "the other value of a mux"));
+  return addNode("mux", firstSignal.width, [withExactWidth(condition, 1, "the condition of a mux"), ...values]);
 }
 
 /** options[index]. An index past the end gives one of the options. */
 export function select(index: Signal, options: readonly Signal[]): Signal {
-  if (checkCount("The number of options", options.length) === 1) return checkSignal(options[0]);
-  if (options.length > 2 ** checkSignal(index).width) {
+  checkCount("The number of options", options.length);
+  if (options.length === 1) return checkSignal(options[0]);
+  checkSignal(index);
+  if (options.length > 2 ** index.width) {
     throw designError(`An index of ${index.width} bits cannot choose among ${options.length} options.`);
   }
   const top = bitsFor(options.length) - 1;

@@ -1,6 +1,6 @@
 import { childName } from "./bundle.ts";
 import { designError } from "./errors.ts";
-import { MAIN, type MemoryBlock, type Node } from "./graph.ts";
+import { MAIN_DOMAIN, type MemoryBlock, type Node } from "./graph.ts";
 import { type Design, graphOf } from "./module.ts";
 import { type Cell, domainIn, flatten, type Netlist, type Scope } from "./netlist.ts";
 
@@ -13,46 +13,52 @@ interface Edge {
   readonly reset: boolean;
 }
 
-function evaluator({ width, op, amount = 0, args }: Node, at: number[], v: bigint[], words: bigint[]): () => bigint {
-  const mask = (1n << BigInt(width)) - 1n;
-  const [a, b, c] = at;
+/** A function that computes a node from `values`, where its arguments are at `places`. A read takes from `words`. */
+function makeEvaluator(
+  { width, op, amount = 0, args }: Node,
+  places: number[],
+  values: bigint[],
+  words: bigint[],
+): () => bigint {
+  const allOnes = (1n << BigInt(width)) - 1n;
+  const [a, b, c] = places;
   const low = BigInt(amount);
   const widths = args.map((arg) => BigInt(arg.width));
   switch (op) {
     case "add":
-      return () => (v[a] + v[b]) & mask;
+      return () => (values[a] + values[b]) & allOnes;
     case "sub":
-      return () => (v[a] - v[b]) & mask;
+      return () => (values[a] - values[b]) & allOnes;
     case "mul":
-      return () => v[a] * v[b];
+      return () => values[a] * values[b];
     case "and":
-      return () => v[a] & v[b];
+      return () => values[a] & values[b];
     case "or":
-      return () => v[a] | v[b];
+      return () => values[a] | values[b];
     case "xor":
-      return () => v[a] ^ v[b];
+      return () => values[a] ^ values[b];
     case "not":
-      return () => v[a] ^ mask;
+      return () => values[a] ^ allOnes;
     case "eq":
-      return () => (v[a] === v[b] ? 1n : 0n);
+      return () => (values[a] === values[b] ? 1n : 0n);
     case "lt":
-      return () => (v[a] < v[b] ? 1n : 0n);
+      return () => (values[a] < values[b] ? 1n : 0n);
     case "shl":
-      return () => (v[b] < width ? (v[a] << v[b]) & mask : 0n);
+      return () => (values[b] < width ? (values[a] << values[b]) & allOnes : 0n);
     case "shr":
-      return () => v[a] >> v[b];
+      return () => values[a] >> values[b];
     case "mux":
-      return () => (v[a] ? v[b] : v[c]);
+      return () => (values[a] ? values[b] : values[c]);
     case "slice":
-      return () => (v[a] >> low) & mask;
+      return () => (values[a] >> low) & allOnes;
     case "concat":
-      return () => at.reduce((high, part, i) => (high << widths[i]) | v[part], 0n);
+      return () => places.reduce((high, part, i) => (high << widths[i]) | values[part], 0n);
     default:
-      return () => words[Number(v[a])] ?? 0n;
+      return () => words[Number(values[a])] ?? 0n;
   }
 }
 
-/** Cycle-accurate, with two-state values. Everything starts at zero, and registers then take their reset values. */
+/** A cycle-accurate simulator with two-state values. Everything starts at zero, and registers at their reset values. */
 export class Simulator {
   /** @internal */
   readonly netlist: Netlist;
@@ -61,7 +67,7 @@ export class Simulator {
   readonly #places: Int32Array;
   readonly #logic: { place: number; evaluate: () => bigint }[] = [];
   readonly #registers: { place: number; next: number; enable: number; reset?: bigint; domain: string }[] = [];
-  readonly #words = new Map<Scope, Map<MemoryBlock, bigint[]>>();
+  readonly #memories = new Map<Scope, Map<MemoryBlock, bigint[]>>();
   readonly #observers: ((edge: Edge) => void)[] = [];
   #settled = false;
 
@@ -71,16 +77,19 @@ export class Simulator {
     const values = new Array<bigint>(order.length).fill(0n);
     this.#values = values;
     this.#places = new Int32Array(order.length);
-    for (const { scope, memory } of writes)
-      this.#words.set(scope, (this.#words.get(scope) ?? new Map()).set(memory, new Array(memory.depth).fill(0n)));
+    for (const { scope, memory } of writes) {
+      const memories = this.#memories.get(scope) ?? new Map<MemoryBlock, bigint[]>();
+      memories.set(memory, new Array(memory.depth).fill(0n));
+      this.#memories.set(scope, memories);
+    }
     const placesOf = (cells: Cell[]): number[] => cells.map(({ index }) => this.#places[index]);
     for (const { node, scope, index, args } of order) {
       const isAlias = args.length > 0 && (node.op === "wire" || node.op === "port" || node.op === "input");
       this.#places[index] = isAlias ? this.#places[args[0].index] : index;
       values[index] = node.value ?? 0n;
       if (isAlias || args.length === 0 || node.op === "register") continue;
-      const words = (node.memory && this.#words.get(scope)?.get(node.memory)) ?? [];
-      this.#logic.push({ place: index, evaluate: evaluator(node, placesOf(args), values, words) });
+      const words = (node.memory && this.#memories.get(scope)?.get(node.memory)) ?? [];
+      this.#logic.push({ place: index, evaluate: makeEvaluator(node, placesOf(args), values, words) });
     }
     for (const { node, scope, index, args } of order.filter(({ node }) => node.op === "register")) {
       const [next, enable = -1] = placesOf(args);
@@ -88,14 +97,14 @@ export class Simulator {
     }
   }
 
-  /** Inputs keep their values until they are set again. */
+  /** Sets inputs, which keep their values until they are set again. */
   set(inputs: { readonly [name: string]: Stimulus }): this {
     const visit = (value: Stimulus, path: string): void => {
       if (typeof value === "object" && value !== null) {
         for (const [key, part] of Object.entries(value)) visit(part, childName(path, key));
         return;
       }
-      const { node, index } = this.#port(path, this.netlist.top.graph.inputs);
+      const { node, index } = this.#findPort(path, this.netlist.top.graph.inputs);
       const isWhole = typeof value === "bigint" || typeof value === "boolean" || Number.isSafeInteger(value);
       if (!isWhole || BigInt(value) >> BigInt(node.width) !== 0n)
         throw designError(`${value} does not fit the ${node.width} bits of ${path}.`);
@@ -110,7 +119,7 @@ export class Simulator {
   get(port: string): bigint {
     const { inputs, outputs } = this.netlist.top.graph;
     const name = childName("", port);
-    return this.read(this.#port(name, inputs.has(name) ? inputs : outputs));
+    return this.read(this.#findPort(name, inputs.has(name) ? inputs : outputs));
   }
 
   /** The present values of a port that is a list. */
@@ -125,14 +134,14 @@ export class Simulator {
   /** One rising edge of the named clocks together, or of the main clock. The main domain's name is "". */
   tick(...domains: string[]): this {
     const { name, domains: known } = this.netlist.top.graph;
-    const unknown = domains.find((domain) => domain !== MAIN && !known.has(domain));
+    const unknown = domains.find((domain) => domain !== MAIN_DOMAIN && !known.has(domain));
     if (unknown !== undefined) throw designError(`${name} has no clock domain ${unknown}.`);
-    return this.#edge({ domains: domains.length > 0 ? domains : [MAIN], reset: false });
+    return this.#applyEdge({ domains: domains.length > 0 ? domains : [MAIN_DOMAIN], reset: false });
   }
 
   /** One edge of every clock, with every reset held. */
   reset(): this {
-    return this.#edge({ domains: [...this.netlist.top.graph.domains], reset: true });
+    return this.#applyEdge({ domains: [...this.netlist.top.graph.domains], reset: true });
   }
 
   /** @internal */
@@ -146,7 +155,7 @@ export class Simulator {
     return this.#values[this.#places[index]];
   }
 
-  #port(name: string, ports: ReadonlyMap<string, Node>): Cell {
+  #findPort(name: string, ports: ReadonlyMap<string, Node>): Cell {
     const cell = this.netlist.top.cells.get(ports.get(name) as Node);
     if (cell) return cell;
     throw designError(`There is no port ${name}. The choices are ${[...ports.keys()].slice(0, 20).join(", ")}.`);
@@ -158,13 +167,14 @@ export class Simulator {
     this.#settled = true;
   }
 
-  #edge(edge: Edge): this {
+  #applyEdge(edge: Edge): this {
     this.#settle();
     for (const observer of this.#observers) observer(edge);
-    for (const { scope, memory, domain, cells } of this.netlist.writes) {
-      if (!edge.domains.includes(domain) || !this.read(cells[2])) continue;
-      const [words, address] = [this.#words.get(scope)?.get(memory) ?? [], Number(this.read(cells[0]))];
-      if (address < memory.depth) words[address] = this.read(cells[1]);
+    for (const { scope, memory, domain, address, data, enable } of this.netlist.writes) {
+      if (!edge.domains.includes(domain) || !this.read(enable)) continue;
+      const words = this.#memories.get(scope)?.get(memory) ?? [];
+      const index = Number(this.read(address));
+      if (index < memory.depth) words[index] = this.read(data);
     }
     const before = this.#values.slice();
     for (const { place, next, enable, reset, domain } of this.#registers) {

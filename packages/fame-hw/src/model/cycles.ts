@@ -16,12 +16,12 @@ import {
   UNITS,
   Unit,
 } from "../spec/isa.ts";
-import { Channel, Flow, Port } from "./ports.ts";
+import { BankPort, MemoryChannel, Transfer } from "./ports.ts";
 
 /** The mean cycles of the reading clock from a write into an asynchronous FIFO to its read. */
-const CROSSING = 2.5;
-/** From a store's start to its first beat: the request, the read and the row queue. */
-const STORE_LEAD = READ_LATENCY + 2;
+const FIFO_CROSSING_CYCLES = 2.5;
+/** The cycles from a store's start to its first beat: the request, the read and the row queue. */
+const STORE_LEAD_CYCLES = READ_LATENCY + 2;
 
 /** What a run takes. Bytes are those that cross the AXI ports, instructions included. */
 export interface Cost {
@@ -38,22 +38,25 @@ export interface ModelledCost extends Cost {
 }
 
 /** One unit's progress through its stream. */
-class Cursor {
+class UnitState {
   readonly code: Uint32Array;
   /** When each count is reached, as far as is known. */
-  readonly reached: Float64Array;
+  readonly completedAt: Float64Array;
   count = 0;
   at = 0;
   /** The first cycle in which the next instruction can be taken. */
   time: number;
-  /** For a compute unit, the last step of its last pass. For a load unit, when its burst cutter is free. */
-  mark = Number.NEGATIVE_INFINITY;
-  moving: { flow: Flow; tail: number; partner?: Cursor } | undefined;
+  /** For a compute unit, the last tick of its last pass. For a load unit, when its burst cutter is free. */
+  busyUntil = Number.NEGATIVE_INFINITY;
+  /**
+   * The transfer under way, the cycles from its last beat to its completion, and on the bus the unit at its other end.
+   */
+  inFlight: { transfer: Transfer; tail: number; partner?: UnitState } | undefined;
   halted = false;
 
   constructor(code: Uint32Array, time: number) {
     this.code = code;
-    this.reached = new Float64Array(code.length / INSTRUCTION_WORDS + 1);
+    this.completedAt = new Float64Array(code.length / INSTRUCTION_WORDS + 1);
     this.time = time;
   }
 
@@ -61,9 +64,17 @@ class Cursor {
     return getField(this.code, this.at, field);
   }
 
+  /** Moves past the instruction at the head, which the unit took at `time`. */
   take(time: number): void {
     this.at += INSTRUCTION_WORDS;
     this.time = time + 1;
+  }
+
+  /** Counts a pass or a transfer that ends at `time`. */
+  complete(time: number): void {
+    this.count++;
+    this.completedAt[this.count] = time;
+    this.inFlight = undefined;
   }
 }
 
@@ -75,8 +86,8 @@ class Cursor {
 class Timeline {
   readonly #hardware: Hardware;
   readonly #pipeline: PipelineTiming;
-  readonly #cursors: Cursor[];
-  readonly #elements: { reads: Port[]; writes: Port[]; inward: Channel; outward: Channel }[];
+  readonly #units: UnitState[];
+  readonly #pes: { reads: BankPort[]; writes: BankPort[]; inward: MemoryChannel; outward: MemoryChannel }[];
   /** Core cycles from a burst's leaving to its answer. */
   readonly #roundTrip: number;
   readonly #cost = { bytesRead: 0, bytesWritten: 0, instructions: 0, busyCycles: 0, busBytes: 0 };
@@ -87,13 +98,15 @@ class Timeline {
     const pauses = (2 * memory.stall) / (1 - memory.stall);
     this.#hardware = hardware;
     this.#pipeline = pipelineTiming(hardware);
-    this.#roundTrip = (CROSSING + memory.latency + pauses) * period + CROSSING;
+    this.#roundTrip = (FIFO_CROSSING_CYCLES + memory.latency + pauses) * period + FIFO_CROSSING_CYCLES;
     // At the start, each unit in turn fills its queue with two pages.
-    const page = 2 + this.#roundTrip + PAGE_INSTRUCTIONS / Math.min(1, rate);
-    this.#cursors = streams.map((code, unit) => new Cursor(code, 2 * (unit % UNITS) * page + this.#roundTrip + 3));
-    const ports = (): Port[] => range(0, BANKS).map(() => new Port());
-    const channel = (): Channel => new Channel(rate, FIFO_BEATS);
-    this.#elements = range(0, hardware.pes).map(() => ({
+    const pageCycles = 2 + this.#roundTrip + PAGE_INSTRUCTIONS / Math.min(1, rate);
+    this.#units = streams.map(
+      (code, unit) => new UnitState(code, 2 * (unit % UNITS) * pageCycles + this.#roundTrip + 3),
+    );
+    const ports = (): BankPort[] => range(0, BANKS).map(() => new BankPort());
+    const channel = (): MemoryChannel => new MemoryChannel(rate, FIFO_BEATS);
+    this.#pes = range(0, hardware.pes).map(() => ({
       reads: ports(),
       writes: ports(),
       inward: channel(),
@@ -106,127 +119,147 @@ class Timeline {
   }
 
   run(): ModelledCost {
-    const cursors = this.#cursors;
+    const states = this.#units;
     for (;;) {
-      for (let unit = 0; unit < cursors.length; unit++) this.#advance(unit);
-      let [first, soonest] = [undefined as Cursor | undefined, Number.POSITIVE_INFINITY];
-      for (const cursor of cursors) {
-        const end = cursor.moving ? cursor.moving.flow.end() + cursor.moving.tail : soonest;
-        if (end < soonest) [first, soonest] = [cursor, end];
-      }
-      if (!first?.moving) break;
-      const { flow, partner } = first.moving;
-      flow.finish();
-      this.#complete(first, soonest);
-      if (partner) this.#complete(partner, soonest);
+      for (let unit = 0; unit < states.length; unit++) this.#advance(unit);
+      if (!states.some(({ inFlight }) => inFlight)) break;
+      this.#finishEarliestTransfer();
     }
-    if (!cursors.every(({ halted }) => halted)) throw new Error("The instruction streams wait for each other forever.");
-    return { cycles: Math.round(Math.max(...cursors.map(({ time }) => time)) + 1), ...this.#cost };
+    const stuck = states.findIndex(({ halted }) => !halted);
+    if (stuck >= 0) {
+      const instruction = states[stuck].at / INSTRUCTION_WORDS;
+      throw new Error(
+        `The instruction streams wait for each other forever: unit ${stuck} stops at instruction ${instruction}.`,
+      );
+    }
+    return { cycles: Math.round(Math.max(...states.map(({ time }) => time)) + 1), ...this.#cost };
   }
 
-  #complete(cursor: Cursor, time: number): void {
-    cursor.reached[++cursor.count] = time;
-    cursor.moving = undefined;
+  #finishEarliestTransfer(): void {
+    let earliest: UnitState | undefined;
+    let earliestEnd = Number.POSITIVE_INFINITY;
+    for (const state of this.#units) {
+      if (!state.inFlight) continue;
+      const end = state.inFlight.transfer.end() + state.inFlight.tail;
+      if (end >= earliestEnd) continue;
+      earliest = state;
+      earliestEnd = end;
+    }
+    if (!earliest?.inFlight) throw new Error("No transfer that is under way ever ends.");
+    const { transfer, partner } = earliest.inFlight;
+    transfer.finish();
+    earliest.complete(earliestEnd);
+    partner?.complete(earliestEnd);
   }
 
   /** When the instruction at the head may be taken, or undefined if that is not known yet. */
-  #clearAt(cursor: Cursor): number | undefined {
-    if (cursor.halted || cursor.moving) return undefined;
-    const [first, firstCount] = [this.#cursors[cursor.get(FIELDS.firstUnit)], cursor.get(FIELDS.firstCount)];
-    const [second, secondCount] = [this.#cursors[cursor.get(FIELDS.secondUnit)], cursor.get(FIELDS.secondCount)];
+  #readyTime(state: UnitState): number | undefined {
+    if (state.halted || state.inFlight) return undefined;
+    const first = this.#units[state.get(FIELDS.firstUnit)];
+    const firstCount = state.get(FIELDS.firstCount);
+    const second = this.#units[state.get(FIELDS.secondUnit)];
+    const secondCount = state.get(FIELDS.secondCount);
     if (first.count < firstCount || second.count < secondCount) return undefined;
-    return Math.max(cursor.time, first.reached[firstCount], second.reached[secondCount]);
+    return Math.max(state.time, first.completedAt[firstCount], second.completedAt[secondCount]);
   }
 
   #advance(unit: number): void {
-    const [cursor, pe] = [this.#cursors[unit], Math.floor(unit / UNITS)];
-    for (let time = this.#clearAt(cursor); time !== undefined; time = this.#clearAt(cursor)) {
-      const op = cursor.get(FIELDS.op);
+    const state = this.#units[unit];
+    const pe = Math.floor(unit / UNITS);
+    for (let time = this.#readyTime(state); time !== undefined; time = this.#readyTime(state)) {
+      const op = state.get(FIELDS.op);
       if (op === Op.halt || op === Op.wait) {
-        cursor.halted = op === Op.halt;
-        cursor.take(time);
-      } else if (unit % UNITS === Unit.compute) this.#compute(cursor, pe, time);
+        state.halted = op === Op.halt;
+        state.take(time);
+      } else if (unit % UNITS === Unit.compute) this.#startCompute(state, pe, time);
       else if (op === Op.bus) {
-        this.#meetOnBus();
+        this.#startBusTransfer();
         break;
-      } else if (unit % UNITS === Unit.load) this.#load(cursor, pe, time);
-      else this.#store(cursor, pe, time);
+      } else if (unit % UNITS === Unit.load) this.#startLoad(state, pe, time);
+      else this.#startStore(state, pe, time);
     }
   }
 
-  #compute(cursor: Cursor, pe: number, clear: number): void {
-    const taken = Math.max(clear, cursor.mark + cursor.get(FIELDS.gap));
-    if (cursor.get(FIELDS.op) !== Op.modulus) {
-      const [{ rows }, { reads, writes }] = [this.#hardware, this.#elements[pe]];
-      const [read, write] = [taken + 1 + this.#pipeline.read, taken + 1 + this.#pipeline.write];
-      if (cursor.get(FIELDS.readsA)) reads[bankOf(cursor.get(FIELDS.a))].occupy(read, read + rows);
-      if (cursor.get(FIELDS.readsB)) reads[bankOf(cursor.get(FIELDS.b))].occupy(read, read + rows);
-      if (cursor.get(FIELDS.readsC)) reads[bankOf(cursor.get(FIELDS.c))].occupy(read, read + rows);
-      writes[bankOf(cursor.get(FIELDS.out))].occupy(write, write + rows);
-      cursor.mark = taken + rows;
-      cursor.reached[++cursor.count] = write + rows;
+  #startCompute(state: UnitState, pe: number, ready: number): void {
+    const taken = Math.max(ready, state.busyUntil + state.get(FIELDS.gap));
+    if (state.get(FIELDS.op) !== Op.modulus) {
+      const { rows } = this.#hardware;
+      const { reads, writes } = this.#pes[pe];
+      const read = taken + 1 + this.#pipeline.read;
+      const write = taken + 1 + this.#pipeline.write;
+      if (state.get(FIELDS.readsA)) reads[bankOf(state.get(FIELDS.a))].occupy(read, read + rows);
+      if (state.get(FIELDS.readsB)) reads[bankOf(state.get(FIELDS.b))].occupy(read, read + rows);
+      if (state.get(FIELDS.readsC)) reads[bankOf(state.get(FIELDS.c))].occupy(read, read + rows);
+      writes[bankOf(state.get(FIELDS.out))].occupy(write, write + rows);
+      state.busyUntil = taken + rows;
+      state.complete(write + rows);
       this.#cost.busyCycles += rows;
     }
-    cursor.take(taken);
+    state.take(taken);
   }
 
-  #loadTaken(cursor: Cursor, clear: number): number {
-    return Math.max(clear, cursor.mark, cursor.reached[Math.max(0, cursor.count + 1 - LOADS_IN_FLIGHT)]);
+  #loadStartTime(state: UnitState, ready: number): number {
+    return Math.max(ready, state.busyUntil, state.completedAt[Math.max(0, state.count + 1 - LOADS_IN_FLIGHT)]);
   }
 
-  #load(cursor: Cursor, pe: number, clear: number): void {
-    const { writes, inward } = this.#elements[pe];
-    const [taken, rows] = [this.#loadTaken(cursor, clear), cursor.get(FIELDS.lastRow) + 1];
+  #startLoad(state: UnitState, pe: number, ready: number): void {
+    const { writes, inward } = this.#pes[pe];
+    const taken = this.#loadStartTime(state, ready);
+    const rows = state.get(FIELDS.lastRow) + 1;
     const beats = rows * this.#hardware.beatsPerRow;
     const arrives = taken + 1 + this.#roundTrip;
     inward.clock = Math.max(inward.clock, arrives);
-    const start = Math.max(arrives, cursor.reached[cursor.count]);
-    cursor.moving = { flow: new Flow(start, beats, [writes[bankOf(cursor.get(FIELDS.out))]], inward), tail: 0 };
-    cursor.mark = taken + 1 + Math.ceil(beats / BURST_BEATS);
-    cursor.take(taken);
+    const start = Math.max(arrives, state.completedAt[state.count]);
+    const port = writes[bankOf(state.get(FIELDS.out))];
+    state.inFlight = { transfer: new Transfer(start, beats, [port], inward), tail: 0 };
+    state.busyUntil = taken + 1 + Math.ceil(beats / BURST_BEATS);
+    state.take(taken);
     this.#cost.bytesRead += bytesMoved(this.#hardware, rows);
   }
 
-  #store(cursor: Cursor, pe: number, clear: number): void {
-    const [{ rows, beatsPerRow }, { reads, outward }] = [this.#hardware, this.#elements[pe]];
-    const taken = Math.max(clear, cursor.reached[cursor.count]);
+  #startStore(state: UnitState, pe: number, ready: number): void {
+    const { rows, beatsPerRow } = this.#hardware;
+    const { reads, outward } = this.#pes[pe];
+    const taken = Math.max(ready, state.completedAt[state.count]);
     // The FIFO takes the first beats at once, and the memory then needs as long to empty it.
     const beats = rows * beatsPerRow;
     const backlog = Math.min(outward.slack, Math.max(0, beats / outward.rate - beats));
     outward.clock = taken - outward.slack;
-    const flow = new Flow(taken + 1, beats, [reads[bankOf(cursor.get(FIELDS.out))]], outward);
-    cursor.moving = { flow, tail: STORE_LEAD - 1 + backlog + this.#roundTrip };
-    cursor.take(taken);
+    const transfer = new Transfer(taken + 1, beats, [reads[bankOf(state.get(FIELDS.out))]], outward);
+    state.inFlight = { transfer, tail: STORE_LEAD_CYCLES - 1 + backlog + this.#roundTrip };
+    state.take(taken);
     this.#cost.bytesWritten += bytesMoved(this.#hardware, rows);
   }
 
-  /** Starts a bus transfer once both ends are at it. The waits let only one pair be. */
-  #meetOnBus(): void {
-    const waiting = (kind: number): number =>
-      this.#cursors.findIndex(
-        (cursor, unit) =>
-          unit % UNITS === kind && this.#clearAt(cursor) !== undefined && cursor.get(FIELDS.op) === Op.bus,
+  /** Starts a bus transfer if a sender and a receiver are both ready. The compiler's waits allow only one such pair. */
+  #startBusTransfer(): void {
+    const findWaitingUnit = (kind: number): number =>
+      this.#units.findIndex(
+        (state, unit) =>
+          unit % UNITS === kind && this.#readyTime(state) !== undefined && state.get(FIELDS.op) === Op.bus,
       );
-    const [from, to] = [waiting(Unit.store), waiting(Unit.load)];
+    const from = findWaitingUnit(Unit.store);
+    const to = findWaitingUnit(Unit.load);
     if (from < 0 || to < 0) return;
-    const [sender, receiver] = [this.#cursors[from], this.#cursors[to]];
-    const sent = Math.max(this.#clearAt(sender) as number, sender.reached[sender.count]);
-    const expected = this.#loadTaken(receiver, this.#clearAt(receiver) as number);
-    const start = Math.max(sent + STORE_LEAD + 1, expected + 1, receiver.reached[receiver.count]);
+    const sender = this.#units[from];
+    const receiver = this.#units[to];
+    const sent = Math.max(this.#readyTime(sender) as number, sender.completedAt[sender.count]);
+    const expected = this.#loadStartTime(receiver, this.#readyTime(receiver) as number);
+    const start = Math.max(sent + STORE_LEAD_CYCLES + 1, expected + 1, receiver.completedAt[receiver.count]);
     const ports = [
-      this.#elements[Math.floor(from / UNITS)].reads[bankOf(sender.get(FIELDS.out))],
-      this.#elements[Math.floor(to / UNITS)].writes[bankOf(receiver.get(FIELDS.out))],
+      this.#pes[Math.floor(from / UNITS)].reads[bankOf(sender.get(FIELDS.out))],
+      this.#pes[Math.floor(to / UNITS)].writes[bankOf(receiver.get(FIELDS.out))],
     ];
-    const flow = new Flow(start, this.#hardware.rows, ports);
-    sender.moving = { flow, tail: 0, partner: receiver };
-    receiver.moving = { flow, tail: 0, partner: sender };
+    const transfer = new Transfer(start, this.#hardware.rows, ports);
+    sender.inFlight = { transfer, tail: 0, partner: receiver };
+    receiver.inFlight = { transfer, tail: 0, partner: sender };
     sender.take(sent);
     receiver.take(expected);
     this.#cost.busBytes += bytesMoved(this.#hardware, this.#hardware.rows);
   }
 }
 
-/** The instruction-level model. */
-export function modelCost(streams: readonly Uint32Array[], hardware: Hardware, memory: MemoryTiming): ModelledCost {
+/** The cycles and the bytes that the instruction streams take, by the instruction-level model. */
+export function modelRun(streams: readonly Uint32Array[], hardware: Hardware, memory: MemoryTiming): ModelledCost {
   return new Timeline(streams, hardware, memory).run();
 }

@@ -1,33 +1,42 @@
-/** When the ALUs use one port of one bank: spans of cycles, in order. */
-export class Port {
-  #edges: number[] = [];
+/** Past spans are dropped in batches of at least this many bounds, since that copies the rest. */
+const KEPT_PAST_BOUNDS = 1024;
+
+/** The spans of cycles in which the ALUs use one port of one bank. */
+export class BankPort {
+  /** The start and the end of each span in turn. A flat list, since a program has millions. */
+  #spanBounds: number[] = [];
+  /** Where the first span that has not ended starts, in that list. */
   #head = 0;
 
   occupy(from: number, until: number): void {
-    if (this.#edges.length > this.#head && this.#edges[this.#edges.length - 1] >= from) this.#edges.pop();
-    else this.#edges.push(from);
-    this.#edges.push(until);
+    const bounds = this.#spanBounds;
+    const extendsLastSpan = bounds.length > this.#head && bounds[bounds.length - 1] >= from;
+    if (extendsLastSpan) bounds[bounds.length - 1] = until;
+    else bounds.push(from, until);
   }
 
   /** The first free cycle from `time` on. Times must not go back. */
   nextFree(time: number): number {
-    const edges = this.#edges;
-    while (this.#head < edges.length && edges[this.#head + 1] <= time) this.#head += 2;
-    return this.#head < edges.length && edges[this.#head] <= time ? edges[this.#head + 1] : time;
+    this.#dropPastSpans();
+    const bounds = this.#spanBounds;
+    while (this.#head < bounds.length && bounds[this.#head + 1] <= time) this.#head += 2;
+    return this.#head < bounds.length && bounds[this.#head] <= time ? bounds[this.#head + 1] : time;
   }
 
   /** The next busy cycle after a free one, as far as is known. */
   get nextBusy(): number {
-    if (this.#head > 1024 && 2 * this.#head > this.#edges.length) {
-      this.#edges = this.#edges.slice(this.#head);
-      this.#head = 0;
-    }
-    return this.#head < this.#edges.length ? this.#edges[this.#head] : Number.POSITIVE_INFINITY;
+    return this.#head < this.#spanBounds.length ? this.#spanBounds[this.#head] : Number.POSITIVE_INFINITY;
+  }
+
+  #dropPastSpans(): void {
+    if (this.#head <= KEPT_PAST_BOUNDS || 2 * this.#head <= this.#spanBounds.length) return;
+    this.#spanBounds = this.#spanBounds.slice(this.#head);
+    this.#head = 0;
   }
 }
 
 /** The memory's side of a PE's FIFOs, in one direction. */
-export class Channel {
+export class MemoryChannel {
   /** Beats for each core cycle. */
   readonly rate: number;
   /** How many cycles' worth of beats the FIFO can absorb. */
@@ -42,15 +51,15 @@ export class Channel {
 }
 
 /** A limb on its way. It moves a beat each cycle, unless the ALUs hold its ports or the memory is behind. */
-export class Flow {
+export class Transfer {
   #time: number;
-  #left: number;
-  readonly #ports: readonly Port[];
-  readonly #channel: Channel | undefined;
+  #beatsLeft: number;
+  readonly #ports: readonly BankPort[];
+  readonly #channel: MemoryChannel | undefined;
 
-  constructor(start: number, beats: number, ports: readonly Port[], channel?: Channel) {
+  constructor(start: number, beats: number, ports: readonly BankPort[], channel?: MemoryChannel) {
     this.#time = start;
-    this.#left = beats;
+    this.#beatsLeft = beats;
     this.#ports = ports;
     this.#channel = channel;
   }
@@ -67,18 +76,18 @@ export class Flow {
       }
       if (this.#time > before) continue;
       if (channel) channel.clock = Math.max(channel.clock, this.#time - channel.slack);
-      const end = Math.max(this.#time + this.#left, channel ? channel.clock + this.#left / channel.rate : 0);
+      const end = Math.max(this.#time + this.#beatsLeft, channel ? channel.clock + this.#beatsLeft / channel.rate : 0);
       if (end <= busy) return end;
-      const supplied = channel ? Math.max(0, (busy - channel.clock) * channel.rate) : this.#left;
+      const supplied = channel ? Math.max(0, (busy - channel.clock) * channel.rate) : this.#beatsLeft;
       const moved = Math.min(busy - this.#time, supplied);
       if (channel) channel.clock += moved / channel.rate;
-      this.#left -= moved;
+      this.#beatsLeft -= moved;
       this.#time = busy;
     }
   }
 
-  /** Call once `end` is final. */
+  /** Charges the memory for the last beats. Call it once `end` is final. */
   finish(): void {
-    if (this.#channel) this.#channel.clock += this.#left / this.#channel.rate;
+    if (this.#channel) this.#channel.clock += this.#beatsLeft / this.#channel.rate;
   }
 }

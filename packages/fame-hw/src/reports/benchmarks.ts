@@ -81,7 +81,8 @@ export async function largest(): Promise<void> {
     level: parameters.maxLevel,
     scales: [0, 1].map(() => 2 ** parameters.logScale),
   };
-  const [program, hardware] = [generalProduct([160, 160, 160], "mo-hlt"), { preset: "FAME-L" } as const];
+  const program = generalProduct([160, 160, 160], "mo-hlt");
+  const hardware = { preset: "FAME-L" } as const;
   show("As compiled", await estimateProgram(program, setting, { hardware }));
   show(
     "With a Rescale after each product",

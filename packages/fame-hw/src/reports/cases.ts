@@ -69,7 +69,9 @@ export async function smallProduct(shape: Shape, method?: TransformMethod): Prom
   const { secretKey, publicKey } = generateKeyPair(parameters);
   const rotations = [...requirementsOf(program).keys.keys()].filter((name) => typeof name === "number");
   const keys = generateEvaluationKeys(secretKey, { rotations });
-  const [a, b, layout] = [randomMatrix(m, l), randomMatrix(l, n), tight(program.slots)];
+  const a = randomMatrix(m, l);
+  const b = randomMatrix(l, n);
+  const layout = tight(program.slots);
   const inputs = [a, b].map((x) =>
     encrypt(encode(parameters, pack(layout, x, 0), { slots: program.slots }), publicKey),
   );

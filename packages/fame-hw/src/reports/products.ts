@@ -1,6 +1,6 @@
 import { decrypt, encrypt, generateKeys, type KeyOptions, multiply, serialize } from "@fame/hemm";
 import { type Run, simulate, verilatorExecutor } from "../simulate.ts";
-import { memoryTiming } from "../spec/configuration.ts";
+import { configureMemory } from "../spec/configuration.ts";
 import { productError, randomMatrix, SMALL_CASES, smallProduct, wordsOf } from "./cases.ts";
 import { digits, percent, picked, table } from "./table.ts";
 
@@ -33,7 +33,7 @@ export async function reducedSize(): Promise<void> {
     const runs: Run[] = [];
     const [result] = await verilatorExecutor({ hardware: { dp: 8, pes }, memory }, runs)(...args);
     const same = String(wordsOf(result)) === String(wordsOf(expected));
-    const { megahertz, latency, stall } = memoryTiming(memory);
+    const { megahertz, latency, stall } = configureMemory(memory);
     const timing = `${megahertz}, ${latency}, ${percent(stall)}`;
     row(
       pes,
@@ -63,8 +63,10 @@ export async function fullSize(only: readonly string[]): Promise<void> {
   );
   for (const [name, options] of chosen) {
     const { secretKey, publicKey, evalKey } = await generateKeys(options);
-    const [a, b] = [randomMatrix(SIDE, SIDE), randomMatrix(SIDE, SIDE)];
-    const [x, y] = [await encrypt(a, publicKey), await encrypt(b, publicKey)];
+    const a = randomMatrix(SIDE, SIDE);
+    const b = randomMatrix(SIDE, SIDE);
+    const x = await encrypt(a, publicKey);
+    const y = await encrypt(b, publicKey);
     const start = performance.now();
     const { result, runs } = await simulate(x, y, evalKey, { hardware: { preset: "FAME-S" } });
     const seconds = Math.round((performance.now() - start) / 1000);

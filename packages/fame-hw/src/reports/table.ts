@@ -1,4 +1,4 @@
-import { refuse } from "../spec/configuration.ts";
+import { refuse } from "../spec/checks.ts";
 
 type Cell = string | number;
 

@@ -1,6 +1,9 @@
-import { FameError, MAX_LOG_N, MIN_LOG_N } from "@fame/math/internal";
+import { MAX_LOG_N, MIN_LOG_N } from "@fame/math/internal";
+import { checkRange, formatValue, refuse, withDefaults } from "./checks.ts";
 
+/** The width of the ALUs, and so of the largest prime. */
 export const WORD_BITS = 54;
+/** The banks of a scratchpad. */
 export const BANKS = 4;
 /** In memory a word takes 64 bits, so four cross a 256-bit port at a time. */
 export const BEAT_WORDS = 4;
@@ -13,7 +16,9 @@ const HBM_PORTS = 32;
 const MAX_PES = 4;
 const MAX_DP = 512;
 const FEWEST_ROWS = 4;
-const BANK_LIMBS = [2, 64] as const;
+const MIN_BANK_LIMBS = 2;
+const MAX_BANK_LIMBS = 64;
+const LANES_PER_DEFAULT_PORT = 8;
 
 export type PresetName = "FAME-S" | "FAME-M" | "FAME-L";
 
@@ -40,7 +45,7 @@ export interface Configuration extends Required<Omit<HardwareOptions, "preset" |
   readonly bankLimbs: readonly number[];
 }
 
-/** Validated and immutable, with the sizes that follow. */
+/** A checked configuration, with the sizes that follow from it. */
 export interface Hardware extends Configuration {
   readonly logDp: number;
   /** A limb is this many rows of dp words, and one pass over it takes as many cycles. */
@@ -49,51 +54,33 @@ export interface Hardware extends Configuration {
   readonly portsPerPe: number;
   /** How many beats each of a PE's ports carries for one row. */
   readonly beatsPerRow: number;
-  /** Of one PE. */
+  /** The size of one PE's scratchpad. */
   readonly scratchpadBytes: number;
 }
 
-const frozen = (preset: Omit<Configuration, "ports">): Omit<Configuration, "ports"> =>
+const freezePreset = (preset: Omit<Configuration, "ports">): Omit<Configuration, "ports"> =>
   Object.freeze({ ...preset, bankLimbs: Object.freeze(preset.bankLimbs) });
 
-/** PEs, lanes, scratchpad sizes and clocks are the paper's. It does not say how the banks share the scratchpad. */
+/**
+ * The paper's three accelerators. It gives their PEs, lanes, clocks and scratchpad sizes, but not the banks' depths.
+ */
 export const PRESETS: Readonly<Record<PresetName, Omit<Configuration, "ports">>> = Object.freeze({
-  "FAME-S": frozen({ logN: 13, pes: 2, dp: 128, bankLimbs: [4, 4, 4, 4], uramBanks: 0, megahertz: 350 }),
-  "FAME-M": frozen({ logN: 15, pes: 2, dp: 128, bankLimbs: [2, 2, 16, 16], uramBanks: 2, megahertz: 350 }),
-  "FAME-L": frozen({ logN: 16, pes: 1, dp: 256, bankLimbs: [4, 4, 32, 32], uramBanks: 2, megahertz: 300 }),
+  "FAME-S": freezePreset({ logN: 13, pes: 2, dp: 128, bankLimbs: [4, 4, 4, 4], uramBanks: 0, megahertz: 350 }),
+  "FAME-M": freezePreset({ logN: 15, pes: 2, dp: 128, bankLimbs: [2, 2, 16, 16], uramBanks: 2, megahertz: 350 }),
+  "FAME-L": freezePreset({ logN: 16, pes: 1, dp: 256, bankLimbs: [4, 4, 32, 32], uramBanks: 2, megahertz: 300 }),
 });
-
-export function refuse(message: string): never {
-  throw new FameError("invalid-input", message);
-}
-
-/** A string keeps its quotes, so that "8" is not mistaken for 8. */
-export const shown = (value: unknown): string => (typeof value === "string" ? JSON.stringify(value) : String(value));
-
-function checkRange(name: string, value: number, least: number, most: number, reason: string): void {
-  if (!Number.isInteger(value) || value < least || value > most)
-    refuse(`${name} must be a whole number from ${least} to ${most}, not ${shown(value)}: ${reason}.`);
-}
 
 const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(value));
 
-/** `what` names the options in a refusal. */
-export function checkOptions(what: string, options: unknown, known: readonly string[]): void {
-  if (typeof options !== "object" || options === null || Array.isArray(options))
-    refuse(`The ${what} options must be an object, with any of ${known.join(", ")}.`);
-  const unknown = Object.entries(options).find(([name, value]) => value !== undefined && !known.includes(name));
-  if (unknown) refuse(`There is no option ${JSON.stringify(unknown[0])}. The ${what} options are ${known.join(", ")}.`);
-}
-
-/** `defaults` with the options that are given. An option that does not exist is refused. */
-function withDefaults<T extends object>(what: string, defaults: T, options: Partial<T>): T {
-  checkOptions(what, options, Object.keys(defaults));
-  return { ...defaults, ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
-}
-
 function checkClock(name: string, megahertz: number): void {
   if (!(Number.isFinite(megahertz) && megahertz >= 1 && megahertz <= 10_000))
-    refuse(`${name} must be from 1 to 10000 MHz, not ${shown(megahertz)}.`);
+    refuse(`${name} must be from 1 to 10000 MHz, not ${formatValue(megahertz)}.`);
+}
+
+/** One port for every eight lanes, as far as the HBM has a power of two for each PE. */
+function defaultPortCount(pes: number, dp: number): number {
+  const mostPerPe = 2 ** Math.floor(Math.log2(HBM_PORTS / pes));
+  return pes * Math.max(1, Math.min(dp / LANES_PER_DEFAULT_PORT, mostPerPe));
 }
 
 function checkPorts(ports: number, pes: number, dp: number): void {
@@ -108,13 +95,16 @@ function checkPorts(ports: number, pes: number, dp: number): void {
   }
 }
 
-/** Refuses an impossible configuration, with the reason. `ring` is the default for `logN` where no preset is named. */
-export function configure(options: HardwareOptions = {}, ring?: number): Hardware {
+/**
+ * The hardware that the options describe. An impossible one is refused, with the reason. `defaultLogN` applies where
+ * the options name neither a preset nor `logN`.
+ */
+export function configure(options: HardwareOptions = {}, defaultLogN?: number): Hardware {
   const preset = options?.preset ?? "FAME-S";
   if (!Object.hasOwn(PRESETS, preset))
     refuse(`There is no preset ${JSON.stringify(preset)}. Choose from: ${Object.keys(PRESETS).join(", ")}.`);
   const defaults = { preset, ...PRESETS[preset], ports: undefined as number | undefined };
-  if (ring !== undefined && options?.preset === undefined) defaults.logN = ring;
+  if (defaultLogN !== undefined && options?.preset === undefined) defaults.logN = defaultLogN;
   const { logN, pes, dp, uramBanks, megahertz, ...rest } = withDefaults<HardwareOptions>(
     "hardware",
     defaults,
@@ -134,10 +124,16 @@ export function configure(options: HardwareOptions = {}, ring?: number): Hardwar
   const bankLimbs = Array.isArray(rest.bankLimbs) ? [...rest.bankLimbs] : new Array(BANKS).fill(rest.bankLimbs);
   if (bankLimbs.length !== BANKS) refuse(`The scratchpad has four banks, not ${bankLimbs.length}. Give 1 or 4 depths.`);
   for (const limbs of bankLimbs)
-    checkRange("A bank's depth in limbs", limbs, ...BANK_LIMBS, "prefetch needs two, and an instruction can name 64");
+    checkRange(
+      "A bank's depth in limbs",
+      limbs,
+      MIN_BANK_LIMBS,
+      MAX_BANK_LIMBS,
+      "prefetch needs two, and an instruction can name 64",
+    );
   checkRange("The number of URAM banks", uramBanks, 0, BANKS, "there are four banks");
   checkClock("The clock", megahertz);
-  const ports = rest.ports ?? pes * Math.max(1, Math.min(dp / 8, 2 ** Math.floor(Math.log2(HBM_PORTS / pes))));
+  const ports = rest.ports ?? defaultPortCount(pes, dp);
   checkPorts(ports, pes, dp);
   return Object.freeze({
     logN,
@@ -156,6 +152,7 @@ export function configure(options: HardwareOptions = {}, ring?: number): Hardwar
   });
 }
 
+/** The hardware's options, without the sizes that follow from them. */
 export function configurationOf({ logN, pes, dp, bankLimbs, uramBanks, ports, megahertz }: Hardware): Configuration {
   return { logN, pes, dp, bankLimbs, uramBanks, ports, megahertz };
 }
@@ -172,11 +169,12 @@ export interface MemoryOptions {
 
 export type MemoryTiming = Required<MemoryOptions>;
 
-export function memoryTiming(options: MemoryOptions = {}): MemoryTiming {
+/** The memory that the options describe, with the defaults filled in. */
+export function configureMemory(options: MemoryOptions = {}): MemoryTiming {
   const timing = withDefaults("memory", { megahertz: 450, latency: 48, stall: 0.1 }, options);
   checkClock("The memory clock", timing.megahertz);
   checkRange("The memory latency", timing.latency, 1, 200, "the ports keep too few bursts in flight for more");
   if (!(Number.isFinite(timing.stall) && timing.stall >= 0 && timing.stall <= 0.9))
-    refuse(`The stall rate must be from 0 to 0.9, not ${shown(timing.stall)}.`);
+    refuse(`The stall rate must be from 0 to 0.9, not ${formatValue(timing.stall)}.`);
   return timing;
 }

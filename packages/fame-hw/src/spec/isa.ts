@@ -1,12 +1,15 @@
 import { BURST_BEATS, WORD_BITS } from "./configuration.ts";
 
-/** Each PE runs three instruction streams, each in order, and counts the passes or transfers that each completes. */
+/**
+ * A PE's three units. Each runs its own instructions in order, and counts the passes or transfers that it completes.
+ */
 export const Unit = { compute: 0, load: 1, store: 2 } as const;
 export const UNITS = 3;
 
 /** A unit's number among those of all PEs. */
 export const unitOf = (pe: number, unit: number): number => pe * UNITS + unit;
 
+/** What an instruction does. A pass sends one limb through the ALUs, a row each cycle. */
 export const Op = {
   halt: 0,
   /** Only waits. */
@@ -37,46 +40,53 @@ export const SLOT_BITS = 8;
 export const BANK_BITS = 2;
 export const bankOf = (slot: number): number => slot & 3;
 
-export type Field = readonly [low: number, width: number];
-
-/** Only `scalar` and `addend` cross a 32-bit boundary. */
-export const FIELDS = {
-  /** An instruction starts once each of two units has completed a count of its own. */
-  firstCount: [0, COUNT_BITS],
-  firstUnit: [28, 4],
-  secondCount: [32, COUNT_BITS],
-  secondUnit: [60, 4],
-  scalar: [64, WORD_BITS],
-  /** The fewest idle cycles since the last pass. The ALU pipeline has no interlock, so this covers its hazards. */
-  gap: [118, 7],
-  op: [125, 3],
-  addend: [128, RECIPROCAL_BITS],
-  /** Word i of b stands for words i * 2^shift onward. */
-  shift: [185, 6],
-  out: [192, SLOT_BITS],
-  a: [200, SLOT_BITS],
-  b: [208, SLOT_BITS],
-  c: [216, SLOT_BITS],
-  /** (g - 1) / 2, for the automorphism X -> X^g of a. */
-  galois: [224, 17],
-  /** For a transfer: its rows, less one. */
-  lastRow: [224, 17],
-  /** Bit 0 of a's word index changes places with this bit. Not together with an automorphism. */
-  swap: [241, 5],
-  readsA: [246, 1],
-  readsB: [247, 1],
-  readsC: [248, 1],
-} as const satisfies Record<string, Field>;
-
-/** A field of at most 31 bits, of the instruction that starts at word `at`. */
-export function getField(code: Uint32Array, at: number, field: Field): number {
-  return (code[at + (field[0] >> 5)] >>> (field[0] & 31)) & ((1 << field[1]) - 1);
+/** A run of bits in an instruction. `low` is the first. */
+export interface Field {
+  readonly low: number;
+  readonly width: number;
 }
 
-/** Fills in such a field, which must still be zero. */
+/** The fields of an instruction. Only `scalar` and `addend` cross a 32-bit boundary. */
+export const FIELDS = {
+  /** An instruction starts once each of two units has completed a count of its own. */
+  firstCount: { low: 0, width: COUNT_BITS },
+  firstUnit: { low: 28, width: 4 },
+  secondCount: { low: 32, width: COUNT_BITS },
+  secondUnit: { low: 60, width: 4 },
+  scalar: { low: 64, width: WORD_BITS },
+  /** The fewest idle cycles since the last pass. The ALU pipeline has no interlock, so this covers its hazards. */
+  gap: { low: 118, width: 7 },
+  op: { low: 125, width: 3 },
+  addend: { low: 128, width: RECIPROCAL_BITS },
+  /** Word i of b stands for words i * 2^shift onward. */
+  shift: { low: 185, width: 6 },
+  out: { low: 192, width: SLOT_BITS },
+  a: { low: 200, width: SLOT_BITS },
+  b: { low: 208, width: SLOT_BITS },
+  c: { low: 216, width: SLOT_BITS },
+  /** (g - 1) / 2, for the automorphism X -> X^g of a. */
+  galois: { low: 224, width: 17 },
+  /** For a transfer: its rows, less one. */
+  lastRow: { low: 224, width: 17 },
+  /** Bit 0 of a's word index changes places with this bit. Not together with an automorphism. */
+  swap: { low: 241, width: 5 },
+  readsA: { low: 246, width: 1 },
+  readsB: { low: 247, width: 1 },
+  readsC: { low: 248, width: 1 },
+} as const satisfies Record<string, Field>;
+
+/** The value of a field of at most 31 bits, in the instruction that starts at word `at`. */
+export function getField(code: Uint32Array, at: number, field: Field): number {
+  const word = code[at + (field.low >> 5)];
+  return (word >>> (field.low & 31)) & ((1 << field.width) - 1);
+}
+
+/** Writes a field of at most 31 bits, which must still be zero, in the instruction that starts at word `at`. */
 export function setField(code: Uint32Array, at: number, field: Field, value: number): void {
-  if (value >>> field[1] !== 0) throw new RangeError(`${value} does not fit an instruction field of ${field[1]} bits.`);
-  code[at + (field[0] >> 5)] |= value << (field[0] & 31);
+  const { low, width } = field;
+  if (value >>> width !== 0)
+    throw new RangeError(`${value} does not fit the ${width} bits of the instruction field at bit ${low}.`);
+  code[at + (low >> 5)] |= value << (low & 31);
 }
 
 /** The constants that let the ALUs reduce modulo q, which has 3 to 54 bits. */

@@ -15,23 +15,27 @@ export function randomKernels(hardware: Hardware, seed: number, rounds: number) 
   const { n, primes } = ring;
   const { below, edgy, index, pick } = randomSource(seed);
   const store = new Store();
-  const filled = (q: bigint, length = n) => store.of(times(length, () => edgy(q)));
-  const pools = primes.map((q) => times(3, () => filled(q)));
+  const randomLimb = (q: bigint, length = n) => store.of(times(length, () => edgy(q)));
+  const pools = primes.map((q) => times(3, () => randomLimb(q)));
   const written: Limb[] = [];
   const tasks: ((kernels: Recorder) => void)[] = [];
 
   for (let i = 0; i < 8 * rounds; i++) {
     const p = index(primes.length);
     const q = primes[p];
-    const made: Limb[] = [];
-    const old = (count: number) => times(count, () => pick(pools[p]));
-    const out = (count: number) => times(count, () => made[made.push(store.limb(n)) - 1]);
-    const mask = () => (index(4) === 0 ? undefined : filled(q, Math.max(64, n >> index(3))));
-    const key = (digits: number) => times(2 * digits, () => filled(q));
+    const newLimbs: Limb[] = [];
+    const earlierLimbs = (count: number) => times(count, () => pick(pools[p]));
+    const out = (count: number) => {
+      const limbs = times(count, () => store.limb(n));
+      newLimbs.push(...limbs);
+      return limbs;
+    };
+    const mask = () => (index(4) === 0 ? undefined : randomLimb(q, Math.max(64, n >> index(3))));
+    const key = (digits: number) => times(2 * digits, () => randomLimb(q));
     const galois = () => 2 * index(n - 1) + 3;
     const constants = (count: number, prime = q) => store.of(times(count, () => below(prime)));
     const task = (method: keyof Recorder, ...args: unknown[]) => tasks.push((kernels) => kernels[method](...args));
-    const summing = (method: keyof Recorder, ...args: unknown[]) => {
+    const taskThatMayAccumulate = (method: keyof Recorder, ...args: unknown[]) => {
       task(method, ...args);
       if (index(2)) task(method, ...args, true);
     };
@@ -42,44 +46,52 @@ export function randomKernels(hardware: Hardware, seed: number, rounds: number) 
         for (const [j, s] of sources.entries())
           task("inverse", s, coefficients[j], pick(pools[s]), constants(2, primes[s]));
         task("combine", p, coefficients[2], constants(3), coefficients.slice(0, 2));
-        task("forward", p, ...out(1), coefficients[2], ...old(index(2)));
+        task("forward", p, ...out(1), coefficients[2], ...earlierLimbs(index(2)));
         break;
       }
       case 1:
-        task("add", p, ...out(1), ...old(2));
+        task("add", p, ...out(1), ...earlierLimbs(2));
         break;
       case 2:
-        task("subtract", p, ...out(1), ...old(2));
+        task("subtract", p, ...out(1), ...earlierLimbs(2));
         break;
       case 3:
-        task("automorph", p, ...out(1), ...old(1), galois());
+        task("automorph", p, ...out(1), ...earlierLimbs(1), galois());
         break;
       case 4:
-        summing("products", p, [2, 2, 2], out(4), old(4), times(4, mask));
+        taskThatMayAccumulate("products", p, [2, 2, 2], out(4), earlierLimbs(4), times(4, mask));
         break;
       case 5:
-        summing("tensor", p, [1, 2, 1], out(3), old(4), old(4));
+        taskThatMayAccumulate("tensor", p, [1, 2, 1], out(3), earlierLimbs(4), earlierLimbs(4));
         break;
       case 6:
-        summing("keyProduct", p, out(2), pick([1, galois()]), old(index(3)), old(2), key(2));
+        taskThatMayAccumulate(
+          "keyProduct",
+          p,
+          out(2),
+          pick([1, galois()]),
+          earlierLimbs(index(3)),
+          earlierLimbs(2),
+          key(2),
+        );
         break;
       default: {
         const rotations = [{ galois: 1 }, { galois: galois(), key: key(1) }, { galois: galois(), key: key(1) }];
-        summing("transform", p, out(4), {
-          source: old(2 * index(2)),
-          digits: old(1),
+        taskThatMayAccumulate("transform", p, out(4), {
+          source: earlierLimbs(2 * index(2)),
+          digits: earlierLimbs(1),
           rotations,
           diagonals: times(6, mask),
         });
       }
     }
-    pools[p].push(...made);
-    written.push(...made);
+    pools[p].push(...newLimbs);
+    written.push(...newLimbs);
   }
 
   const trace = new Trace(ring);
   const lowering = new Lowering(trace, slotCount(hardware));
-  trace.stages.push([tasks.map((task) => lowering.task(task))]);
+  trace.stages.push([tasks.map((task) => lowering.addTask(task))]);
   const results = written.filter((_, i) => i % 3 === 0 || i >= written.length - 8);
   trace.outputs.push(...results.map((limb) => lowering.valueOf(limb)));
   const batch = new Batch(ring);

@@ -4,16 +4,17 @@ import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { clockName, resetName } from "../dsl/graph.ts";
 import { type Design, Simulator } from "../dsl/index.ts";
 import { safeName } from "../dsl/naming.ts";
-import { run } from "../tools/process.ts";
-import { build } from "../tools/verilator.ts";
+import { runTool } from "../tools/process.ts";
+import { buildSimulator } from "../tools/verilator.ts";
 
 export const cache = fileURLToPath(new URL("../../../../node_modules/.cache/fame-hw", import.meta.url));
 
 /** A simulator that notes every tick. `replay` gives Verilator the same inputs, and expects the same outputs. */
-export function recorded(design: Design) {
+export function recordSimulation(design: Design) {
   const sim = new Simulator(design);
   const { inputs, outputs, domains } = design.graph;
-  const [stimulus, expected]: string[][] = [[], []];
+  const stimulus: string[] = [];
+  const expected: string[] = [];
   const hex = (ports: Iterable<string>) => [...ports].map((port) => sim.get(port).toString(16));
   sim.observe((edge) => {
     const resets = [...domains].map(() => +edge.reset);
@@ -29,8 +30,8 @@ export function recorded(design: Design) {
       CLOCKS: [...domains].map(clockName),
       OUTPUTS: [...outputs.keys()].map(safeName),
     };
-    const program = await build(design, { source: "replay.cc", ports, optimize: false }, { cache });
-    const lines = await run(program, [], { input: stimulus.join("\n") });
+    const program = await buildSimulator(design, { source: "replay.cc", ports, optimize: false }, { cache });
+    const lines = await runTool(program, [], { input: stimulus.join("\n") });
     // The first tick is the reset, before which Verilog's registers have no values.
     const actual = lines.map((line) => line.trim().replace(/\b0+(?=\w)/g, ""));
     const wrong = expected.findIndex((line, tick) => tick > 0 && line !== actual[tick]);
@@ -41,7 +42,7 @@ export function recorded(design: Design) {
 }
 
 /** Feeds one stimulus a cycle, and returns what `read` gives for each after the design's latency. */
-export function streamed<T>(sim: Simulator, design: Design, stimuli: readonly object[], read: () => T): T[] {
+export function streamThrough<T>(sim: Simulator, design: Design, stimuli: readonly object[], read: () => T): T[] {
   const latency = design.latency as number;
   const results: T[] = [];
   for (let cycle = 0; cycle < stimuli.length + latency; cycle++) {

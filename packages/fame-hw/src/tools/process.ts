@@ -23,7 +23,7 @@ function whyNotStarted(tool: string, code: string | undefined): string {
 }
 
 /** Runs a tool to its end, and returns the lines that it printed. */
-export function run(tool: string, args: readonly string[], options: RunOptions = {}): Promise<string[]> {
+export function runTool(tool: string, args: readonly string[], options: RunOptions = {}): Promise<string[]> {
   const { cwd, signal, input, onLine } = options;
   return new Promise((resolve, reject) => {
     const child = spawn(tool, args, { cwd, signal });
@@ -63,7 +63,10 @@ export async function writeFiles(directory: string, files: ReadonlyMap<string, s
 }
 
 /** Runs `work` in a new directory, and removes that afterwards, or at exit. */
-export async function inScratch<T>(work: (directory: string) => Promise<T>, parent: string = tmpdir()): Promise<T> {
+export async function withScratchFolder<T>(
+  work: (directory: string) => Promise<T>,
+  parent: string = tmpdir(),
+): Promise<T> {
   const directory = await mkdir(parent, { recursive: true })
     .then(() => mkdtemp(join(parent, "fame-hw-")))
     .catch(({ code }: NodeJS.ErrnoException) => {

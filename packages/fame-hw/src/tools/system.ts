@@ -7,14 +7,14 @@ import { times } from "../design/lists.ts";
 import { accelerator } from "../design/top.ts";
 import type { Cost } from "../model/cycles.ts";
 import type { Hardware, MemoryTiming } from "../spec/configuration.ts";
-import { inScratch, run } from "./process.ts";
-import { type BuildOptions, build } from "./verilator.ts";
+import { runTool, withScratchFolder } from "./process.ts";
+import { type BuildOptions, buildSimulator } from "./verilator.ts";
 
 export interface SystemRun {
   readonly memory: MemoryTiming;
-  /** For the stalls, the clocks' phase and the registers that have no reset. */
+  /** The seed for the stalls, the clocks' phase and the registers that have no reset. */
   readonly seed: number;
-  /** A run that takes longer has hung. */
+  /** The cycles after which a run is taken to have hung. */
   readonly mostCycles: number;
   readonly onCycles?: (cycles: number) => void;
   readonly signal?: AbortSignal;
@@ -22,18 +22,25 @@ export interface SystemRun {
 
 /** The path of a program that simulates the accelerator with a memory. */
 export function buildSystem(hardware: Hardware, options?: BuildOptions): Promise<string> {
-  const [code, hbm] = [times(hardware.pes, (pe) => `code_${pe}`), times(hardware.ports, (port) => `hbm_${port}`)];
+  const code = times(hardware.pes, (pe) => `code_${pe}`);
+  const hbm = times(hardware.ports, (port) => `hbm_${port}`);
   const ports = { READ_PORTS: [...code, ...hbm], WRITE_PORTS: hbm };
-  return build(accelerator(hardware), { source: "system.cc", ports, optimize: true }, options);
+  return buildSimulator(accelerator(hardware), { source: "system.cc", ports, optimize: true }, options);
+}
+
+/** The head of a record in the test bench's image: bytes to `load`, which follow it, or a span to `dump` at the end. */
+function imageHeader(address: number, length: number, action: "load" | "dump"): Uint8Array {
+  const words = BigUint64Array.from([address, length, action === "dump" ? 1 : 0], BigInt);
+  return new Uint8Array(words.buffer);
 }
 
 async function writeImage(path: string, executable: Executable): Promise<void> {
-  const record = (...words: number[]): Uint8Array => new Uint8Array(BigUint64Array.from(words, BigInt).buffer);
   const file = await open(path, "w");
   try {
     for (const { address, bytes } of imageOf(executable))
-      await file.writeFile(Buffer.concat([record(address, bytes.length, 0), bytes]));
-    for (const { address, length } of outputSpans(executable)) await file.writeFile(record(address, length, 1));
+      await file.writeFile(Buffer.concat([imageHeader(address, bytes.length, "load"), bytes]));
+    for (const { address, length } of outputSpans(executable))
+      await file.writeFile(imageHeader(address, length, "dump"));
   } finally {
     await file.close();
   }
@@ -45,8 +52,9 @@ export function runSystem(
   executable: Executable,
   { memory, seed, mostCycles, onCycles, signal }: SystemRun,
 ): Promise<{ cost: Cost; outputs: Map<ValueId, BigUint64Array> }> {
-  return inScratch(async (directory) => {
-    const [image, dump] = [join(directory, "image"), join(directory, "dump")];
+  return withScratchFolder(async (directory) => {
+    const image = join(directory, "image");
+    const dump = join(directory, "dump");
     await writeImage(image, executable);
     const { entry, hardware } = executable;
     const clocks = [hardware.megahertz, memory.megahertz];
@@ -62,7 +70,7 @@ export function runSystem(
       mostCycles,
     ];
     const onLine = (line: string): void => onCycles?.(Number.parseInt(line, 10));
-    const lines = await run(program, args.map(String), { signal, onLine });
+    const lines = await runTool(program, args.map(String), { signal, onLine });
     const [cycles, bytesRead, bytesWritten] = lines[lines.length - 1].split(" ").map(Number);
     const bytes = await readFile(dump);
     const spans = outputSpans(executable).map(({ length }, i) => bytes.subarray(i * length, (i + 1) * length));

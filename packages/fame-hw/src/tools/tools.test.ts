@@ -7,7 +7,7 @@ import { bank } from "../design/scratchpad.ts";
 import { accelerator } from "../design/top.ts";
 import { countResources } from "../dsl/index.ts";
 import { configure, PRESETS } from "../spec/configuration.ts";
-import { inScratch, run } from "./process.ts";
+import { runTool, withScratchFolder } from "./process.ts";
 import { lint } from "./verilator.ts";
 import { countCells, synthesize } from "./yosys.ts";
 
@@ -30,19 +30,21 @@ test.skipIf(lacks("yosys")).for([
 });
 
 test("a missing tool is named, and a failing one is quoted", async () => {
-  await expect(run("fame-no-such-tool", [])).rejects.toMatchObject({ code: "backend-unavailable" });
-  await expect(run(process.execPath, ["-e", "console.error('why'); process.exit(3)"])).rejects.toThrow(
+  await expect(runTool("fame-no-such-tool", [])).rejects.toMatchObject({ code: "backend-unavailable" });
+  await expect(runTool(process.execPath, ["-e", "console.error('why'); process.exit(3)"])).rejects.toThrow(
     /status 3\): why/,
   );
 });
 
 test("a cache that cannot be written is refused", () =>
-  expect(inScratch(async () => {}, `${process.execPath}/cache`)).rejects.toThrow(/Cannot write in .*FAME_HW_CACHE/));
+  expect(withScratchFolder(async () => {}, `${process.execPath}/cache`)).rejects.toThrow(
+    /Cannot write in .*FAME_HW_CACHE/,
+  ));
 
 test("a tool that cannot be run is named", () =>
-  inScratch(async (folder) => {
+  withScratchFolder(async (folder) => {
     writeFileSync(join(folder, "tool"), "", { mode: 0o644 });
-    await expect(run(join(folder, "tool"), [])).rejects.toThrow(/tool cannot be run \(EACCES\)/);
+    await expect(runTool(join(folder, "tool"), [])).rejects.toThrow(/tool cannot be run \(EACCES\)/);
   }));
 
 test("both forms of Yosys's report are read, and any other is never taken for an empty design", () => {

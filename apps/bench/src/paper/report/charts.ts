@@ -10,7 +10,11 @@ import { comparisonsOf } from "../results/speed-ups.ts";
 import { MIB, memoryOf } from "./paper-tables.ts";
 
 const WIDTH = 860;
-const [BLUE, ORANGE, GREY, RED, GREEN] = ["#0072b2", "#e69f00", "#8c8c8c", "#d55e00", "#009e73"];
+const BLUE = "#0072b2";
+const ORANGE = "#e69f00";
+const GREY = "#8c8c8c";
+const RED = "#d55e00";
+const GREEN = "#009e73";
 
 const CONFIG = {
   font: "Helvetica, Arial, sans-serif",
@@ -33,10 +37,8 @@ function render(spec: object): Promise<string> {
 
 /** A log axis over whole powers of ten, and the other end of its bars, which cannot start at zero. */
 function logBars(field: string, title: string, values: readonly number[]): { axis: object; base: object } {
-  const [low, high] = [
-    Math.floor(Math.log10(Math.min(...values) / 1.3)),
-    Math.ceil(Math.log10(1.3 * Math.max(...values))),
-  ];
+  const low = Math.floor(Math.log10(Math.min(...values) / 1.3));
+  const high = Math.ceil(Math.log10(1.3 * Math.max(...values)));
   const ticks = Array.from({ length: high - low + 1 }, (_, i) => Number(`1e${low + i}`));
   const scale = { type: "log", domain: [ticks[0], ticks.at(-1)] };
   return {

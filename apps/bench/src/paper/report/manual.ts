@@ -4,7 +4,8 @@ import type { Results } from "../results/results.ts";
 import { asMarkdown, preambleOf, sectionsOf } from "./write.ts";
 
 const PAGE = "paper-results.md";
-const [START, END] = ["<!-- The report starts here. Do not edit it by hand. -->", "<!-- The report ends here. -->"];
+const START = "<!-- The report starts here. Do not edit it by hand. -->";
+const END = "<!-- The report ends here. -->";
 
 /** Without its padding, a changed figure changes one line of a table. */
 function unpadded(markdown: string): string {
@@ -14,7 +15,8 @@ function unpadded(markdown: string): string {
 /** The manual's files for a run, by their paths in `docs`: its page, its charts and the results that make them again. */
 export async function manualFiles(results: Results, docs: string): Promise<Map<string, string>> {
   const page = await readFile(join(docs, PAGE), "utf8");
-  const [from, to] = [page.indexOf(START), page.indexOf(END)];
+  const from = page.indexOf(START);
+  const to = page.indexOf(END);
   if (from < 0 || to < from) throw new Error(`${PAGE} needs the lines ${START} and ${END}, in that order.`);
   const sections = await sectionsOf(results);
   const report = unpadded([START, ...preambleOf(results), ...asMarkdown(sections, "results/"), ""].join("\n\n"));

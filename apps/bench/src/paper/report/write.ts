@@ -97,7 +97,8 @@ export function asMarkdown(sections: readonly Section[], charts = ""): string[] 
 
 /** Writes the report in every form, and returns its tables for the terminal. */
 export async function writeReport(results: Results, folder: string): Promise<string> {
-  const [preamble, sections] = [preambleOf(results), await sectionsOf(results)];
+  const preamble = preambleOf(results);
+  const sections = await sectionsOf(results);
   const markdown = (shown: readonly Section[]): string =>
     [`# ${TITLE}`, ...preamble, ...asMarkdown(shown)].join("\n\n");
   const files = [

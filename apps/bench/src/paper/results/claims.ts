@@ -50,7 +50,8 @@ function typesGainingMost(results: readonly BenchmarkResult[]): Claim {
         .filter(({ set, type }) => set === name && types.includes(type))
         .map((result) => speedUpOf(result))
         .filter(Number.isFinite);
-    const [favoured, others] = [of("I", "IV"), of("II", "III")];
+    const favoured = of("I", "IV");
+    const others = of("II", "III");
     return favoured.length > 0 && others.length > 0
       ? [{ name, least: Math.min(...favoured), most: Math.max(...others) }]
       : [];

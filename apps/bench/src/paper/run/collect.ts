@@ -22,7 +22,8 @@ export interface Session {
 /** For work that is not timed. The last items, which are the largest, start first. */
 async function sideBySide<T, R>(items: readonly T[], { limits }: Session, work: (item: T) => Promise<R>): Promise<R[]> {
   const width = Math.max(1, Math.min(availableParallelism(), Math.floor(limits.memoryBytes / MODEL_BYTES)));
-  const [queue, results] = [[...items.entries()].reverse().values(), new Array<R>(items.length)];
+  const queue = [...items.entries()].reverse().values();
+  const results = new Array<R>(items.length);
   const drain = async (): Promise<void> => {
     for (const [index, item] of queue) results[index] = await work(item);
   };
@@ -98,7 +99,8 @@ export async function collect(benchmarks: readonly Benchmark[], session: Session
   const [outcomes, spentSeconds] = await runTrials(candidates, session);
 
   const results = benchmarks.map((benchmark, at): BenchmarkResult => {
-    const [trials, { studies, fame }] = [trialsOf(benchmark), models[at]];
+    const trials = trialsOf(benchmark);
+    const { studies, fame } = models[at];
     const { cost } = studies[trials.findIndex(({ algorithm }) => algorithm === "general")] as Study;
     const cells = trials.flatMap((trial, index) =>
       cellsOf(trial, studies[index], units[benchmark.set], outcomes.get(trial.id) as Outcome),

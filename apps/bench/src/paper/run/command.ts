@@ -54,7 +54,8 @@ function hasFailed({ benchmarks }: Findings): boolean {
 
 async function report(results: Results, folder: string, { docs }: Options): Promise<void> {
   // The plotting library is slow to load, and the other commands do not need it.
-  const [{ writeReport }, { writeManual }] = [await import("../report/write.ts"), await import("../report/manual.ts")];
+  const { writeReport } = await import("../report/write.ts");
+  const { writeManual } = await import("../report/manual.ts");
   await mkdir(folder, { recursive: true });
   console.log(await writeReport(results, folder));
   progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);

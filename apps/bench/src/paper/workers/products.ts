@@ -47,8 +47,10 @@ function restOnly(): Executor {
 export async function measureProducts(trial: Trial, repeatSeconds: number): Promise<Measurement> {
   const [{ secretKey, publicKey, evalKey }, keygenMs] = await timed(() => generateKeys(keyOptionsOf(trial)));
   const [m, l, n] = trial.benchmark.shape;
-  const [a, b] = [randomMatrix(m, l), randomMatrix(l, n)];
-  const [left, right] = [await encrypt(a, publicKey, { side: "left" }), await encrypt(b, publicKey, { side: "right" })];
+  const a = randomMatrix(m, l);
+  const b = randomMatrix(l, n);
+  const left = await encrypt(a, publicKey, { side: "left" });
+  const right = await encrypt(b, publicKey, { side: "right" });
   const product = (options: Delegation) => timed(() => multiply(left, right, evalKey, options));
 
   const timings: Timing[] = [];

@@ -68,7 +68,8 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
     /** The seconds for one operation, and what the first run took beyond that to encode its masks. */
     const sample = async (operation: (index: number) => Operation): Promise<[each: number, surplus: number]> => {
       const once = repeating(slots, 1, operation);
-      const [cold, warm] = [await run(once), await run(once)];
+      const cold = await run(once);
+      const warm = await run(once);
       const stages = Math.ceil(sampleSeconds / warm);
       if (stages === 1) return [(warm < 10 * sampleSeconds ? Math.min(warm, await run(once)) : warm) / 2, cold - warm];
       const many = repeating(slots, stages, operation);
@@ -77,10 +78,8 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
     };
     const cost = async (operation: (index: number) => Operation): Promise<number> => (await sample(operation))[0];
 
-    const [rotate, allHoisted] = [
-      await cost((index) => ({ op: "rotate", steps: [stepAt(index)] })),
-      await cost(() => ({ op: "rotate", steps })),
-    ];
+    const rotate = await cost((index) => ({ op: "rotate", steps: [stepAt(index)] }));
+    const allHoisted = await cost(() => ({ op: "rotate", steps }));
     const [allFused, encoding] = await sample(() => transform("mo-hlt", steps));
     maskSeconds.push(Math.max(0, encoding) / keyCount);
     const oneFused = await cost(() => transform("mo-hlt", [1]));

@@ -6,8 +6,10 @@ import { serve } from "./protocol.ts";
 await serve(async ({ size, warmUps, runs }) => {
   const { name, lanes, threads } = backendInfo();
   const [{ secretKey, publicKey, evalKey }, keygen] = await timed(() => generateKeys());
-  const [a, b] = [randomMatrix(size, size), randomMatrix(size, size)];
-  const [left, right] = [await encrypt(a, publicKey), await encrypt(b, publicKey)];
+  const a = randomMatrix(size, size);
+  const b = randomMatrix(size, size);
+  const left = await encrypt(a, publicKey);
+  const right = await encrypt(b, publicKey);
 
   let [product, elapsed] = await timed(() => multiply(left, right, evalKey));
   const times = [elapsed];

@@ -9,11 +9,15 @@ import {
 } from "@fame/ckks/internal";
 import { BorrowedConstants, encodedMap, type LinearMap, type Pacer, type Program } from "@fame/hemm/internal";
 import { type Limb, MIN_LOG_N, Pool } from "@fame/math/internal";
-import type { Supplies } from "./capture.ts";
+import type { ProgramOperands } from "./capture.ts";
 import { Placeholder } from "./lowering.ts";
 
 /** Real ciphertexts and keys, and masks from the CPU's encoder. */
-export function realSupplies(inputs: readonly Ciphertext[], keys: EvaluationKeys | undefined, pacer: Pacer): Supplies {
+export function realOperands(
+  inputs: readonly Ciphertext[],
+  keys: EvaluationKeys | undefined,
+  pacer: Pacer,
+): ProgramOperands {
   const { parameters } = inputs[0];
   const borrowed = new BorrowedConstants(new Workspace(inputs[0], new Pool(parameters.n)));
   return {
@@ -24,8 +28,10 @@ export function realSupplies(inputs: readonly Ciphertext[], keys: EvaluationKeys
   };
 }
 
-/** The circuits only pass limbs on to the lowering, which knows a placeholder when it gets one. */
-function placeholders(count: number, length: number): Limb[] {
+/**
+ * Limbs with a length and no words. The circuits only pass them on to the lowering, which tells them from real ones.
+ */
+function placeholderLimbs(count: number, length: number): Limb[] {
   return Array.from({ length: count }, () => new Placeholder(length) as unknown as Limb);
 }
 
@@ -35,7 +41,7 @@ function placeholderKeys(parameters: Parameters): EvaluationKeys {
     const byPrime = limbs.get(element) ?? [];
     limbs.set(element, byPrime);
     const at = (prime: number, digits: number): Limb[] => {
-      byPrime[prime] ??= placeholders(2 * parameters.digits.length, parameters.n);
+      byPrime[prime] ??= placeholderLimbs(2 * parameters.digits.length, parameters.n);
       return byPrime[prime].slice(0, 2 * digits);
     };
     return { element, at };
@@ -51,26 +57,31 @@ function placeholderKeys(parameters: Parameters): EvaluationKeys {
 /** The words of a diagonal's limbs: twice its period, as the encoder makes them. */
 function diagonalLength({ entries, slots }: LinearMap, offset: number): number {
   const triples = entries.get(offset) ?? [];
+  // Each triple is a slot, and the real and the imaginary part of a weight.
   const weights = new Map<number, string>();
-  for (let i = 0; i < triples.length; i += 3)
-    weights.set(triples[i], `${weights.get(triples[i]) ?? ""} ${triples[i + 1]} ${triples[i + 2]}`);
+  for (let i = 0; i < triples.length; i += 3) {
+    const slot = triples[i];
+    const earlier = weights.get(slot) ?? "";
+    weights.set(slot, `${earlier} ${triples[i + 1]} ${triples[i + 2]}`);
+  }
+  const hasPeriod = (period: number): boolean =>
+    [...weights].every(([slot, weight]) => weights.get(slot ^ period) === weight);
   let length = 2 * slots;
-  while (length > 2 ** MIN_LOG_N && [...weights].every(([slot, weight]) => weights.get(slot ^ (length / 4)) === weight))
-    length /= 2;
+  while (length > 2 ** MIN_LOG_N && hasPeriod(length / 4)) length /= 2;
   return length;
 }
 
 /** Inputs, keys and masks with sizes and no words. As in the encoder's cache, equal masks are one mask. */
-export function shapeSupplies(program: Program, parameters: Parameters): Supplies {
+export function placeholderOperands(program: Program, parameters: Parameters): ProgramOperands {
   const plaintext = (target: Target, length: number): Plaintext => ({
     ...target,
     parameters,
-    limbs: placeholders(parameters.ring.primes.length, length),
+    limbs: placeholderLimbs(parameters.ring.primes.length, length),
   });
   const known = new Map<string, Map<number, Plaintext>>();
   return {
     inputs: range(0, program.inputs).map(() => ({
-      parts: [0, 1].map(() => placeholders(parameters.q.length, parameters.n)),
+      parts: [0, 1].map(() => placeholderLimbs(parameters.q.length, parameters.n)),
     })),
     keys: placeholderKeys(parameters),
     async transform(map, target) {

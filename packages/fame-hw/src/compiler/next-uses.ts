@@ -1,34 +1,38 @@
 import type { Sequence } from "./assignment.ts";
 import { Column, NONE, STEP_WORDS, type Trace, VALUE_COLUMNS, type ValueId } from "./trace.ts";
 
+/** The position of a read that does not come. */
 export const NEVER = 2 ** 31 - 1;
 
 /** When each value is next needed. A position is an index into the sequence. */
-export class Future {
+export class NextUses {
   /** How many more steps read each value, on any PE. */
-  readonly reads: Uint32Array;
+  readonly readsLeft: Uint32Array;
   readonly #table: Uint32Array;
   readonly #steps: Uint32Array;
-  readonly #next: Int32Array;
+  readonly #nextReads: Int32Array;
   /** How many steps its PE has left, at each position. */
-  readonly #left: Uint32Array;
+  readonly #stepsLeft: Uint32Array;
 
   constructor(trace: Trace, { steps, pes }: Sequence, peCount: number) {
-    this.reads = new Uint32Array(trace.valueCount);
+    this.readsLeft = new Uint32Array(trace.valueCount);
     this.#table = trace.steps.data;
     this.#steps = steps;
-    this.#next = new Int32Array(VALUE_COLUMNS * steps.length);
-    this.#left = new Uint32Array(steps.length);
+    this.#nextReads = new Int32Array(VALUE_COLUMNS * steps.length);
+    this.#stepsLeft = new Uint32Array(steps.length);
     const upcoming = new Int32Array(peCount * trace.valueCount).fill(NEVER);
-    const left = new Uint32Array(peCount);
+    const stepsSeen = new Uint32Array(peCount);
     for (let position = steps.length - 1; position >= 0; position--) {
-      this.#left[position] = left[pes[position]]++;
+      const pe = pes[position];
+      this.#stepsLeft[position] = stepsSeen[pe];
+      stepsSeen[pe]++;
       for (let column = 0; column < VALUE_COLUMNS; column++) {
         const value = this.get(position, column);
         if (value === NONE) continue;
-        this.#next[VALUE_COLUMNS * position + column] = upcoming[value * peCount + pes[position]];
-        upcoming[value * peCount + pes[position]] = position;
-        if (column !== Column.out) this.reads[value]++;
+        const valueOnPe = value * peCount + pe;
+        this.#nextReads[VALUE_COLUMNS * position + column] = upcoming[valueOnPe];
+        upcoming[valueOnPe] = position;
+        if (column !== Column.out) this.readsLeft[value]++;
       }
     }
   }
@@ -42,11 +46,11 @@ export class Future {
   nextRead(position: number, value: ValueId): number {
     let column = 0;
     while (column < VALUE_COLUMNS - 1 && this.get(position, column) !== value) column++;
-    return this.#next[VALUE_COLUMNS * position + column];
+    return this.#nextReads[VALUE_COLUMNS * position + column];
   }
 
   /** The steps of one PE from one of its positions to a later one. */
   distance(from: number, to: number): number {
-    return this.#left[from] - this.#left[to];
+    return this.#stepsLeft[from] - this.#stepsLeft[to];
   }
 }

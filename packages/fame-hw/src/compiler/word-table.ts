@@ -1,5 +1,5 @@
 /** A growing table of 32-bit words. Large programs have tens of millions of rows, too many for objects. */
-export class Words {
+export class WordTable {
   data = new Uint32Array(1024);
   length = 0;
 
@@ -14,6 +14,7 @@ export class Words {
     return this.length - count;
   }
 
+  /** The words in use, not copied. */
   get view(): Uint32Array {
     return this.data.subarray(0, this.length);
   }
