@@ -10,7 +10,7 @@ import {
 } from "@fame/hemm/internal";
 import { FameError } from "@fame/math";
 import { captureTrace } from "./compiler/capture.ts";
-import { checkRingFits, compile, type Executable, slotCount } from "./compiler/compile.ts";
+import { checkRingFits, compile, type Executable, frameCount } from "./compiler/compile.ts";
 import { codeBytes } from "./compiler/image.ts";
 import { placeholderOperands } from "./compiler/operands.ts";
 import { type ModelledCost, modelRun } from "./model/cycles.ts";
@@ -87,7 +87,12 @@ export async function estimateProgram(
   const hardware = configure(machine.hardware, parameters.logN);
   const memory = configureMemory(machine.memory);
   checkRingFits(parameters.ring, hardware);
-  const { trace } = await captureTrace(program, setting, placeholderOperands(program, parameters), slotCount(hardware));
+  const { trace } = await captureTrace(
+    program,
+    setting,
+    placeholderOperands(program, parameters),
+    frameCount(hardware),
+  );
   return estimateExecutable(compile(trace, hardware), program, memory);
 }
 

@@ -25,8 +25,8 @@ function expectModelled({ simulated, modelled }: Run) {
 
 describe.skipIf(lacks("verilator", "c++"))("the Verilog, in Verilator", () => {
   test.for(SMALL_CASES)(
-    "%i PEs multiply %j by %s as the CPU does, in the modelled time",
-    async ([pes, shape, method, memory]) => {
+    "$pes PEs multiply $shape by $method as the CPU does, in the modelled time",
+    async ({ pes, shape, method, memory }) => {
       const { args, expected, errorOf } = await smallProduct(shape, method);
       const [target, runs] = [{ hardware: { dp: 8, pes }, memory }, []];
       const [result] = await verilatorExecutor({ ...target, cache, seed: shape[1] }, runs)(...args);

@@ -3,7 +3,7 @@ import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fam
 import { type Delegation, type Executor, Pacer } from "@fame/hemm/internal";
 import { FameError, Store, totalMemory } from "@fame/math/internal";
 import { captureTrace } from "./compiler/capture.ts";
-import { checkRingFits, compile, slotCount } from "./compiler/compile.ts";
+import { checkRingFits, compile, frameCount } from "./compiler/compile.ts";
 import { realOperands } from "./compiler/operands.ts";
 import { type Estimate, estimateExecutable, type MachineOptions } from "./estimate.ts";
 import type { Cost } from "./model/cycles.ts";
@@ -73,7 +73,7 @@ export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Exec
     onProgress?.(0, "building");
     const simulator = await buildSystem(hardware, options);
     const operands = realOperands(inputs, keys, new Pacer({ signal }, 1));
-    const { trace, outputs } = await captureTrace(program, setting, operands, slotCount(hardware));
+    const { trace, outputs } = await captureTrace(program, setting, operands, frameCount(hardware));
     const executable = compile(trace, hardware);
     const modelled = estimateExecutable(executable, program, memory);
     checkMemoryFits(modelled.capacityBytes.total);

@@ -7,7 +7,7 @@ import type { Sequence } from "./assignment.ts";
 import { bytesMoved, rowsOf } from "./layout.ts";
 import { MemoryMap, zeroByRole } from "./memory-map.ts";
 import { NEVER, NextUses } from "./next-uses.ts";
-import { type Pass, PeAssembler, type Slot } from "./pe-assembler.ts";
+import { type Frame, type Pass, PeAssembler } from "./pe-assembler.ts";
 import { Column, NONE, StepKind, type Trace, VALUE_COLUMNS, type ValueId } from "./trace.ts";
 
 /** How many of a value's coming reads are checked for an operand in the same bank. */
@@ -15,12 +15,12 @@ const READS_AHEAD = 4;
 /** The cost, in transfers, of evicting a value that is needed at once, and the further cost of storing it first. */
 const EVICTION_COST = 3;
 const STORE_COST = 0.2;
-/** The distance to a value's next use at which those costs halve, in steps for each slot of the scratchpad. */
+/** The distance to a value's next use at which those costs halve, in steps for each frame of the scratchpad. */
 const HORIZON = 0.15;
 /** The share of a delay to the load unit that later loads are expected to suffer. */
 const LOAD_DELAY_COST = 0.6;
 /**
- * The cost of each cycle that a result's slot has been free. Slots that have long been free are better for prefetch.
+ * The cost of each cycle that a result's frame has been free. Frames that have long been free are better for prefetch.
  */
 const IDLE_COST = 0.01;
 
@@ -31,9 +31,9 @@ const OPERANDS = [Column.a, Column.c, Column.b];
 const PLAIN_PASS = { op: Op.multiplyAdd, galois: 1, swap: 0, shift: 0, scalar: 0n, addend: 0n };
 
 /**
- * Walks the sequence once, and gives every value a slot while it is needed. Each choice takes the slot that is expected to
+ * Walks the sequence once, and gives every value a frame while it is needed. Each choice takes the frame that is expected to
  * cost the fewest cycles: by evicting a value that is needed soon, by sharing a bank with another operand, or by making
- * the ALUs wait for a load. A load starts as soon as its slot is free, so choosing a slot that has long been so is prefetch.
+ * the ALUs wait for a load. A load starts as soon as its frame is free, so choosing a frame that has long been so is prefetch.
  */
 export class Allocator {
   readonly memory: MemoryMap;
@@ -44,8 +44,8 @@ export class Allocator {
   readonly #sequence: Sequence;
   readonly #nextUses: NextUses;
   readonly #assemblers: PeAssembler[];
-  /** For each PE, the slot of each value that it holds. */
-  readonly #slotsByValue: Map<ValueId, Slot>[];
+  /** For each PE, the frame of each value that it holds. */
+  readonly #framesByValue: Map<ValueId, Frame>[];
   readonly #outputs: Set<ValueId>;
   readonly #conflictCosts = new Float64Array(BANKS);
   #lastReceiver: { unit: number; count: number } = { unit: 0, count: 0 };
@@ -59,7 +59,7 @@ export class Allocator {
     this.#sequence = sequence;
     this.#nextUses = new NextUses(trace, sequence, hardware.pes);
     this.#assemblers = range(0, hardware.pes).map((pe) => new PeAssembler(pe, hardware, timing));
-    this.#slotsByValue = this.#assemblers.map(() => new Map());
+    this.#framesByValue = this.#assemblers.map(() => new Map());
     this.#outputs = new Set(trace.outputs);
     const transferUnits = this.#assemblers.flatMap(({ load, store }) => [load, store]);
     this.memory = new MemoryMap(trace, hardware, transferUnits);
@@ -91,13 +91,13 @@ export class Allocator {
     const kind = nextUses.get(position, Column.kind);
     const galois = nextUses.get(position, Column.galois);
     const shift = b ? this.#trace.shiftOf(b.value) : 0;
-    for (const slot of operands) if (slot) this.#retireOperand(slot);
+    for (const frame of operands) if (frame) this.#retireOperand(frame);
 
     // A result may replace an operand only if each row is read at the tick that writes it.
     const spared = [galois === 1 ? undefined : a, shift === 0 ? undefined : b];
     // The later passes of an NTT read the result together with the twiddles, so those need different banks.
     const twiddleBank = b && kind !== StepKind.multiplyAdd ? 1 << b.bank : 0;
-    const out = this.#claimSlot(result, twiddleBank, undefined, spared);
+    const out = this.#claimFrame(result, twiddleBank, undefined, spared);
     if (kind === StepKind.multiplyAdd) {
       const scalar = scalars[nextUses.get(position, Column.scalar)];
       const addend = scalars[nextUses.get(position, Column.addend)];
@@ -115,7 +115,7 @@ export class Allocator {
    * The log N passes of an NTT. The pass for index bit s needs that bit at place 0, with the lower bits one place up.
    * One swap leads from each such order to the next.
    */
-  #nttPasses(kind: number, out: Slot, a: Slot | undefined, b: Slot | undefined): Pass[] {
+  #nttPasses(kind: number, out: Frame, a: Frame | undefined, b: Frame | undefined): Pass[] {
     const { logN } = this.#hardware;
     return range(0, logN).map((stage) => {
       const isForward = kind === StepKind.forward;
@@ -135,87 +135,87 @@ export class Allocator {
     });
   }
 
-  /** Brings the step's operands into three different banks. Returns their slots by column. */
-  #gatherOperands(): (Slot | undefined)[] {
-    const held = this.#slotsByValue[this.#pe];
-    const slots: (Slot | undefined)[] = [undefined, undefined, undefined, undefined];
+  /** Brings the step's operands into three different banks. Returns their frames by column. */
+  #gatherOperands(): (Frame | undefined)[] {
+    const held = this.#framesByValue[this.#pe];
+    const frames: (Frame | undefined)[] = [undefined, undefined, undefined, undefined];
     let takenBanks = 0;
     for (const column of OPERANDS) {
-      const slot = held.get(this.#nextUses.get(this.#position, column));
-      if (!slot || takenBanks & (1 << slot.bank)) continue;
-      slots[column] = slot;
-      takenBanks |= 1 << slot.bank;
+      const frame = held.get(this.#nextUses.get(this.#position, column));
+      if (!frame || takenBanks & (1 << frame.bank)) continue;
+      frames[column] = frame;
+      takenBanks |= 1 << frame.bank;
     }
     for (const column of OPERANDS) {
       const value = this.#nextUses.get(this.#position, column);
-      if (value === NONE || slots[column]) continue;
+      if (value === NONE || frames[column]) continue;
       const clashing = held.get(value);
-      const slot = clashing ? this.#copyToOtherBank(clashing, takenBanks) : this.#fetchValue(value, takenBanks);
-      slots[column] = slot;
-      takenBanks |= 1 << slot.bank;
+      const frame = clashing ? this.#copyToOtherBank(clashing, takenBanks) : this.#fetchValue(value, takenBanks);
+      frames[column] = frame;
+      takenBanks |= 1 << frame.bank;
     }
-    return slots;
+    return frames;
   }
 
-  #copyToOtherBank(from: Slot, takenBanks: number): Slot {
+  #copyToOtherBank(from: Frame, takenBanks: number): Frame {
     const { value } = from;
     this.#vacate(this.#pe, from);
-    const out = this.#claimSlot(value, takenBanks);
+    const out = this.#claimFrame(value, takenBanks);
     this.#assemblers[this.#pe].addPass({ ...PLAIN_PASS, out, c: from });
     return out;
   }
 
-  #fetchValue(value: ValueId, takenBanks: number): Slot {
+  #fetchValue(value: ValueId, takenBanks: number): Frame {
     const hardware = this.#hardware;
     const assembler = this.#assemblers[this.#pe];
     const rows = rowsOf(hardware, this.#trace.shiftOf(value));
     if (this.memory.holds(value)) {
-      const slot = this.#claimSlot(value, takenBanks, rows * hardware.beatsPerRow);
-      assembler.addLoad(slot, rows, this.memory.prepareLoad(value, assembler.load));
+      const frame = this.#claimFrame(value, takenBanks, rows * hardware.beatsPerRow);
+      assembler.addLoad(frame, rows, this.memory.prepareLoad(value, assembler.load));
       this.loaded[this.#trace.roleOf(value)] += bytesMoved(hardware, rows);
-      return slot;
+      return frame;
     }
     return this.#receiveOnBus(value, takenBanks, rows);
   }
 
   /** Brings a value from the PE that holds it. The bus has no arbiter, so both ends wait for the transfer before. */
-  #receiveOnBus(value: ValueId, takenBanks: number, rows: number): Slot {
+  #receiveOnBus(value: ValueId, takenBanks: number, rows: number): Frame {
     const assembler = this.#assemblers[this.#pe];
-    const from = this.#slotsByValue.findIndex((held) => held.has(value));
+    const from = this.#framesByValue.findIndex((held) => held.has(value));
     const sender = this.#assemblers[from];
-    const source = this.#slotsByValue[from].get(value) as Slot;
-    const slot = this.#claimSlot(value, takenBanks, rows);
+    const source = this.#framesByValue[from].get(value) as Frame;
+    const frame = this.#claimFrame(value, takenBanks, rows);
     for (const unit of [sender.store, assembler.load]) unit.waitFor(this.#lastReceiver.unit, this.#lastReceiver.count);
     sender.addStore(source, undefined);
-    assembler.addLoad(slot, rows, undefined, sender.storeClock - rows);
+    assembler.addLoad(frame, rows, undefined, sender.storeClock - rows);
     this.#lastReceiver = { unit: assembler.load.unit, count: assembler.load.completions };
     if (source.nextRead === NEVER) this.#vacate(from, source);
-    return slot;
+    return frame;
   }
 
-  /** Counts one read of an operand, and frees its slots and its memory once they are no longer needed. */
-  #retireOperand(slot: Slot): void {
-    const { value } = slot;
-    slot.nextRead = this.#nextUses.nextRead(this.#position, value);
+  /** Counts one read of an operand, and frees its frames and its memory once they are no longer needed. */
+  #retireOperand(frame: Frame): void {
+    const { value } = frame;
+    frame.nextRead = this.#nextUses.nextRead(this.#position, value);
     this.#nextUses.readsLeft[value]--;
     if (this.#nextUses.readsLeft[value] === 0) {
-      for (const [pe, held] of this.#slotsByValue.entries()) {
+      for (const [pe, held] of this.#framesByValue.entries()) {
         const copy = held.get(value);
         if (copy) this.#vacate(pe, copy);
       }
       if (!this.#outputs.has(value)) this.memory.release(value);
-    } else if (slot.nextRead === NEVER && !this.#isOnlyCopy(value)) this.#vacate(this.#pe, slot);
+    } else if (frame.nextRead === NEVER && !this.#isOnlyCopy(value)) this.#vacate(this.#pe, frame);
   }
 
-  #vacate(pe: number, slot: Slot): void {
-    this.#slotsByValue[pe].delete(slot.value);
-    slot.value = NONE;
+  #vacate(pe: number, frame: Frame): void {
+    this.#framesByValue[pe].delete(frame.value);
+    frame.value = NONE;
   }
 
   #isOnlyCopy(value: ValueId): boolean {
     if (this.memory.holds(value)) return false;
-    for (let pe = 0; pe < this.#slotsByValue.length; pe++)
-      if (pe !== this.#pe && this.#slotsByValue[pe].has(value)) return false;
+    for (let pe = 0; pe < this.#framesByValue.length; pe++)
+      if (pe !== this.#pe && this.#framesByValue[pe].has(value)) return false;
     return true;
   }
 
@@ -225,7 +225,7 @@ export class Allocator {
    */
   #weighConflicts(value: ValueId): Float64Array {
     const nextUses = this.#nextUses;
-    const held = this.#slotsByValue[this.#pe];
+    const held = this.#framesByValue[this.#pe];
     const costs = this.#conflictCosts.fill(0);
     let position = this.#position;
     for (let ahead = 0; ahead < READS_AHEAD; ahead++) {
@@ -242,63 +242,63 @@ export class Allocator {
   }
 
   /**
-   * A slot for the value, emptied of what it held. `takenBanks` has a bit for each bank to keep out of. `loadCycles` is
-   * the length of the load that will fill the slot, and is absent for a result.
+   * A frame for the value, emptied of what it held. `takenBanks` has a bit for each bank to keep out of. `loadCycles` is
+   * the length of the load that will fill the frame, and is absent for a result.
    */
-  #claimSlot(
+  #claimFrame(
     value: ValueId,
     takenBanks: number,
     loadCycles?: number,
-    spared: readonly (Slot | undefined)[] = [],
-  ): Slot {
+    spared: readonly (Frame | undefined)[] = [],
+  ): Frame {
     const assembler = this.#assemblers[this.#pe];
-    const slot = this.#chooseSlot(value, takenBanks, loadCycles, spared);
-    if (slot.value !== NONE && this.#isOnlyCopy(slot.value))
-      assembler.addStore(slot, this.memory.prepareStore(slot.value, assembler.store));
-    this.#vacate(this.#pe, slot);
-    slot.value = value;
-    slot.nextRead = this.#position;
-    this.#slotsByValue[this.#pe].set(value, slot);
-    return slot;
+    const frame = this.#chooseFrame(value, takenBanks, loadCycles, spared);
+    if (frame.value !== NONE && this.#isOnlyCopy(frame.value))
+      assembler.addStore(frame, this.memory.prepareStore(frame.value, assembler.store));
+    this.#vacate(this.#pe, frame);
+    frame.value = value;
+    frame.nextRead = this.#position;
+    this.#framesByValue[this.#pe].set(value, frame);
+    return frame;
   }
 
-  /** The slot that is expected to cost the fewest cycles, in evictions, bank conflicts and waits. */
-  #chooseSlot(
+  /** The frame that is expected to cost the fewest cycles, in evictions, bank conflicts and waits. */
+  #chooseFrame(
     value: ValueId,
     takenBanks: number,
     loadCycles: number | undefined,
-    spared: readonly (Slot | undefined)[],
-  ): Slot {
+    spared: readonly (Frame | undefined)[],
+  ): Frame {
     const assembler = this.#assemblers[this.#pe];
-    const { slots, computeClock, loadClock } = assembler;
+    const { frames, computeClock, loadClock } = assembler;
     const transferCycles = this.#hardware.rows * this.#hardware.beatsPerRow;
     const conflicts = this.#weighConflicts(value);
-    let best = slots[0];
+    let best = frames[0];
     let leastCost = Number.POSITIVE_INFINITY;
-    for (const slot of slots) {
-      if (takenBanks & (1 << slot.bank) || slot === spared[0] || slot === spared[1]) continue;
-      let cost = conflicts[slot.bank];
-      let freeAt = slot.freeAt;
-      if (slot.value !== NONE) {
+    for (const frame of frames) {
+      if (takenBanks & (1 << frame.bank) || frame === spared[0] || frame === spared[1]) continue;
+      let cost = conflicts[frame.bank];
+      let freeAt = frame.freeAt;
+      if (frame.value !== NONE) {
         const distance =
-          slot.nextRead === NEVER ? slots.length : this.#nextUses.distance(this.#position, slot.nextRead);
-        const urgency = 1 / (1 + distance / (HORIZON * slots.length));
-        cost += (EVICTION_COST * transferCycles * urgency) / (1 << this.#trace.shiftOf(slot.value));
+          frame.nextRead === NEVER ? frames.length : this.#nextUses.distance(this.#position, frame.nextRead);
+        const urgency = 1 / (1 + distance / (HORIZON * frames.length));
+        cost += (EVICTION_COST * transferCycles * urgency) / (1 << this.#trace.shiftOf(frame.value));
         if (cost >= leastCost) continue;
-        if (this.#isOnlyCopy(slot.value)) {
+        if (this.#isOnlyCopy(frame.value)) {
           cost += STORE_COST * transferCycles * urgency;
-          freeAt = Math.max(freeAt, assembler.storeEnd(slot, transferCycles));
+          freeAt = Math.max(freeAt, assembler.storeEnd(frame, transferCycles));
         }
       }
       if (loadCycles === undefined) {
         const idle = Math.min(computeClock - freeAt, 8 * transferCycles);
         cost += Math.max(0, -idle - assembler.drainCycles) + IDLE_COST * Math.max(0, idle);
       } else {
-        const end = assembler.loadEnd(slot.bank, freeAt, loadCycles);
+        const end = assembler.loadEnd(frame.bank, freeAt, loadCycles);
         cost += Math.max(0, end - computeClock) + LOAD_DELAY_COST * (end - loadClock - loadCycles);
       }
       if (cost < leastCost) {
-        best = slot;
+        best = frame;
         leastCost = cost;
       }
     }

@@ -42,16 +42,16 @@ class CapturingWorkspace extends Workspace {
 
 /**
  * A program as a trace. It goes through the CPU's own circuits, so both do the same arithmetic, in MO-HLT's limb-outer
- * order. `slotCount` is how many limbs a scratchpad holds.
+ * order. `frameCount` is how many limbs a scratchpad holds.
  */
 export async function captureTrace(
   program: Program,
   setting: Setting,
   operands: ProgramOperands,
-  slotCount: number,
+  frameCount: number,
 ): Promise<{ trace: Trace; outputs: TracedOutput[] }> {
   const trace = new Trace(setting.parameters.ring);
-  const lowering = new Lowering(trace, slotCount);
+  const lowering = new Lowering(trace, frameCount);
   const workspace = new CapturingWorkspace(setting, lowering);
   const values = operands.inputs.map(
     ({ parts }, i): Value => ({

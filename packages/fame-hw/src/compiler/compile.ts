@@ -20,7 +20,7 @@ export interface Executable {
 }
 
 /** How many limbs a scratchpad holds. */
-export function slotCount({ bankLimbs }: Hardware): number {
+export function frameCount({ bankLimbs }: Hardware): number {
   return bankLimbs.reduce((a, b) => a + b);
 }
 

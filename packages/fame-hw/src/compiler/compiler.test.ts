@@ -6,7 +6,7 @@ import { FIELDS, getField, INSTRUCTION_WORDS, Op } from "../spec/isa.ts";
 import { Assembler } from "./assembler.ts";
 import { assignTasks } from "./assignment.ts";
 import { captureTrace } from "./capture.ts";
-import { compile, slotCount } from "./compile.ts";
+import { compile, frameCount } from "./compile.ts";
 import { placeholderOperands } from "./operands.ts";
 import { Column, STEP_WORDS } from "./trace.ts";
 
@@ -17,7 +17,7 @@ async function traced(options = {}) {
     program,
     setting,
     placeholderOperands(program, setting.parameters),
-    slotCount(hardware),
+    frameCount(hardware),
   );
   return { hardware, trace };
 }

@@ -23,18 +23,18 @@ export class Placeholder {
  */
 export class Lowering {
   readonly #trace: Trace;
-  readonly #slotCount: number;
+  readonly #frameCount: number;
   readonly #recorder: Recorder;
   readonly #values = new Map<Limb, ValueId>();
   /** By prime, each added when it is first needed. */
   readonly #twiddleTables = { forward: [] as ValueId[], inverse: [] as ValueId[] };
   readonly #inverseOfN: bigint[];
 
-  /** `slotCount` is how many limbs a scratchpad holds. */
-  constructor(trace: Trace, slotCount: number) {
+  /** `frameCount` is how many limbs a scratchpad holds. */
+  constructor(trace: Trace, frameCount: number) {
     const { n, primes } = trace.ring;
     this.#trace = trace;
-    this.#slotCount = slotCount;
+    this.#frameCount = frameCount;
     this.#inverseOfN = primes.map((q) => invertMod(BigInt(n), q));
     this.#recorder = new Recorder({ command: this.#lowerCommand.bind(this), needScratch: () => {} }, n);
   }
@@ -68,7 +68,7 @@ export class Lowering {
     out: readonly Limb[],
     inputs: readonly MaybeLimb[],
   ): void {
-    const sums = new SumLowering(this.#trace, prime, this.#slotCount);
+    const sums = new SumLowering(this.#trace, prime, this.#frameCount);
     const results = SUMS_OF_PRODUCTS.includes(opcode)
       ? this.#lowerSumsOfProducts(sums, opcode, args, out, inputs)
       : [this.#lowerSingleResult(sums, opcode, prime, args, inputs)];

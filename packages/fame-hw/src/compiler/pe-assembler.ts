@@ -14,7 +14,7 @@ import { NONE, type ValueId } from "./trace.ts";
 const GUESSED_LATENCY = 50;
 
 /** The place of one limb in a scratchpad. */
-export class Slot {
+export class Frame {
   readonly number: number;
   readonly bank: number;
   value: ValueId = NONE;
@@ -42,10 +42,10 @@ export class Slot {
 /** One limb through the ALUs. The fields are those of the instruction. */
 export interface Pass {
   readonly op: number;
-  readonly out: Slot;
-  readonly a?: Slot;
-  readonly b?: Slot;
-  readonly c?: Slot;
+  readonly out: Frame;
+  readonly a?: Frame;
+  readonly b?: Frame;
+  readonly c?: Frame;
   readonly galois: number;
   readonly swap: number;
   readonly shift: number;
@@ -80,7 +80,7 @@ function lagsBetweenRowOrders({ rows, logRows }: Hardware): number[][] {
 
 /** Writes the instructions of one PE's three units, each with the waits and the gap that make it safe. */
 export class PeAssembler {
-  readonly slots: Slot[];
+  readonly frames: Frame[];
   readonly compute: Assembler;
   readonly load: Assembler;
   readonly store: Assembler;
@@ -103,7 +103,7 @@ export class PeAssembler {
     this.compute = new Assembler(unitOf(pe, Unit.compute), pes * UNITS);
     this.load = new Assembler(unitOf(pe, Unit.load), pes * UNITS);
     this.store = new Assembler(unitOf(pe, Unit.store), pes * UNITS);
-    this.slots = bankLimbs.flatMap((limbs, bank) => range(0, limbs).map((index) => new Slot(bank + BANKS * index)));
+    this.frames = bankLimbs.flatMap((limbs, bank) => range(0, limbs).map((index) => new Frame(bank + BANKS * index)));
     this.#hardware = hardware;
     this.#timing = timing;
     this.#lag = lagsBetweenRowOrders(hardware);
@@ -162,66 +162,66 @@ export class PeAssembler {
     this.#leastGap = 0;
   }
 
-  /** The guessed cycle at which a load of that length would end, if its slot is free from `freeAt`. */
+  /** The guessed cycle at which a load of that length would end, if its frame is free from `freeAt`. */
   loadEnd(bank: number, freeAt: number, cycles: number): number {
     return this.#bankWrites[bank].transferEnd(Math.max(this.loadClock, freeAt + GUESSED_LATENCY), cycles);
   }
 
-  /** The guessed cycle at which a store of the slot would be complete. */
-  storeEnd(slot: Slot, cycles: number): number {
-    return this.#bankReads[slot.bank].transferEnd(Math.max(this.storeClock, slot.readyAt), cycles) + GUESSED_LATENCY;
+  /** The guessed cycle at which a store of the frame would be complete. */
+  storeEnd(frame: Frame, cycles: number): number {
+    return this.#bankReads[frame.bank].transferEnd(Math.max(this.storeClock, frame.readyAt), cycles) + GUESSED_LATENCY;
   }
 
-  /** Loads a slot from an address, or with none from the bus. `notBefore` is a guess at when the source is ready. */
-  addLoad(slot: Slot, rows: number, address: number | undefined, notBefore = 0): void {
-    this.load.waitFor(this.compute.unit, slot.passes);
-    this.load.waitFor(this.store.unit, slot.stores);
-    this.#addTransfer(this.load, slot, rows, address);
-    slot.loads = this.load.completions;
-    slot.writer = 0;
-    slot.writtenFrom = Number.NEGATIVE_INFINITY;
-    this.loadClock = this.loadEnd(slot.bank, Math.max(slot.freeAt, notBefore), this.#transferCycles(rows, address));
-    slot.readyAt = this.loadClock;
-    slot.freeAt = this.loadClock;
+  /** Loads a frame from an address, or with none from the bus. `notBefore` is a guess at when the source is ready. */
+  addLoad(frame: Frame, rows: number, address: number | undefined, notBefore = 0): void {
+    this.load.waitFor(this.compute.unit, frame.passes);
+    this.load.waitFor(this.store.unit, frame.stores);
+    this.#addTransfer(this.load, frame, rows, address);
+    frame.loads = this.load.completions;
+    frame.writer = 0;
+    frame.writtenFrom = Number.NEGATIVE_INFINITY;
+    this.loadClock = this.loadEnd(frame.bank, Math.max(frame.freeAt, notBefore), this.#transferCycles(rows, address));
+    frame.readyAt = this.loadClock;
+    frame.freeAt = this.loadClock;
   }
 
-  /** Stores a slot to an address, or with none sends it on the bus. */
-  addStore(slot: Slot, address: number | undefined): void {
+  /** Stores a frame to an address, or with none sends it on the bus. */
+  addStore(frame: Frame, address: number | undefined): void {
     const { rows } = this.#hardware;
-    this.store.waitFor(this.compute.unit, slot.writer);
-    this.store.waitFor(this.load.unit, slot.loads);
-    this.#addTransfer(this.store, slot, rows, address);
-    slot.stores = this.store.completions;
-    this.storeClock = this.storeEnd(slot, this.#transferCycles(rows, address));
-    slot.freeAt = Math.max(slot.freeAt, this.storeClock);
+    this.store.waitFor(this.compute.unit, frame.writer);
+    this.store.waitFor(this.load.unit, frame.loads);
+    this.#addTransfer(this.store, frame, rows, address);
+    frame.stores = this.store.completions;
+    this.storeClock = this.storeEnd(frame, this.#transferCycles(rows, address));
+    frame.freeAt = Math.max(frame.freeAt, this.storeClock);
   }
 
   #transferCycles(rows: number, address: number | undefined): number {
     return address === undefined ? rows : rows * this.#hardware.beatsPerRow;
   }
 
-  #addTransfer(unit: Assembler, slot: Slot, rows: number, address: number | undefined): void {
-    unit.begin(address === undefined ? Op.bus : Op.memory).set(FIELDS.out, slot.number);
+  #addTransfer(unit: Assembler, frame: Frame, rows: number, address: number | undefined): void {
+    unit.begin(address === undefined ? Op.bus : Op.memory).set(FIELDS.out, frame.number);
     unit.set(FIELDS.lastRow, rows - 1).setWide(FIELDS.scalar, BigInt(address ?? 0));
   }
 
   /** The idle cycles that let every row be written before it is read. With no `rowBit`, any row may be read first. */
-  #gapFor(slot: Slot | undefined, rowBit: number | undefined): number {
-    if (!slot) return 0;
-    const lag = rowBit === undefined ? this.#hardware.rows - 1 : this.#lag[slot.rowBit][rowBit];
-    return Math.max(0, slot.writtenFrom + lag + this.#timing.write - this.#timing.read + 1 - this.#cycle);
+  #gapFor(frame: Frame | undefined, rowBit: number | undefined): number {
+    if (!frame) return 0;
+    const lag = rowBit === undefined ? this.#hardware.rows - 1 : this.#lag[frame.rowBit][rowBit];
+    return Math.max(0, frame.writtenFrom + lag + this.#timing.write - this.#timing.read + 1 - this.#cycle);
   }
 
   /** The guessed cycle at which a loaded operand is there. It is 0 for any other, which the gap covers. */
-  #arrivalTime(slot: Slot | undefined): number {
-    return slot?.writer === 0 ? slot.readyAt : 0;
+  #arrivalTime(frame: Frame | undefined): number {
+    return frame?.writer === 0 ? frame.readyAt : 0;
   }
 
-  #noteRead(slot: Slot | undefined): void {
-    if (!slot) return;
-    this.compute.waitFor(this.load.unit, slot.loads);
-    slot.passes = this.compute.completions + 1;
-    slot.freeAt = Math.max(slot.freeAt, this.computeClock + this.#timing.write);
-    this.#bankReads[slot.bank].add(this.computeClock - this.#hardware.rows, this.computeClock);
+  #noteRead(frame: Frame | undefined): void {
+    if (!frame) return;
+    this.compute.waitFor(this.load.unit, frame.loads);
+    frame.passes = this.compute.completions + 1;
+    frame.freeAt = Math.max(frame.freeAt, this.computeClock + this.#timing.write);
+    this.#bankReads[frame.bank].add(this.computeClock - this.#hardware.rows, this.computeClock);
   }
 }

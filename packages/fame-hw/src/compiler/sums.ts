@@ -2,8 +2,8 @@ import { range } from "@fame/ckks/internal";
 import type { Dimensions } from "@fame/math/internal";
 import { NONE, StepKind, type Trace, type ValueId } from "./trace.ts";
 
-/** Slots that a loop leaves free, so that the next operands can arrive while these are in use. */
-const PREFETCH_SLOTS = 4;
+/** Frames that a loop leaves free, so that the next operands can arrive while these are in use. */
+const PREFETCH_FRAMES = 4;
 
 export interface Rotation {
   readonly galois: number;
@@ -20,12 +20,12 @@ export interface Rotation {
 export class SumLowering {
   readonly #trace: Trace;
   readonly #prime: number;
-  readonly #usableSlots: number;
+  readonly #usableFrames: number;
 
-  constructor(trace: Trace, prime: number, slotCount: number) {
+  constructor(trace: Trace, prime: number, frameCount: number) {
     this.#trace = trace;
     this.#prime = prime;
-    this.#usableSlots = slotCount - PREFETCH_SLOTS;
+    this.#usableFrames = frameCount - PREFETCH_FRAMES;
   }
 
   /** s(a) * b + c, where an absent b is `scalar`. Operands come from different banks, so a repeated one is copied. */
@@ -69,8 +69,8 @@ export class SumLowering {
     diagonals: readonly ValueId[],
   ): void {
     const giants = range(0, sums.length / 2);
-    const slotsForSums = this.#usableSlots - digits.length - 1;
-    const blockSize = sums.length + 2 <= slotsForSums ? 1 : Math.max(1, Math.floor((slotsForSums - 2) / 2));
+    const framesForSums = this.#usableFrames - digits.length - 1;
+    const blockSize = sums.length + 2 <= framesForSums ? 1 : Math.max(1, Math.floor((framesForSums - 2) / 2));
     const used = range(0, rotations.length).filter((b) =>
       giants.some((giant) => diagonals[giant * rotations.length + b]),
     );
@@ -129,7 +129,7 @@ export class SumLowering {
   #largestBlock(m: number, n: number, width: number): { rows: number; columns: number } {
     const parts = 2 * width - 1;
     const fits = (rows: number, columns: number): boolean =>
-      parts * rows * columns + width * (1 + Math.min(rows, columns)) <= this.#usableSlots;
+      parts * rows * columns + width * (1 + Math.min(rows, columns)) <= this.#usableFrames;
     let rows = 1;
     let columns = 1;
     for (;;) {

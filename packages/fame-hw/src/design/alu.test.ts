@@ -7,7 +7,7 @@ import { recordSimulation, streamThrough } from "../testing/tools.ts";
 import { aluPair, barrettMultiplier, modularAdder } from "./alu.ts";
 import { times } from "./lists.ts";
 
-const { edgy, index } = randomSource(3);
+const { edgeCaseBelow, index } = randomSource(3);
 /** Both ends of each size, where the quotient's estimate is at its worst. */
 const MODULI = [5n, 2n ** 53n + 1n, 2n ** 39n + 1n, 2n ** 54n - 1n, ...findNttPrimes(8, [14, 30, 39, 47, 50, 53, 54])];
 
@@ -25,7 +25,7 @@ test("the adder adds and subtracts", (context) =>
   check(
     modularAdder(),
     context,
-    (q) => ({ x: edgy(q), y: edgy(q), subtract: index(2) }),
+    (q) => ({ x: edgeCaseBelow(q), y: edgeCaseBelow(q), subtract: index(2) }),
     ({ x, y, subtract }, q) => mod(subtract ? x - y : x + y, q),
     (sim) => sim.get("result"),
   ));
@@ -34,7 +34,7 @@ test("the multiplier reduces any 54-bit word times a residue", (context) =>
   check(
     barrettMultiplier(),
     context,
-    (q) => ({ a: edgy(index(2) ? q : 2n ** 54n), b: edgy(q) }),
+    (q) => ({ a: edgeCaseBelow(index(2) ? q : 2n ** 54n), b: edgeCaseBelow(q) }),
     ({ a, b }, q) => (a * b) % q,
     (sim) => sim.get("product"),
   ));
@@ -44,11 +44,11 @@ test("a pair of ALUs multiplies and adds, or makes either butterfly, in any orde
     aluPair(),
     context,
     (q) => {
-      const [mode, w] = [index(3), edgy(q)];
+      const [mode, w] = [index(3), edgeCaseBelow(q)];
       return {
-        a: [edgy(q), edgy(q)],
-        b: [w, mode ? w : edgy(q)],
-        c: [edgy(q), edgy(q)],
+        a: [edgeCaseBelow(q), edgeCaseBelow(q)],
+        b: [w, mode ? w : edgeCaseBelow(q)],
+        c: [edgeCaseBelow(q), edgeCaseBelow(q)],
         forward: mode & 1,
         inverse: mode >> 1,
       };

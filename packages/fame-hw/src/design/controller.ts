@@ -4,14 +4,17 @@ import { FIELDS, INSTRUCTION_BITS, Op } from "../spec/isa.ts";
 import { INSTRUCTIONS, instructionField } from "./fetch.ts";
 import { addressGenerator } from "./network.ts";
 
-/** Steps through the rows of one pass after another, with no cycle between them unless an instruction has a gap. */
+/**
+ * Issues one row of a pass each cycle, with none idle between passes unless an instruction has a gap. `tick` counts the
+ * cycles of a pass from 0.
+ */
 export function controller({ rows, logRows }: Hardware) {
   return module("controller", { instructions: INSTRUCTIONS }, ({ instructions }) => {
     const longestGap = 2 ** FIELDS.gap.width - 1;
     const busy = register("busy", 1, 0);
-    const step = register("counter", logRows, 0);
+    const tick = register("counter", logRows, 0);
     const idle = register("idle_cycles", FIELDS.gap.width, longestGap);
-    const ending = step.eq(rows - 1).named("ending");
+    const ending = tick.eq(rows - 1).named("ending");
     const headField = (name: keyof typeof FIELDS): Signal => instructionField(instructions.data, name);
     const followsAtOnce = ending.and(headField("gap").eq(0));
     const gapHasPassed = idle.ge(headField("gap"));
@@ -19,7 +22,7 @@ export function controller({ rows, logRows }: Hardware) {
     const setsModulus = headField("op").eq(Op.modulus).named("sets_modulus");
     const begins = taken.and(setsModulus.not()).named("begins");
     busy.when([begins, 1], [ending, 0]);
-    step.next(step.addWrap(1), busy);
+    tick.next(tick.addWrap(1), busy);
     idle.when([busy, 1], [idle.ne(longestGap), idle.addWrap(1)]);
 
     const modulusRegister = (name: string, value: Signal): Signal =>
@@ -30,22 +33,22 @@ export function controller({ rows, logRows }: Hardware) {
       shift: modulusRegister("shift", headField("shift")),
     };
     const instruction = register("current", INSTRUCTION_BITS).next(instructions.data, begins);
-    return { issue: { valid: busy, step, instruction }, modulus };
+    return { issue: { valid: busy, tick, instruction }, modulus };
   });
 }
 
-/** Turns one step of a pass into the three reads, and the control that goes with their words. */
+/** Turns one tick of a pass into the three reads, and the control that goes with their words. */
 export function decoder(hardware: Hardware) {
   const { logN, logDp, logRows, rows } = hardware;
   const generator = addressGenerator(hardware);
-  return pipeline("decoder", { valid: 1, step: logRows, instruction: INSTRUCTION_BITS }, (issue) => {
-    const { valid, step } = issue;
+  return pipeline("decoder", { valid: 1, tick: logRows, instruction: INSTRUCTION_BITS }, (issue) => {
+    const { valid, tick } = issue;
     const issuedField = (name: keyof typeof FIELDS): Signal =>
       instructionField(issue.instruction, name).named(name.toLowerCase());
     const forward = issuedField("op").eq(Op.forward).named("forward");
     const inverse = issuedField("op").eq(Op.inverse).named("inverse");
     const { row, sourceRow, route } = generator({
-      step,
+      tick,
       swap: issuedField("swap"),
       galois: issuedField("galois").low(logN),
     });
@@ -57,9 +60,9 @@ export function decoder(hardware: Hardware) {
     const readsC = issuedField("readsC");
     return {
       operands: [
-        { valid: valid.and(issuedField("readsA")).named("reading_a"), slot: issuedField("a"), row: sourceRow },
-        { valid: valid.and(readsB).named("reading_b"), slot: issuedField("b"), row: word.slice(logDp, logN) },
-        { valid: valid.and(readsC).named("reading_c"), slot: issuedField("c"), row },
+        { valid: valid.and(issuedField("readsA")).named("reading_a"), frame: issuedField("a"), row: sourceRow },
+        { valid: valid.and(readsB).named("reading_b"), frame: issuedField("b"), row: word.slice(logDp, logN) },
+        { valid: valid.and(readsC).named("reading_c"), frame: issuedField("c"), row },
       ],
       control: {
         route,
@@ -72,7 +75,7 @@ export function decoder(hardware: Hardware) {
           scalar: issuedField("scalar"),
           addend: issuedField("addend").low(WORD_BITS),
         },
-        target: { valid, last: step.eq(rows - 1).named("last"), slot: issuedField("out"), row },
+        target: { valid, last: tick.eq(rows - 1).named("last"), frame: issuedField("out"), row },
       },
     };
   });

@@ -1,6 +1,6 @@
 import { mux, names, pipeline, taking, vector } from "../dsl/index.ts";
 import { type Hardware, WORD_BITS } from "../spec/configuration.ts";
-import { FIELDS, SLOT_BITS } from "../spec/isa.ts";
+import { FIELDS, FRAME_BITS } from "../spec/isa.ts";
 import { aluPair, MODULUS } from "./alu.ts";
 import { times } from "./lists.ts";
 import { permutationNetwork, routeShape } from "./network.ts";
@@ -33,7 +33,7 @@ const controlShape = (hardware: Hardware) => ({
   route: routeShape(hardware),
   spread: { shift: FIELDS.shift.width, first: hardware.logDp },
   mode: { forward: 1, inverse: 1, readsB: 1, readsC: 1, scalar: WORD_BITS, addend: WORD_BITS },
-  target: { valid: 1, last: 1, slot: SLOT_BITS, row: hardware.logRows },
+  target: { valid: 1, last: 1, frame: FRAME_BITS, row: hardware.logRows },
 });
 
 /** The pipeline from three rows of the scratchpad to one: the network, the spreader and dp modular ALUs. */

@@ -64,11 +64,11 @@ export function fetcher({ pes }: Hardware) {
       );
       const queued = occupancy(`queued${unit}`, QUEUE_DEPTH, incoming.valid, queue.fire);
       const hasRoomForPage = queued.lt(QUEUE_DEPTH - PAGE_INSTRUCTIONS + 1);
-      return { queue, page, hungry: open.and(hasRoomForPage).named(`hungry${unit}`) };
+      return { queue, page, needsPage: open.and(hasRoomForPage).named(`needs_page${unit}`) };
     });
 
     const firstInNeed = firstOf(
-      units.map(({ hungry }, unit) => [hungry, unit]),
+      units.map(({ needsPage }, unit) => [needsPage, unit]),
       constant(0, chosen.width),
     );
     chosen.next(firstInNeed, state.is("idle"));
@@ -79,7 +79,7 @@ export function fetcher({ pes }: Hardware) {
     const lastBeat = constant(PAGE_INSTRUCTIONS - 1, bitsFor(BURST_BEATS));
     const bursts = new Stream("bursts", state.is("asking"), { address, lastBeat });
     state.transitions(
-      ["idle", any(...units.map(({ hungry }) => hungry)), "asking"],
+      ["idle", any(...units.map(({ needsPage }) => needsPage)), "asking"],
       ["asking", bursts.fire, "receiving"],
       ["receiving", pageEnds, "idle"],
     );

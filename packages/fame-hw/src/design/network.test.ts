@@ -36,7 +36,7 @@ test.for([
       sources: automorphism(logN, g),
     })),
   ].sort(() => index(3) - 1);
-  const steps = passes.flatMap((pass) => times(rows, (step) => ({ pass, step })));
+  const ticks = passes.flatMap((pass) => times(rows, (tick) => ({ pass, tick })));
 
   const [generator, network] = [addressGenerator(hardware), permutationNetwork(hardware)];
   const [first, second] = [recordSimulation(generator), recordSimulation(network)];
@@ -44,7 +44,7 @@ test.for([
   const addresses = streamThrough(
     first.sim,
     generator,
-    steps.map(({ pass: { swap, galois }, step }) => ({ step, swap, galois })),
+    ticks.map(({ pass: { swap, galois }, tick }) => ({ tick, swap, galois })),
     () => ({
       row: get("row"),
       words: times(dp, (lane) => get("sourceRow") * dp + lane),
@@ -52,11 +52,11 @@ test.for([
     }),
   );
   expect(addresses.map(({ row }) => row)).toEqual(
-    steps.map(({ pass, step }) => rowAt(step, Math.max(0, pass.swap - logDp))),
+    ticks.map(({ pass, tick }) => rowAt(tick, Math.max(0, pass.swap - logDp))),
   );
   const stimuli = addresses.map(({ words, route }) => ({ words, route }));
   expect(streamThrough(second.sim, network, stimuli, () => second.sim.list("permuted").join())).toEqual(
-    steps.map(({ pass }, i) => pass.sources.slice(addresses[i].row * dp, (addresses[i].row + 1) * dp).join()),
+    ticks.map(({ pass }, i) => pass.sources.slice(addresses[i].row * dp, (addresses[i].row + 1) * dp).join()),
   );
   if (size.inVerilator) for (const { replay } of [first, second]) await replay(context);
 });

@@ -39,28 +39,28 @@ const BUFFER_LATENCY = 3;
 /** How one row goes through the network. `factor` and `offset` give its lanes' part of the automorphism. */
 export const routeShape = ({ logDp }: Geometry) => ({ swap: SWAP_BITS, second: 1, factor: logDp, offset: logDp });
 
-/** The row that a pass writes at a step. Rows that exchange words follow one another, which keeps the buffers tiny. */
-export function rowAt(step: number, rowBit: number): number {
-  const below = (step >> 1) & ((1 << rowBit) - 1);
-  return ((step >> (rowBit + 1)) << (rowBit + 1)) | ((step & 1) << rowBit) | below;
+/** The row that a pass writes at a tick. Rows that exchange words follow one another, which keeps the buffers tiny. */
+export function rowAt(tick: number, rowBit: number): number {
+  const below = (tick >> 1) & ((1 << rowBit) - 1);
+  return ((tick >> (rowBit + 1)) << (rowBit + 1)) | ((tick & 1) << rowBit) | below;
 }
 
 /**
- * For each step of a pass: the row to write, the row to read, and the route between them.
+ * For each tick of a pass: the row to write, the row to read, and the route between them.
  * With indices bit-reversed, output u of an automorphism reads g * u + (g - 1) / 2 modulo N. So no table is needed.
  */
 export function addressGenerator({ logDp, logN, logRows }: Geometry) {
-  return pipeline("address_generator", { step: logRows, swap: SWAP_BITS, galois: logN }, ({ step, swap, galois }) => {
+  return pipeline("address_generator", { tick: logRows, swap: SWAP_BITS, galois: logN }, ({ tick, swap, galois }) => {
     const orders = times(logN, (bit) => {
       const rowBit = bit - logDp;
-      if (rowBit <= 0) return step;
-      const above = rowBit + 1 < logRows ? [step.slice(rowBit + 1)] : [];
-      return concat(...above, step.bit(0), step.slice(1, rowBit + 1));
+      if (rowBit <= 0) return tick;
+      const above = rowBit + 1 < logRows ? [tick.slice(rowBit + 1)] : [];
+      return concat(...above, tick.bit(0), tick.slice(1, rowBit + 1));
     });
     const row = taking(1, select(swap, orders)).named("ordered");
     const g = concat(galois.low(logN - 1), constant(1, 1)).named("g");
     const source = sumOfBits("source", [...gatedRows(g, row.reversed()), { value: galois, weight: 0 }], 0, logN);
-    const route = { swap, second: step.bit(0), factor: g.low(logDp), offset: source.slice(logRows) };
+    const route = { swap, second: tick.bit(0), factor: g.low(logDp), offset: source.slice(logRows) };
     return { row, sourceRow: source.low(logRows).reversed(), route };
   });
 }

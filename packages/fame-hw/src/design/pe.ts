@@ -67,7 +67,7 @@ export function processingElement(hardware: Hardware) {
     const { a, b, c, stored } = scratchpad(hardware)({ operands, result, load: load.rows, store: store.requests });
     const delayedControl = mapBundle(control, (signal) => delay(signal, READ_LATENCY));
     const { target, ...computed } = datapath(hardware)({ a, b, c, control: delayedControl, modulus });
-    driveResult({ valid: target.valid, slot: target.slot, row: target.row, words: computed.result });
+    driveResult({ valid: target.valid, frame: target.frame, row: target.row, words: computed.result });
     driveWords(stored);
 
     return {

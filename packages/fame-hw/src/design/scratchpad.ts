@@ -17,7 +17,7 @@ import {
   vector,
 } from "../dsl/index.ts";
 import { BANKS, BEAT_WORDS, type Hardware, WORD_BITS } from "../spec/configuration.ts";
-import { BANK_BITS, SLOT_BITS } from "../spec/isa.ts";
+import { BANK_BITS, FRAME_BITS } from "../spec/isa.ts";
 import { rowShape } from "./datapath.ts";
 import { chunks, times } from "./lists.ts";
 
@@ -25,7 +25,7 @@ import { chunks, times } from "./lists.ts";
 export const READ_LATENCY = 2;
 
 /** A row of a limb. `valid` is 0 in a cycle with no access. */
-export const accessShape = ({ logRows }: Hardware) => ({ valid: 1, slot: SLOT_BITS, row: logRows });
+export const accessShape = ({ logRows }: Hardware) => ({ valid: 1, frame: FRAME_BITS, row: logRows });
 type Access = Shaped<ReturnType<typeof accessShape>>;
 
 /** One bank: dp words wide, with one read port and one write port. Four words are exactly three 72-bit RAM columns. */
@@ -54,7 +54,7 @@ export function banksOf({ bankLimbs, rows, uramBanks }: Hardware): { depth: numb
 export function scratchpad(hardware: Hardware) {
   const access = accessShape(hardware);
   const row = rowShape(hardware);
-  const place = { slot: access.slot, row: access.row };
+  const place = { frame: access.frame, row: access.row };
   const inputs = {
     operands: vector(3, access),
     result: { ...access, words: row },
@@ -62,15 +62,15 @@ export function scratchpad(hardware: Hardware) {
     store: streamOf(place),
   };
   return module("scratchpad", inputs, ({ operands, result, load, store }) => {
-    const bankOf = ({ slot }: Pick<Access, "slot">): Signal => slot.low(BANK_BITS);
+    const bankOf = ({ frame }: Pick<Access, "frame">): Signal => frame.low(BANK_BITS);
     const usesBank = (access: Access, bankNumber: Signal | number): Signal =>
       access.valid.and(bankOf(access).eq(bankNumber));
     const loads = { ...load.data, valid: load.take(usesBank(result, bankOf(load.data)).not()) };
     store.ready.drive(any(...operands.map((operand) => usesBank(operand, bankOf(store.data)))).not());
 
     const banks = banksOf(hardware).map(({ depth, style }, i) => {
-      const addressOf = ({ slot, row }: Omit<Access, "valid">): Signal =>
-        concat(slot.slice(BANK_BITS, BANK_BITS + bitsFor(hardware.bankLimbs[i])), row);
+      const addressOf = ({ frame, row }: Omit<Access, "valid">): Signal =>
+        concat(frame.slice(BANK_BITS, BANK_BITS + bitsFor(hardware.bankLimbs[i])), row);
       const readers = operands.map((operand) => [usesBank(operand, i), addressOf(operand)] as const);
       const fromAlus = usesBank(result, i).named(`bank${i}_from_alus`);
       const ports = {
@@ -82,7 +82,7 @@ export function scratchpad(hardware: Hardware) {
       return bank(hardware.dp, depth, style)(ports, `bank${i}`).readWords;
     });
 
-    const readWords = (name: string, reader: Pick<Access, "slot">, valid?: Signal): Signal[] => {
+    const readWords = (name: string, reader: Pick<Access, "frame">, valid?: Signal): Signal[] => {
       const bankNumber = delay(bankOf(reader)).named(`${name}_bank`);
       const wanted = valid && delay(valid);
       const words = times(hardware.dp, (lane) => {

@@ -19,7 +19,7 @@ import {
   wire,
 } from "../dsl/index.ts";
 import { BEAT_WORDS, BURST_BEATS, BURST_BYTES, type Hardware, WORD_BITS } from "../spec/configuration.ts";
-import { ADDRESS_BITS, Op, SLOT_BITS } from "../spec/isa.ts";
+import { ADDRESS_BITS, FRAME_BITS, Op } from "../spec/isa.ts";
 import { BEAT_BITS } from "./axi.ts";
 import { rowShape } from "./datapath.ts";
 import { completionCount, INSTRUCTIONS, instructionField, occupancy } from "./fetch.ts";
@@ -83,7 +83,7 @@ export function loadUnit(hardware: Hardware) {
     const limb = transferFields(instructions.data, hardware);
     const fromBus = instructionField(instructions.data, "op").eq(Op.bus).named("from_bus");
     const asked = new Stream("asked", instructions.fire.and(fromBus.not()), limb);
-    const expected = { slot: instructionField(instructions.data, "out"), lastRow: limb.lastRow, fromBus };
+    const expected = { frame: instructionField(instructions.data, "out"), lastRow: limb.lastRow, fromBus };
     const noted = new Stream("noted", instructions.fire, expected);
     instructions.ready.drive(asked.ready.and(noted.ready));
     const pending = fifo("pending", noted, LOADS_IN_FLIGHT);
@@ -95,11 +95,11 @@ export function loadUnit(hardware: Hardware) {
       const fills = arriving.fire.and(beat.index.eq(i)).named(`fills${i}`);
       return latest.map((word, j) => register(`held${i}_${j}`, WORD_BITS).next(word, fills));
     });
-    const { slot, lastRow, fromBus: isBus } = pending.data;
+    const { frame, lastRow, fromBus: isBus } = pending.data;
     const words = [...earlier.flat(), ...latest].map((word, lane) => mux(isBus, bus.data[lane], word));
     const row = register("row", logRows, 0);
     const present = pending.valid.and(mux(isBus, bus.valid, arriving.valid.and(beat.isLast)));
-    const rows = new Stream("rows", present, { slot, row, words });
+    const rows = new Stream("rows", present, { frame, row, words });
     arriving.ready.drive(all(pending.valid, isBus.not(), beat.isLast.not().or(rows.ready)));
     bus.ready.drive(all(pending.valid, isBus, rows.ready));
     const finishes = pending.take(rows.fire.and(row.eq(lastRow))).named("finishes");
@@ -124,14 +124,14 @@ export function storeUnit(hardware: Hardware) {
     const begins = instructions.take(state.is("idle")).named("begins");
     const wantsBus = instructionField(instructions.data, "op").eq(Op.bus);
     const toBus = register("to_bus", 1, 0).next(wantsBus, begins);
-    const slot = register("slot", SLOT_BITS).next(instructionField(instructions.data, "out"), begins);
+    const frame = register("frame", FRAME_BITS).next(instructionField(instructions.data, "out"), begins);
     const asked = new Stream("asked", begins.and(wantsBus.not()), transferFields(instructions.data, hardware));
 
     const reads = wire("reads", 1);
     const leaves = wire("leaves", 1);
     const read = wrappingCounter("row", rows, reads);
     const hasRoom = occupancy("rows_out", STORE_ROWS, reads, leaves).lt(STORE_ROWS);
-    const requests = new Stream("requests", state.is("reading").and(hasRoom), { slot, row: read.index });
+    const requests = new Stream("requests", state.is("reading").and(hasRoom), { frame, row: read.index });
     reads.drive(requests.fire);
     const queue = fifo("row", new Stream("fetched", delay(reads, READ_LATENCY), words), STORE_ROWS);
     leaves.drive(queue.fire);

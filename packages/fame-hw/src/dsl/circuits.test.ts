@@ -24,9 +24,9 @@ test("every operator agrees with BigInt and with Verilator, at narrow and wide w
   const design = pipeline("operators", { a: WIDTHS, b: WIDTHS, s: 7 }, ({ a, b, s }) => ({
     y: WIDTHS.flatMap((_, i) => OPERATORS.map(([build], j) => hw.taking(j % 3, build(a[i], b[i], s)))),
   }));
-  const { edgy } = randomSource(1);
-  const words = () => WIDTHS.map((width) => cut(width, edgy(2n ** BigInt(width))));
-  const stimuli = Array.from({ length: 200 }, () => ({ a: words(), b: words(), s: edgy(128n) }));
+  const { edgeCaseBelow } = randomSource(1);
+  const words = () => WIDTHS.map((width) => cut(width, edgeCaseBelow(2n ** BigInt(width))));
+  const stimuli = Array.from({ length: 200 }, () => ({ a: words(), b: words(), s: edgeCaseBelow(128n) }));
   const { sim, replay } = recordSimulation(design);
   expect(streamThrough(sim, design, stimuli, () => sim.list("y"))).toEqual(
     stimuli.map(({ a, b, s }) => WIDTHS.flatMap((w, i) => OPERATORS.map(([, model]) => model(a[i], b[i], s, w)))),

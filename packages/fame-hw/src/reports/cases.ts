@@ -26,13 +26,13 @@ export const SLOW_MEMORY = { megahertz: 211, latency: 90, stall: 0.35 };
 export const FAST_MEMORY = { megahertz: 613, latency: 9, stall: 0.2 };
 
 /** The products that the tests and the reduced-size report run, at N = 2^8 and dp = 8. */
-export const SMALL_CASES: readonly (readonly [pes: number, Shape, TransformMethod, MemoryOptions])[] = [
-  [1, [8, 8, 8], "mo-hlt", {}],
-  [1, [3, 7, 5], "mo-hlt", SLOW_MEMORY],
-  [1, [4, 4, 2], "plain", FAST_MEMORY],
-  [2, [8, 8, 8], "mo-hlt", FAST_MEMORY],
-  [2, [5, 3, 9], "mo-hlt", {}],
-  [2, [4, 7, 5], "bsgs", SLOW_MEMORY],
+export const SMALL_CASES: readonly { pes: number; shape: Shape; method: TransformMethod; memory: MemoryOptions }[] = [
+  { pes: 1, shape: [8, 8, 8], method: "mo-hlt", memory: {} },
+  { pes: 1, shape: [3, 7, 5], method: "mo-hlt", memory: SLOW_MEMORY },
+  { pes: 1, shape: [4, 4, 2], method: "plain", memory: FAST_MEMORY },
+  { pes: 2, shape: [8, 8, 8], method: "mo-hlt", memory: FAST_MEMORY },
+  { pes: 2, shape: [5, 3, 9], method: "mo-hlt", memory: {} },
+  { pes: 2, shape: [4, 7, 5], method: "bsgs", memory: SLOW_MEMORY },
 ];
 
 export function randomMatrix(rows: number, cols: number): Matrix {

@@ -1,22 +1,21 @@
 import { FameError } from "@fame/math";
-import { benchmarks, largest } from "./benchmarks.ts";
-import { fullSize, reducedSize } from "./products.ts";
-import { synthesis } from "./synthesis.ts";
-import { picked } from "./table.ts";
+import { reportLargest } from "./largest.ts";
+import { reportFullSize, reportReducedSize } from "./products.ts";
+import { reportSynthesis } from "./synthesis.ts";
+import { selectNames } from "./table.ts";
 
 /** The long runs behind the tables in docs/hardware-results.md. Further arguments pick rows. */
-const REPORTS: Readonly<Record<string, (only: readonly string[]) => Promise<void>>> = {
-  "reduced-size": reducedSize,
-  "full-size": fullSize,
-  benchmarks,
-  largest,
-  synthesis,
+const REPORTS: Readonly<Record<string, (rows: readonly string[]) => Promise<void>>> = {
+  "reduced-size": reportReducedSize,
+  "full-size": reportFullSize,
+  largest: reportLargest,
+  synthesis: reportSynthesis,
 };
 
-const [name = "", ...only] = process.argv.slice(2);
+const [wanted = "", ...rows] = process.argv.slice(2);
 try {
-  const [[, report]] = picked(Object.entries(REPORTS), [name], "report");
-  await report(only);
+  const [name] = selectNames(REPORTS, [wanted], "report");
+  await REPORTS[name](rows);
 } catch (error) {
   if (!(error instanceof FameError)) throw error;
   console.error(error.message);

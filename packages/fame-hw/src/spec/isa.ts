@@ -21,9 +21,9 @@ export const Op = {
   /** One pass of Cooley-Tukey or of Gentleman-Sande butterflies on permuted(a), with the twiddle table b. */
   forward: 4,
   inverse: 5,
-  /** Moves a limb between the slot `out` and the byte address `scalar`. */
+  /** Moves a limb between the frame `out` and the byte address `scalar`. */
   memory: 6,
-  /** Sends the slot `out` over the bus, or receives into it. */
+  /** Sends the frame `out` over the bus, or receives into it. */
   bus: 7,
 } as const;
 
@@ -35,10 +35,10 @@ export const ADDRESS_BITS = 48;
 export const COUNT_BITS = 28;
 export const RECIPROCAL_BITS = WORD_BITS + 3;
 
-/** A slot, the place of one limb in a scratchpad, is its bank plus four times its index within the bank. */
-export const SLOT_BITS = 8;
+/** A frame is the place of one limb in a scratchpad. Its number is its bank plus four times its index in the bank. */
+export const FRAME_BITS = 8;
 export const BANK_BITS = 2;
-export const bankOf = (slot: number): number => slot & 3;
+export const bankOf = (frame: number): number => frame & 3;
 
 /** A run of bits in an instruction. `low` is the first. */
 export interface Field {
@@ -60,10 +60,10 @@ export const FIELDS = {
   addend: { low: 128, width: RECIPROCAL_BITS },
   /** Word i of b stands for words i * 2^shift onward. */
   shift: { low: 185, width: 6 },
-  out: { low: 192, width: SLOT_BITS },
-  a: { low: 200, width: SLOT_BITS },
-  b: { low: 208, width: SLOT_BITS },
-  c: { low: 216, width: SLOT_BITS },
+  out: { low: 192, width: FRAME_BITS },
+  a: { low: 200, width: FRAME_BITS },
+  b: { low: 208, width: FRAME_BITS },
+  c: { low: 216, width: FRAME_BITS },
   /** (g - 1) / 2, for the automorphism X -> X^g of a. */
   galois: { low: 224, width: 17 },
   /** For a transfer: its rows, less one. */

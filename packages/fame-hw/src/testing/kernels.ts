@@ -1,5 +1,5 @@
 import { Batch, findNttPrimes, type Limb, type Recorder, Ring, Store } from "@fame/math/internal";
-import { compile, slotCount } from "../compiler/compile.ts";
+import { compile, frameCount } from "../compiler/compile.ts";
 import { Lowering } from "../compiler/lowering.ts";
 import { Trace } from "../compiler/trace.ts";
 import { times } from "../design/lists.ts";
@@ -13,9 +13,9 @@ import { randomSource } from "./random.ts";
 export function randomKernels(hardware: Hardware, seed: number, rounds: number) {
   const ring = new Ring(hardware.logN, findNttPrimes(hardware.logN, [54, 23, 41]));
   const { n, primes } = ring;
-  const { below, edgy, index, pick } = randomSource(seed);
+  const { below, edgeCaseBelow, index, pick } = randomSource(seed);
   const store = new Store();
-  const randomLimb = (q: bigint, length = n) => store.of(times(length, () => edgy(q)));
+  const randomLimb = (q: bigint, length = n) => store.of(times(length, () => edgeCaseBelow(q)));
   const pools = primes.map((q) => times(3, () => randomLimb(q)));
   const written: Limb[] = [];
   const tasks: ((kernels: Recorder) => void)[] = [];
@@ -90,7 +90,7 @@ export function randomKernels(hardware: Hardware, seed: number, rounds: number) 
   }
 
   const trace = new Trace(ring);
-  const lowering = new Lowering(trace, slotCount(hardware));
+  const lowering = new Lowering(trace, frameCount(hardware));
   trace.stages.push([tasks.map((task) => lowering.addTask(task))]);
   const results = written.filter((_, i) => i % 3 === 0 || i >= written.length - 8);
   trace.outputs.push(...results.map((limb) => lowering.valueOf(limb)));

@@ -15,7 +15,7 @@ export function randomSource(seed: number) {
     below,
     index,
     pick: <T>(list: readonly T[]): T => list[index(list.length)],
-    /** Often at the ends of the range, where reductions go wrong. */
-    edgy: (limit: bigint): bigint => [0n, 1n, limit - 1n, limit - 2n, limit / 2n][index(12)] ?? below(limit),
+    /** A value below the limit that is often at an end of the range, where reductions go wrong. */
+    edgeCaseBelow: (limit: bigint): bigint => [0n, 1n, limit - 1n, limit - 2n, limit / 2n][index(12)] ?? below(limit),
   };
 }
