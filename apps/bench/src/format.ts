@@ -1,9 +1,10 @@
-/** Three significant digits, or every digit before the point where there are more. */
+/** A number as text: three significant digits, or every digit before the point where there are more. */
 export function figure(value: number): string {
   const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
   return value.toLocaleString("en-US", digits);
 }
 
+/** The name of a product of two square matrices with that side. */
 export function cubed(size: number): string {
   return `${size}³`;
 }
@@ -11,7 +12,7 @@ export function cubed(size: number): string {
 export interface Column<Row> {
   readonly title: string;
   readonly cell: (row: Row) => string;
-  /** Aligned to the right. */
+  /** Whether it holds figures, which are aligned to the right. */
   readonly numeric?: boolean;
 }
 

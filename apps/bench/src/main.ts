@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { acceleratorCommand } from "./paper/run/accelerator.ts";
 import { paperCommand } from "./paper/run/command.ts";
 import { peersCommand } from "./peers/command.ts";
 import { queueCommand } from "./queue/command.ts";
@@ -7,6 +8,7 @@ import { tuningCommand } from "./tuning/command.ts";
 const program = new Command("bench")
   .description("FAME's benchmarks")
   .addCommand(paperCommand())
+  .addCommand(acceleratorCommand())
   .addCommand(peersCommand())
   .addCommand(queueCommand())
   .addCommand(tuningCommand());

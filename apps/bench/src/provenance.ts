@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import { availableParallelism, cpus, machine, release, totalmem, type } from "node:os";
 import { figure } from "./format.ts";
 import { inRepository } from "./paths.ts";
-import { run } from "./subprocess.ts";
+import { runProgram } from "./subprocess.ts";
 
 const VECTOR_EXTENSIONS = ["avx2", "fma", "avx512f", "avx512ifma"];
 
@@ -32,13 +32,15 @@ export function commandLine(script: string, flags: readonly string[] = process.a
 
 /** A hash of the changes since the commit, which tells one dirty work tree from another. */
 export async function changesHash(): Promise<string> {
-  const changes = await run(["git", "diff", "HEAD"], { cwd: inRepository() }).catch(() => "");
+  const changes = await runProgram(["git", "diff", "HEAD"], { cwd: inRepository() }).catch(() => "");
   return createHash("sha256").update(changes).digest("hex");
 }
 
 export async function provenanceOf(command: string): Promise<Provenance> {
   const flags = (await readFile("/proc/cpuinfo", "utf8").catch(() => "")).split(/\s+/);
-  const commit = await run(["git", "describe", "--always", "--dirty"], { cwd: inRepository() }).catch(() => "unknown");
+  const commit = await runProgram(["git", "describe", "--always", "--dirty"], { cwd: inRepository() }).catch(
+    () => "unknown",
+  );
   return {
     command,
     date: new Date().toISOString(),

@@ -7,7 +7,7 @@ export interface Summary {
   readonly max: number;
 }
 
-/** Quantiles interpolate linearly between the two nearest samples. */
+/** The extremes and the quartiles of the samples. A quartile interpolates linearly between the two nearest. */
 export function summarise(samples: readonly number[]): Summary {
   if (samples.length === 0) throw new RangeError("A summary needs at least one sample.");
   const sorted = samples.toSorted((a, b) => a - b);
@@ -26,9 +26,19 @@ export function summarise(samples: readonly number[]): Summary {
   };
 }
 
-/** Runs the work, and returns its result and its wall-clock time in milliseconds. */
-export async function timed<T>(work: () => Promise<T>): Promise<[result: T, milliseconds: number]> {
+/** The work's result, and its wall-clock time. */
+export async function timed<T>(work: () => Promise<T>): Promise<{ result: T; milliseconds: number }> {
   const start = performance.now();
   const result = await work();
-  return [result, performance.now() - start];
+  return { result, milliseconds: performance.now() - start };
+}
+
+/** The work's wall-clock time. */
+export async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const { milliseconds } = await timed(work);
+  return milliseconds;
+}
+
+export function sum(values: Iterable<number>): number {
+  return [...values].reduce((a, b) => a + b, 0);
 }

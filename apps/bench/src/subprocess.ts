@@ -12,7 +12,7 @@ export interface RunOptions {
 }
 
 /** The lines of a program's standard error most likely to say why it failed, as one line. */
-function reasonIn(stderr: string): string {
+function failureReason(stderr: string): string {
   const lines = stderr.split("\n").flatMap((line) => line.trim() || []);
   // Node quotes the source line that threw, which in generated code is very long.
   const errors = lines.filter((line) => line.length <= REASON_CHARACTERS && /error\b/i.test(line));
@@ -21,7 +21,7 @@ function reasonIn(stderr: string): string {
 }
 
 /** Runs a program to its end, with no shell, and returns its standard output. */
-export function run([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Promise<string> {
+export function runProgram([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Promise<string> {
   return new Promise((resolve, reject) => {
     const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 };
     const stop = (): boolean => child.kill();
@@ -29,7 +29,8 @@ export function run([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Pr
       process.off("exit", stop);
       if (!error) resolve(stdout);
       else if (error.code === "ENOENT") reject(new Error(`${program} was not found.`));
-      else reject(new Error(reasonIn(stderr) || `${program} ended with ${error.signal ?? `status ${error.code}`}.`));
+      else
+        reject(new Error(failureReason(stderr) || `${program} ended with ${error.signal ?? `status ${error.code}`}.`));
     });
     // It stops before any folder that it writes in is removed.
     process.prependListener("exit", stop);

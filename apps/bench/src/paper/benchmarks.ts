@@ -11,14 +11,21 @@ export interface Benchmark {
   readonly type: "I" | "II" | "III" | "IV";
 }
 
-/** A shape runs at the smallest set whose benchmarks are as large. */
+/** The paper's type of a shape: I, II or III where n, l or m is the short side, and IV for a square. */
+function typeOf([m, l, n]: Shape): Benchmark["type"] {
+  const shortest = Math.min(m, l, n);
+  if (m === l && l === n) return "IV";
+  if (n === shortest) return "I";
+  return l === shortest ? "II" : "III";
+}
+
+/** The benchmark of a shape, at the smallest parameter set whose own benchmarks are as large. */
 export function benchmarkOf(shape: Shape): Benchmark {
-  const [m, l, n] = shape;
+  const name = shape.join("-");
   const set = Object.values(SETS).find(({ side }) => side >= Math.max(...shape));
-  if (!set) throw new RangeError(`No side may be above ${SETS.C.side}, the largest in the paper.`);
-  const least = Math.min(...shape);
-  const type = m === l && l === n ? "IV" : n === least ? "I" : l === least ? "II" : "III";
-  return { name: shape.join("-"), shape, set: set.name, type };
+  if (!set)
+    throw new RangeError(`${name} has a side above ${SETS.C.side}, the largest in the paper. Use a smaller shape.`);
+  return { name, shape, set: set.name, type: typeOf(shape) };
 }
 
 export const BENCHMARKS: readonly Benchmark[] = Object.values(SETS).flatMap(({ side }) => [
@@ -52,9 +59,9 @@ export interface Trial {
   readonly id: string;
   readonly benchmark: Benchmark;
   readonly algorithm: Algorithm;
-  /** With the library's own 128-bit parameters, in place of the paper's set. */
+  /** Whether it uses the library's own 128-bit parameters, in place of the paper's set. */
   readonly secure: boolean;
-  /** The plain HLT and MO-HLT use the same keys and masks. The quicker comes first, and warms the process up. */
+  /** The HLTs to time, which share keys and masks. The quicker comes first, and warms the process up. */
   readonly hlts: readonly Hlt[];
 }
 
@@ -76,7 +83,9 @@ export function trialsOf(benchmark: Benchmark): Trial[] {
   ];
 }
 
-/** Keys for the last HLT have the larger error bound, which then holds for the others too. */
+/**
+ * The options for a trial's keys. They are made for its last HLT, whose error bound is the larger and so holds for all.
+ */
 export function keyOptionsOf({ benchmark, algorithm, secure, hlts }: Trial): KeyOptions {
   const chosen = { algorithm, shape: benchmark.shape, hlt: hlts.at(-1) ?? undefined };
   return secure ? chosen : { ...chosen, parameters: SETS[benchmark.set].parameters, allowInsecure: true };

@@ -1,6 +1,6 @@
 import { ALGORITHMS } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
-import { modelledSeconds, tally } from "./model.ts";
+import { countOperations, modelledSeconds } from "./model.ts";
 import { withHlt } from "./variants.ts";
 
 test.each(["general", "e2dm-s", "e2dm-r", "huang", "hegmm", "hegmm-en"])(
@@ -14,7 +14,7 @@ test.each(["general", "e2dm-s", "e2dm-r", "huang", "hegmm", "hegmm-en"])(
 
 test("each operation is counted at its depth, and priced there", () => {
   // At d = 8, sigma has 15 diagonals and tau 8. Each of 7 steps then takes two diagonals and one rotation.
-  const counts = tally(ALGORITHMS["e2dm-s"].product([8, 8, 8], 0, "plain"), 0);
+  const counts = countOperations(ALGORITHMS["e2dm-s"].product([8, 8, 8], 0, "plain"), 0);
   expect(counts).toEqual([
     { plainHlt: 2, plainDiagonal: 14 + 7 },
     { plainHlt: 7, plainDiagonal: 14, rotate: 7, multiply: 1 },

@@ -2,7 +2,8 @@ import { levelsTaken, type Program, walk } from "@fame/hemm/internal";
 
 // The CPU latency model: operations counted in a program, times what one of each was measured to take.
 
-export const UNITS = {
+/** The operations that are timed alone, with their names in the report. */
+export const OPERATION_LABELS = {
   rotate: "Whole Rot",
   hoisted: "Each further hoisted Rot",
   keySwitch: "Key switch, ModDown pending",
@@ -15,27 +16,27 @@ export const UNITS = {
   rescale: "Rescale",
 } as const;
 
-export type Unit = keyof typeof UNITS;
+export type Operation = keyof typeof OPERATION_LABELS;
 
-/** A number for each unit, by the levels already used. */
-export type ByDepth = readonly Readonly<Partial<Record<Unit, number>>>[];
+/** A number for each operation, by how many levels have already been used. */
+export type ByDepth = readonly Readonly<Partial<Record<Operation, number>>>[];
 
-/** Measured at one parameter set, in seconds. */
+/** The seconds that one of each operation takes, measured at one parameter set. */
 export interface UnitCosts {
-  /** Where it has fewer depths than a program, its last stands for the rest. */
+  /** The operations' times. Where it has fewer depths than a program, its last stands for the rest. */
   readonly byDepth: ByDepth;
   readonly key: number;
   readonly mask: number;
 }
 
-/** `start` is how many levels below the top the program's inputs are. */
-export function tally(program: Program, start: number): ByDepth {
-  const counts: Partial<Record<Unit, number>>[] = [];
+/** The operations in a program whose inputs are `start` levels below the top. */
+export function countOperations(program: Program, start: number): ByDepth {
+  const counts: Partial<Record<Operation, number>>[] = [];
   walk(program, new Array<number>(program.inputs).fill(start), (instruction, inputs) => {
     const depth = inputs.reduce((a, b) => Math.max(a, b));
     while (counts.length <= depth) counts.push({});
-    const count = (unit: Unit, times = 1): void => {
-      if (times > 0) counts[depth][unit] = (counts[depth][unit] ?? 0) + times;
+    const count = (operation: Operation, times = 1): void => {
+      if (times > 0) counts[depth][operation] = (counts[depth][operation] ?? 0) + times;
     };
     switch (instruction.op) {
       case "transform": {
@@ -77,11 +78,12 @@ export function tally(program: Program, start: number): ByDepth {
   return counts;
 }
 
+/** The modelled time of the counted operations. */
 export function modelledSeconds(counts: ByDepth, { byDepth }: UnitCosts): number {
   let seconds = 0;
   for (const [depth, row] of counts.entries()) {
     const costs = byDepth[Math.min(depth, byDepth.length - 1)];
-    for (const [unit, times] of Object.entries(row)) seconds += times * (costs[unit as Unit] as number);
+    for (const [operation, times] of Object.entries(row)) seconds += times * (costs[operation as Operation] as number);
   }
   return seconds;
 }

@@ -6,9 +6,10 @@ import { expect, test } from "vitest";
 import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { builtEntry } from "../paths.ts";
 import { withScratchFolder } from "../scratch.ts";
-import { run } from "../subprocess.ts";
+import { runProgram } from "../subprocess.ts";
 
-const peers = (flags, ...rest) => run([process.execPath, builtEntry("main"), "peers", ...flags.split(" "), ...rest]);
+const peers = (flags, ...rest) =>
+  runProgram([process.execPath, builtEntry("main"), "peers", ...flags.split(" "), ...rest]);
 
 test.skipIf(lacks("c++"))("a short run of FAME alone prints its tables and writes its record", () =>
   withScratchFolder(async (folder) => {
@@ -23,6 +24,7 @@ test.skipIf(lacks("c++"))("a short run of FAME alone prints its tables and write
       expect(result.peakRssBytes).toBeGreaterThan(result.keyBytes);
     }
     expect(hardware.cores).toBeGreaterThan(0);
+    expect(await peers("--from", file)).toBe(text);
     expect(command).toContain("bench:peers -- --only native-1,cli-1");
   }),
 );
@@ -32,6 +34,8 @@ test.each([
   ["--sizes 100", "Choose from 64, 128"],
   ["--only native-1 --json absent/run.json", "Cannot write"],
   ["--runs 0", "1 or more"],
+  ["--from package.json", "not a record of the peers"],
+  ["--from x --large", "cannot be used with"],
   ["--only lattigo --sizes 256", "None of those contenders"],
 ])("refuses %s", (flags, message) => expect(peers(flags)).rejects.toThrow(message));
 

@@ -29,19 +29,19 @@ const LARGE_REPEATS = { ...FAME_REPEATS, [LARGE_SIZE]: { warmUps: 1, runs: 3 } }
 
 const node24 = (tools: string): string => join(tools, "node24/node_modules/node/bin/node");
 
-function peer(id: Tool, name: string, launch: Contender["launch"], alsoNeeds: Tool[] = []): Contender {
+function peerContender(id: Tool, name: string, launch: Contender["launch"], alsoNeeds: Tool[] = []): Contender {
   const label = `${name} ${VERSIONS[id].split(".").slice(0, 3).join(".")}`;
   return { id, groups: ["peers"], label, needs: [id, ...alsoNeeds], repeats: PEER_REPEATS, launch };
 }
 
 function pythonPeer(id: Tool, name: string): Contender {
-  return peer(id, name, (tools) => ({
+  return peerContender(id, name, (tools) => ({
     argv: [join(tools, id, "bin/python"), "-B", inRepository(`tools/peers/python/${id}_driver.py`)],
     env: { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
   }));
 }
 
-function library(group: string, backend: string, threads: number, repeats: Contender["repeats"]): Contender {
+function libraryContender(group: string, backend: string, threads: number, repeats: Contender["repeats"]): Contender {
   // Node 20 has no fused multiply-add in WebAssembly without a flag.
   const onNode24 = backend === "wasm";
   return {
@@ -57,7 +57,7 @@ function library(group: string, backend: string, threads: number, repeats: Conte
   };
 }
 
-function wholeProcess(id: string, backend?: string, threads?: string): Contender {
+function commandContender(id: string, backend?: string, threads?: string): Contender {
   return {
     id,
     groups: ["fame", "cli"],
@@ -72,7 +72,7 @@ function wholeProcess(id: string, backend?: string, threads?: string): Contender
 }
 
 export const PEERS: readonly Contender[] = [
-  peer(
+  peerContender(
     "node-seal",
     "node-seal",
     (tools) => ({
@@ -83,20 +83,20 @@ export const PEERS: readonly Contender[] = [
   ),
   pythonPeer("pyfhel", "Pyfhel"),
   pythonPeer("openfhe", "OpenFHE"),
-  peer("lattigo", "Lattigo", (tools) => ({ argv: [join(tools, "lattigo/driver")] })),
+  peerContender("lattigo", "Lattigo", (tools) => ({ argv: [join(tools, "lattigo/driver")] })),
 ];
 
 const CONTENDERS: readonly Contender[] = [
   ...PEERS,
-  library("native", "native", 1, LARGE_REPEATS),
-  library("native", "native", 2, LARGE_REPEATS),
-  library("avx2", "native:avx2", 1, LARGE_REPEATS),
-  library("avx2", "native:avx2", 2, FAME_REPEATS),
-  library("wasm", "wasm", 1, FAME_REPEATS),
-  library("wasm", "wasm", 2, FAME_REPEATS),
-  wholeProcess("cli-1", undefined, "1"),
-  wholeProcess("cli-default"),
-  wholeProcess("cli-avx2", "native:avx2"),
+  libraryContender("native", "native", 1, LARGE_REPEATS),
+  libraryContender("native", "native", 2, LARGE_REPEATS),
+  libraryContender("avx2", "native:avx2", 1, LARGE_REPEATS),
+  libraryContender("avx2", "native:avx2", 2, FAME_REPEATS),
+  libraryContender("wasm", "wasm", 1, FAME_REPEATS),
+  libraryContender("wasm", "wasm", 2, FAME_REPEATS),
+  commandContender("cli-1", undefined, "1"),
+  commandContender("cli-default"),
+  commandContender("cli-avx2", "native:avx2"),
 ];
 
 export const CONTENDER_NAMES: readonly string[] = [
@@ -109,7 +109,11 @@ export interface Trial extends Repeats {
 }
 
 /** The trials in running order: size by size, so that the times in a ratio are taken close together. */
-export function trialsFor(names: readonly string[], sizes: readonly number[], stated: Partial<Repeats> = {}): Trial[] {
+export function trialsFor(
+  names: readonly string[],
+  sizes: readonly number[],
+  overrides: Partial<Repeats> = {},
+): Trial[] {
   const chosen = CONTENDERS.filter(({ id, groups }) => names.some((name) => name === id || groups.includes(name)));
   return [...new Set(sizes)]
     .sort((a, b) => a - b)
@@ -118,7 +122,7 @@ export function trialsFor(names: readonly string[], sizes: readonly number[], st
         .filter(({ repeats }) => size in repeats)
         .map((contender) => {
           const usual = contender.repeats[size];
-          return { contender, size, warmUps: stated.warmUps ?? usual.warmUps, runs: stated.runs ?? usual.runs };
+          return { contender, size, warmUps: overrides.warmUps ?? usual.warmUps, runs: overrides.runs ?? usual.runs };
         }),
     );
 }

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { inRepository } from "../paths.ts";
-import { run } from "../subprocess.ts";
+import { runProgram } from "../subprocess.ts";
 
 /** The pinned versions. Lattigo's repeats tools/peers/lattigo/go.mod. */
 export const VERSIONS = {
@@ -17,12 +17,12 @@ const NUMPY = "numpy==2.2.6";
 export type Tool = keyof typeof VERSIONS;
 
 async function npmInstall(folder: string, spec: string): Promise<void> {
-  await run(["npm", "install", "--no-audit", "--no-fund", "--prefix", folder, spec], { cwd: folder });
+  await runProgram(["npm", "install", "--no-audit", "--no-fund", "--prefix", folder, spec], { cwd: folder });
 }
 
 async function pipInstall(folder: string, python: string, spec: string, env: NodeJS.ProcessEnv): Promise<void> {
-  await run([python, "-m", "venv", folder], { env });
-  await run([join(folder, "bin/python"), "-m", "pip", "install", spec, NUMPY], { env });
+  await runProgram([python, "-m", "venv", folder], { env });
+  await runProgram([join(folder, "bin/python"), "-m", "pip", "install", spec, NUMPY], { env });
 }
 
 const RECIPES: Record<Tool, (folder: string) => Promise<unknown>> = {
@@ -35,10 +35,10 @@ const RECIPES: Record<Tool, (folder: string) => Promise<unknown>> = {
   // The wheel installs on any Python, but loads on CPython 3.10 only. pyenv needs telling to offer that one.
   openfhe: async (folder) => {
     await pipInstall(folder, "python3.10", `openfhe==${VERSIONS.openfhe}`, { PYENV_VERSION: "3.10" });
-    await run([join(folder, "bin/python"), "-c", "import openfhe"]);
+    await runProgram([join(folder, "bin/python"), "-c", "import openfhe"]);
   },
   lattigo: (folder) =>
-    run(["go", "build", "-modcacherw", "-buildvcs=false", "-o", join(folder, "driver")], {
+    runProgram(["go", "build", "-modcacherw", "-buildvcs=false", "-o", join(folder, "driver")], {
       cwd: inRepository("tools/peers/lattigo"),
       env: { GOMODCACHE: join(folder, "modules") },
     }),
@@ -48,8 +48,9 @@ const RECIPES: Record<Tool, (folder: string) => Promise<unknown>> = {
 export async function install(tool: Tool, root: string): Promise<void> {
   const folder = join(root, tool);
   const stamp = join(folder, "installed-version");
+  const installed = await readFile(stamp, "utf8").catch(() => "");
   // Lattigo's driver is compiled, and its source may have changed.
-  if (tool !== "lattigo" && (await readFile(stamp, "utf8").catch(() => "")) === VERSIONS[tool]) return;
+  if (tool !== "lattigo" && installed === VERSIONS[tool]) return;
   await mkdir(folder, { recursive: true });
   await RECIPES[tool](folder);
   await writeFile(stamp, VERSIONS[tool]);

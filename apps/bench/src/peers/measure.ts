@@ -1,15 +1,16 @@
 import { cubed } from "../format.ts";
 import { checkProduct } from "../reference.ts";
 import { summarise } from "../statistics.ts";
-import { run } from "../subprocess.ts";
+import { runProgram } from "../subprocess.ts";
 import type { Trial } from "./contenders.ts";
 import { install, type Tool, VERSIONS } from "./installation.ts";
 import type { DriverReport, Result } from "./results.ts";
 
-async function measure({ contender, size, warmUps, runs }: Trial, tools: string): Promise<DriverReport> {
+async function runDriver({ contender, size, warmUps, runs }: Trial, tools: string): Promise<DriverReport> {
   const { argv, ...options } = contender.launch(tools);
-  const output = (await run([...argv, ...[size, warmUps, runs].map(String)], options)).trim();
-  const report: DriverReport = JSON.parse(output.slice(output.lastIndexOf("\n") + 1));
+  const output = await runProgram([...argv, String(size), String(warmUps), String(runs)], options);
+  const lastLine = output.trim().split("\n").at(-1) as string;
+  const report: DriverReport = JSON.parse(lastLine);
   checkProduct(report);
   return report;
 }
@@ -26,23 +27,23 @@ export async function runTrials(
     await install(tool, tools).catch(({ message }: Error) => problems.set(tool, `Cannot install ${tool}: ${message}`));
   }
 
-  const resultOf = async (trial: Trial): Promise<Result> => {
+  const runTrial = async (trial: Trial): Promise<Result> => {
     const { contender, size, warmUps } = trial;
-    const cell = { contender: contender.id, label: contender.label, size };
+    const identity = { contender: contender.id, label: contender.label, size };
     const reason = contender.needs.map((tool) => problems.get(tool)).find(Boolean);
-    if (reason) return { ...cell, status: "unavailable", reason };
+    if (reason) return { ...identity, status: "unavailable", reason };
     try {
-      const report = await measure(trial, tools);
-      return { ...cell, status: "measured", warmUps, timeMs: summarise(report.productMs), ...report };
+      const report = await runDriver(trial, tools);
+      return { ...identity, status: "measured", warmUps, timeMs: summarise(report.productMs), ...report };
     } catch (error) {
-      return { ...cell, status: "failed", reason: (error as Error).message };
+      return { ...identity, status: "failed", reason: (error as Error).message };
     }
   };
 
   const results: Result[] = [];
   for (const trial of trials) {
     progress(`[${results.length + 1}/${trials.length}] ${trial.contender.id} at ${cubed(trial.size)}`);
-    results.push(await resultOf(trial));
+    results.push(await runTrial(trial));
   }
   return results;
 }

@@ -8,7 +8,7 @@ export interface DriverReport {
   readonly threads: number;
   readonly ringDegree: number;
   readonly logPQ: number;
-  /** The evaluation keys, serialised. */
+  /** The size of the evaluation keys, serialised. */
   readonly keyBytes: number;
   readonly peakRssBytes: number;
   readonly maxError: number;
@@ -18,31 +18,41 @@ export interface DriverReport {
     readonly keygen: number;
     readonly keyLoad?: number;
     readonly masks?: number;
-    /** FAME encodes its masks during the first product. This is that product's time, less the warm median. */
+    /** The first product's time, less the warm median. FAME encodes its masks during that product. */
     readonly firstProductSurplus?: number;
   };
   readonly productMs: readonly number[];
 }
 
-interface Cell {
+interface TrialIdentity {
   readonly contender: string;
   readonly label: string;
   readonly size: number;
 }
 
-export interface Measured extends Cell, DriverReport {
+export interface Measured extends TrialIdentity, DriverReport {
   readonly status: "measured";
   readonly warmUps: number;
   readonly timeMs: Summary;
 }
 
 /** `unavailable` could not be installed. `failed` crashed or gave a wrong product. */
-interface Missing extends Cell {
+interface Missing extends TrialIdentity {
   readonly status: "unavailable" | "failed";
   readonly reason: string;
 }
 
 export type Result = Measured | Missing;
+
+/** Whether the result is another library's. Only FAME reports a back end. */
+export function isPeer({ backend }: Measured): boolean {
+  return !backend;
+}
+
+/** The contender's label, with its back end if it has one. */
+export function nameOf({ label, backend }: Measured): string {
+  return backend ? `${label} ${backend}` : label;
+}
 
 export function isMeasured(result: Result): result is Measured {
   return result.status === "measured";

@@ -1,8 +1,8 @@
 import { type Column, cubed, figure, markdownTable } from "../format.ts";
-import { isMeasured, type Measured, type Result } from "./results.ts";
+import { isMeasured, type Measured, nameOf, type Result } from "./results.ts";
 import type { Verdict } from "./targets.ts";
 
-function numbers(title: string, value: (row: Measured) => number | undefined): Column<Measured> {
+function numberColumn(title: string, value: (row: Measured) => number | undefined): Column<Measured> {
   const cell = (row: Measured): string => {
     const number = value(row);
     return number === undefined ? "-" : figure(number);
@@ -10,42 +10,44 @@ function numbers(title: string, value: (row: Measured) => number | undefined): C
   return { title, numeric: true, cell };
 }
 
-const IDENTITY: Column<Measured>[] = [
+export const IDENTITY_COLUMNS: Column<Measured>[] = [
   { title: "Size", cell: ({ size }) => cubed(size) },
-  { title: "Contender", cell: ({ label, backend }) => (backend ? `${label} ${backend}` : label) },
-  numbers("Threads", ({ threads }) => threads),
+  { title: "Contender", cell: nameOf },
+  numberColumn("Threads", ({ threads }) => threads),
 ];
 
-const PRODUCT: Column<Measured>[] = [
-  ...IDENTITY,
-  numbers("Median ms", ({ timeMs }) => timeMs.median),
+export const PRODUCT_COLUMNS: Column<Measured>[] = [
+  numberColumn("Median ms", ({ timeMs }) => timeMs.median),
   { title: "Min-max ms", numeric: true, cell: ({ timeMs }) => `${figure(timeMs.min)}-${figure(timeMs.max)}` },
-  numbers("Runs", ({ timeMs }) => timeMs.count),
-  numbers("Peak RSS MB", ({ peakRssBytes }) => peakRssBytes / 1e6),
+  numberColumn("Runs", ({ timeMs }) => timeMs.count),
+  numberColumn("Peak RSS MB", ({ peakRssBytes }) => peakRssBytes / 1e6),
   { title: "Largest error", numeric: true, cell: ({ maxError }) => maxError.toExponential(1) },
 ];
 
-const SET_UP: Column<Measured>[] = [
-  ...IDENTITY,
+export const SET_UP_COLUMNS: Column<Measured>[] = [
   { title: "Runtime", cell: ({ runtime }) => runtime },
   { title: "N", cell: ({ ringDegree }) => `2^${Math.log2(ringDegree)}` },
-  numbers("log PQ", ({ logPQ }) => logPQ),
-  numbers("Keys MB", ({ keyBytes }) => keyBytes / 1e6),
-  numbers("Keygen ms", ({ setupMs }) => setupMs.keygen),
-  numbers("Key load ms", ({ setupMs }) => setupMs.keyLoad),
-  numbers("Masks ms", ({ setupMs }) => setupMs.masks),
-  numbers("First product, extra ms", ({ setupMs }) => setupMs.firstProductSurplus),
+  numberColumn("log PQ", ({ logPQ }) => logPQ),
+  numberColumn("Keys MB", ({ keyBytes }) => keyBytes / 1e6),
+  numberColumn("Keygen ms", ({ setupMs }) => setupMs.keygen),
+  numberColumn("Key load ms", ({ setupMs }) => setupMs.keyLoad),
+  numberColumn("Masks ms", ({ setupMs }) => setupMs.masks),
+  numberColumn("First product, extra ms", ({ setupMs }) => setupMs.firstProductSurplus),
 ];
 
-function amount(value: number, unit: Verdict["unit"]): string {
+function formatAmount(value: number, unit: Verdict["unit"]): string {
   return { x: `${figure(value)}x`, GB: `${figure(value)} GB`, "": value.toExponential(1) }[unit];
 }
 
-const TARGETS: Column<Verdict>[] = [
+const TARGET_COLUMNS: Column<Verdict>[] = [
   { title: "Work", cell: ({ work }) => work },
   { title: "Quantity", cell: ({ quantity }) => quantity },
-  { title: "Target", numeric: true, cell: ({ relation, limit, unit }) => `${relation} ${amount(limit, unit)}` },
-  { title: "Measured", numeric: true, cell: ({ value, unit }) => (value === undefined ? "-" : amount(value, unit)) },
+  { title: "Target", numeric: true, cell: ({ relation, limit, unit }) => `${relation} ${formatAmount(limit, unit)}` },
+  {
+    title: "Measured",
+    numeric: true,
+    cell: ({ value, unit }) => (value === undefined ? "-" : formatAmount(value, unit)),
+  },
   { title: "Outcome", cell: ({ outcome }) => outcome },
 ];
 
@@ -59,11 +61,14 @@ export function renderTables(results: readonly Result[], verdicts: readonly Verd
   const unjudged = verdicts.length - judged.length;
   const sections: string[] = [];
   if (measured.length > 0) {
-    sections.push("### Products (measured)", markdownTable(PRODUCT, measured));
-    sections.push("### Parameters and set-up (measured)", markdownTable(SET_UP, measured));
+    sections.push("### Products (measured)", markdownTable([...IDENTITY_COLUMNS, ...PRODUCT_COLUMNS], measured));
+    sections.push(
+      "### Parameters and set-up (measured)",
+      markdownTable([...IDENTITY_COLUMNS, ...SET_UP_COLUMNS], measured),
+    );
   }
   if (missing.length > 0) sections.push("### Not measured", missing.join("\n"));
-  if (judged.length > 0) sections.push("### Targets (measured)", markdownTable(TARGETS, judged));
+  if (judged.length > 0) sections.push("### Targets (measured)", markdownTable(TARGET_COLUMNS, judged));
   if (unjudged > 0) sections.push(`Targets that need a figure this run lacks: ${unjudged} of ${verdicts.length}.`);
   return sections.join("\n\n");
 }

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { judge } from "./targets.ts";
+import { judgeTargets } from "./targets.ts";
 import { measured } from "./testing/results.ts";
 
 const judged = (...results) =>
-  judge(results)
+  judgeTargets(results)
     .filter(({ outcome }) => outcome !== "not run")
     .map(({ work, quantity, value, outcome }) => `${work}: ${quantity} ${value} ${outcome}`);
 

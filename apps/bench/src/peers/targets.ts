@@ -9,7 +9,7 @@ interface Target {
   readonly relation: ">=" | "<=" | "<";
   readonly limit: number;
   readonly unit: "x" | "GB" | "";
-  /** Absent where the run lacks a figure that it needs. */
+  /** The measured figure. It is absent where the run lacks a time that it needs. */
   readonly value?: number;
 }
 
@@ -17,7 +17,7 @@ export interface Verdict extends Target {
   readonly outcome: "met" | "missed" | "not run";
 }
 
-type Find = (contender: string, size: number) => Measured | undefined;
+type FindResult = (contender: string, size: number) => Measured | undefined;
 
 /** AVX2 must reach half of each native target. */
 const LANES = [
@@ -25,15 +25,15 @@ const LANES = [
   { name: "AVX2", group: "avx2", share: 0.5 },
 ];
 
-function ratio(over: Measured | undefined, under: Measured | undefined): number | undefined {
-  return over && under && over.timeMs.median / under.timeMs.median;
+function timeRatio(numerator: Measured | undefined, denominator: Measured | undefined): number | undefined {
+  return numerator && denominator && numerator.timeMs.median / denominator.timeMs.median;
 }
 
-function speedUp(work: string, over: string, limit: number, value: number | undefined): Target {
-  return { work, quantity: `speed-up over ${over}`, relation: ">=", limit, unit: "x", value };
+function speedUp(work: string, baseline: string, limit: number, value: number | undefined): Target {
+  return { work, quantity: `speed-up over ${baseline}`, relation: ">=", limit, unit: "x", value };
 }
 
-function againstPeers(find: Find): Target[] {
+function peerTargets(find: FindResult): Target[] {
   const [fastest] = PEERS.flatMap(({ id }) => find(id, 64) ?? []).sort((a, b) => a.timeMs.median - b.timeMs.median);
   const fastestName = fastest ? `the fastest peer (${fastest.label})` : "the fastest peer";
   const overNodeSeal = (name: string, contender: string, size: number, limit: number): Target =>
@@ -41,25 +41,25 @@ function againstPeers(find: Find): Target[] {
       `${cubed(size)}, ${name}, one thread`,
       "node-seal",
       limit,
-      ratio(find("node-seal", size), find(contender, size)),
+      timeRatio(find("node-seal", size), find(contender, size)),
     );
   return [
     ...LANES.flatMap(({ name, group, share }) => [
       overNodeSeal(name, `${group}-1`, 64, 40 * share),
-      speedUp(`${cubed(64)}, ${name}, one thread`, fastestName, 8 * share, ratio(fastest, find(`${group}-1`, 64))),
+      speedUp(`${cubed(64)}, ${name}, one thread`, fastestName, 8 * share, timeRatio(fastest, find(`${group}-1`, 64))),
       overNodeSeal(name, `${group}-1`, 128, 100 * share),
     ]),
     overNodeSeal("wasm on Node 24", "wasm-1", 64, 4),
   ];
 }
 
-function twoThreads(find: Find): Target[] {
+function threadTargets(find: FindResult): Target[] {
   const row = (name: string, group: string, size: number, limit: number): Target =>
     speedUp(
       `${cubed(size)}, ${name}, two threads`,
       "one thread",
       limit,
-      ratio(find(`${group}-1`, size), find(`${group}-2`, size)),
+      timeRatio(find(`${group}-1`, size), find(`${group}-2`, size)),
     );
   return [
     ...[128, 256, LARGE_SIZE].map((size) => row("native", "native", size, 1.7)),
@@ -68,23 +68,23 @@ function twoThreads(find: Find): Target[] {
   ];
 }
 
-function wholeProcess(find: Find): Target[] {
+function commandTargets(find: FindResult): Target[] {
   const row = (name: string, contender: string, limit: number): Target => ({
     work: `\`fame multiply\` at ${cubed(64)}, ${name}`,
     quantity: "time over node-seal's warm product",
     relation: "<",
     limit,
     unit: "x",
-    value: ratio(find(contender, 64), find("node-seal", 64)),
+    value: timeRatio(find(contender, 64), find("node-seal", 64)),
   });
   return [row("default threads", "cli-default", 0.5), row("one thread", "cli-1", 0.5), row("AVX2", "cli-avx2", 1)];
 }
 
-function large(find: Find): Target[] {
+function largeProductTargets(find: FindResult): Target[] {
   const rows = (name: string, contender: string, limit: number): Target[] => {
     const work = `${cubed(LARGE_SIZE)}, ${name}`;
     const result = find(contender, LARGE_SIZE);
-    const value = ratio(result, find(contender, 64));
+    const value = timeRatio(result, find(contender, 64));
     return [
       { work, quantity: `time over its own ${cubed(64)}`, relation: "<=", limit, unit: "x", value },
       { work, quantity: "peak RSS", relation: "<", limit: 4, unit: "GB", value: result && result.peakRssBytes / 1e9 },
@@ -97,7 +97,7 @@ function large(find: Find): Target[] {
   ];
 }
 
-function precision(find: Find): Target[] {
+function precisionTargets(find: FindResult): Target[] {
   const value = find("native-1", 64)?.maxError;
   return [{ work: `${cubed(64)}, native`, quantity: "largest error", relation: "<=", limit: 2e-5, unit: "", value }];
 }
@@ -108,11 +108,11 @@ function outcomeOf({ value, relation, limit }: Target): Verdict["outcome"] {
 }
 
 /** The project's speed targets, judged on the medians of one run. */
-export function judge(results: readonly Result[]): Verdict[] {
+export function judgeTargets(results: readonly Result[]): Verdict[] {
   const measured = results.filter(isMeasured);
-  const find: Find = (contender, size) =>
+  const find: FindResult = (contender, size) =>
     measured.find((result) => result.contender === contender && result.size === size);
-  return [againstPeers, twoThreads, wholeProcess, large, precision]
+  return [peerTargets, threadTargets, commandTargets, largeProductTargets, precisionTargets]
     .flatMap((targets) => targets(find))
     .map((target) => ({ ...target, outcome: outcomeOf(target) }));
 }

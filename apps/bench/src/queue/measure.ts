@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { decrypt, encrypt, generateKeys, inspect } from "@fame/hemm";
 import { load, save } from "@fame/hemm/node";
 import { checkedError, randomMatrix } from "../reference.ts";
-import { summarise, timed } from "../statistics.ts";
-import { run } from "../subprocess.ts";
+import { millisecondsOf, summarise } from "../statistics.ts";
+import { runProgram } from "../subprocess.ts";
 import { FAME, ONE_THREAD, Service, withCluster } from "./processes.ts";
 
 const MULTIPLY = ["multiply", "A.ct", "B.ct", "--key", "eval.key", "-o"];
-const FINISHED = /^Finished block \w+: (\d+)x(\d+) in ([\d.]+) s, ([\d.]+) (\w+) read, ([\d.]+) (\w+) written/;
-const UNITS = ["bytes", "kB", "MB", "GB"];
+const FINISHED_LINE = /^Finished block \w+: (\d+)x(\d+) in ([\d.]+) s, ([\d.]+) (\w+) read, ([\d.]+) (\w+) written/;
+const BYTE_UNITS = ["bytes", "kB", "MB", "GB"];
 
-/** A warm worker's blocks that are timed for each size. */
+/** How many of a warm worker's blocks are timed for each size. */
 const SAMPLED_BLOCKS = 3;
 
 /** One block, as its worker reported it. */
@@ -23,13 +23,13 @@ export interface BlockCost {
   readonly bytesWritten: number;
 }
 
-/** For the first product that some workers do, and for the next, which finds the key loaded and the memory mapped. */
+/** The seconds of the workers' first product, and of their next, which finds the key loaded and the memory mapped. */
 export interface Times {
   readonly first: number;
   readonly next: number;
 }
 
-/** Seconds, for whole `fame multiply` processes that ran one after another. */
+/** The seconds of whole `fame multiply` processes that ran one after another. */
 export interface Round {
   readonly local: number;
   readonly oneWorker: Times;
@@ -51,12 +51,12 @@ export interface Measurements {
   readonly errorBound: number;
 }
 
-function costsOf(workers: readonly Service[]): BlockCost[] {
+function reportedBlocks(workers: readonly Service[]): BlockCost[] {
   return workers.flatMap(({ lines }) =>
     lines.flatMap((line) => {
-      const [, rows, cols, seconds, read, readUnit, written, writtenUnit] = FINISHED.exec(line) ?? [];
+      const [, rows, cols, seconds, read, readUnit, written, writtenUnit] = FINISHED_LINE.exec(line) ?? [];
       if (!rows) return [];
-      const bytes = (amount: string, unit: string): number => Number(amount) * 1000 ** UNITS.indexOf(unit);
+      const bytes = (amount: string, unit: string): number => Number(amount) * 1000 ** BYTE_UNITS.indexOf(unit);
       const bytesRead = bytes(read, readUnit);
       const bytesWritten = bytes(written, writtenUnit);
       return { rows: Number(rows), cols: Number(cols), seconds: Number(seconds), bytesRead, bytesWritten };
@@ -64,40 +64,44 @@ function costsOf(workers: readonly Service[]): BlockCost[] {
   );
 }
 
-async function secondsFor(folder: string, args: readonly string[]): Promise<number> {
-  return (await timed(() => run([...FAME, ...MULTIPLY, ...args], { cwd: folder, env: ONE_THREAD })))[1] / 1000;
+async function timeMultiply(folder: string, args: readonly string[]): Promise<number> {
+  const argv = [...FAME, ...MULTIPLY, ...args] as const;
+  const milliseconds = await millisecondsOf(() => runProgram(argv, { cwd: folder, env: ONE_THREAD }));
+  return milliseconds / 1000;
 }
 
-/** Two products on new workers, each with an empty store. Fails unless both have the local one's bits. */
-async function onQueue(folder: string, workerCount: number): Promise<{ times: Times; blocks: BlockCost[] }> {
+/**
+ * The times of two products on new workers, each with an empty store. It fails unless both have the local one's bits.
+ */
+async function measureOnQueue(folder: string, workerCount: number): Promise<{ times: Times; blocks: BlockCost[] }> {
   const product = async (flags: string[]): Promise<number> => {
     await rm(join(folder, "store"), { recursive: true, force: true });
-    const seconds = await secondsFor(folder, ["queued.ct", ...flags]);
+    const seconds = await timeMultiply(folder, ["queued.ct", ...flags]);
     const [queued, local] = await Promise.all(["queued.ct", "local.ct"].map((name) => readFile(join(folder, name))));
-    if (!queued.equals(local)) throw new Error("The queue's result differs from the local one.");
+    if (!queued.equals(local)) throw new Error(`The result from ${workerCount} workers differs from the local one.`);
     return seconds;
   };
-  const [times, workers] = await withCluster(
-    folder,
-    "store",
-    workerCount,
-    async (flags, started) => [{ first: await product(flags), next: await product(flags) }, started] as const,
-  );
-  return { times, blocks: costsOf(workers) };
+  const { times, workers } = await withCluster(folder, "store", workerCount, async (flags, workers) => {
+    const first = await product(flags);
+    const next = await product(flags);
+    return { times: { first, next }, workers };
+  });
+  return { times, blocks: reportedBlocks(workers) };
 }
 
-async function sample(folder: string, side: number): Promise<BlockCost> {
+/** The median cost of a square block on one warm worker. */
+async function measureBlock(folder: string, side: number): Promise<BlockCost> {
   await rm(join(folder, "store"), { recursive: true, force: true });
   return withCluster(folder, "store", 1, async (flags, workers) => {
     const submitter = new Service([...FAME, ...MULTIPLY, "part.ct", ...flags, "--block", String(side)], folder);
-    await workers[0].said(FINISHED, 1 + SAMPLED_BLOCKS).finally(() => submitter.stop());
+    await workers[0].waitForLines(FINISHED_LINE, 1 + SAMPLED_BLOCKS).finally(() => submitter.stop());
     // The first block also loads the key and encodes the masks.
-    const warm = costsOf(workers).slice(1, 1 + SAMPLED_BLOCKS);
+    const warm = reportedBlocks(workers).slice(1, 1 + SAMPLED_BLOCKS);
     return { ...warm[0], seconds: summarise(warm.map(({ seconds }) => seconds)).median };
   });
 }
 
-export async function measure(folder: string, size: number, roundCount: number): Promise<Measurements> {
+export async function measureQueue(folder: string, size: number, roundCount: number): Promise<Measurements> {
   const { secretKey, publicKey, evalKey } = await generateKeys();
   const a = randomMatrix(size, size);
   const b = randomMatrix(size, size);
@@ -109,15 +113,15 @@ export async function measure(folder: string, size: number, roundCount: number):
   let chosen: BlockCost[] = [];
   while (rounds.length < roundCount) {
     console.error(`Round ${rounds.length + 1} of ${roundCount}`);
-    const local = await secondsFor(folder, ["local.ct"]);
-    const one = await onQueue(folder, 1);
-    const two = await onQueue(folder, 2);
+    const local = await timeMultiply(folder, ["local.ct"]);
+    const one = await measureOnQueue(folder, 1);
+    const two = await measureOnQueue(folder, 2);
     chosen = one.blocks.slice(one.blocks.length / 2);
     const busy = chosen.reduce((sum, { seconds }) => sum + seconds, 0);
     rounds.push({ local, oneWorker: one.times, twoWorkers: two.times, submitter: one.times.next - busy });
   }
   const samples: BlockCost[] = [];
-  for (let side = 64; 2 * side <= size; side *= 2) samples.push(await sample(folder, side));
+  for (let side = 64; 2 * side <= size; side *= 2) samples.push(await measureBlock(folder, side));
 
   const result = await decrypt(await load(join(folder, "queued.ct"), { kind: "ciphertext" }), secretKey);
   const { bytes: keyBytes, ringDegree } = inspect(evalKey);

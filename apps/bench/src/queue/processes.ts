@@ -8,7 +8,7 @@ import type { Argv } from "../subprocess.ts";
 export const FAME: Argv = [process.execPath, inRepository("apps/cli/bin/fame.js")];
 export const ONE_THREAD = { FAME_THREADS: "1" };
 
-const PATIENCE_MILLISECONDS = 600_000;
+const TIMEOUT_MILLISECONDS = 600_000;
 
 /** A program that runs until it is stopped. */
 export class Service {
@@ -33,14 +33,22 @@ export class Service {
   }
 
   /** Waits until it has printed `count` lines that match. */
-  said(pattern: RegExp, count = 1): Promise<void> {
+  waitForLines(pattern: RegExp, count = 1): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#onLine = () => {
         if (this.lines.filter((line) => pattern.test(line)).length >= count) resolve();
       };
       this.#onLine();
       this.#ended.then((reason) => reject(new Error(reason)));
-      setTimeout(() => reject(new Error(`Waited too long for ${pattern}.`)), PATIENCE_MILLISECONDS).unref();
+      setTimeout(
+        () =>
+          reject(
+            new Error(
+              `${this.#child.spawnfile} printed too few lines like ${pattern} in ${TIMEOUT_MILLISECONDS / 1000} s.`,
+            ),
+          ),
+        TIMEOUT_MILLISECONDS,
+      ).unref();
     });
   }
 
@@ -62,9 +70,9 @@ export async function withCluster<T>(
   const redis = new Service(["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""], folder);
   const workers: Service[] = [];
   try {
-    await redis.said(/Ready to accept/);
+    await redis.waitForLines(/Ready to accept/);
     while (workers.length < workerCount) workers.push(new Service([...FAME, "worker", ...flags], folder));
-    await Promise.all(workers.map((worker) => worker.said(/^Waiting for blocks/)));
+    await Promise.all(workers.map((worker) => worker.waitForLines(/^Waiting for blocks/)));
     return await work(flags, workers);
   } finally {
     await Promise.all(workers.map((worker) => worker.stop()));

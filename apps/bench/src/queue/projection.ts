@@ -25,8 +25,11 @@ function tilesOf(size: number, { rows, cols }: Size): { inputs: number; cost: nu
   return { inputs: k * (m + n), cost: blockCost([m, k, n]), outputs: m * n };
 }
 
-/** The unit is the sampled blocks' median. The whole runs give only the submitter's part. */
-export function ratesOf({ size, samples, rounds }: Pick<Measurements, "size" | "samples" | "rounds">): Rates {
+/**
+ * The rates behind some measurements. A worker's is the sampled blocks' median, and the whole runs give the
+ * submitter's.
+ */
+export function fitRates({ size, samples, rounds }: Pick<Measurements, "size" | "samples" | "rounds">): Rates {
   const largest = samples.at(-1) as BlockCost;
   return {
     unit: summarise(samples.map((block) => block.seconds / tilesOf(size, block).cost)).median,
@@ -36,17 +39,24 @@ export function ratesOf({ size, samples, rounds }: Pick<Measurements, "size" | "
   };
 }
 
-/** Equal, warm, one-thread workers take the command's blocks in waves, and share one link to the store. */
-export function project(rates: Rates, size: number, workers: number, bytesPerSecond: number): Projection {
+/**
+ * The modelled cost of a product, where equal, warm, one-thread workers take its blocks in waves and share one link.
+ */
+export function projectRun(rates: Rates, size: number, workers: number, bytesPerSecond: number): Projection {
   const shape = [size, size, size] as const;
   const block = chooseBlockSize(shape, Math.max(2, workers));
-  const all = blocksOf(shape, block).map((each) => tilesOf(size, each));
-  const bytes = all.reduce((sum, each) => sum + each.inputs * rates.inputBytes + each.outputs * rates.outputBytes, 0);
-  const wave = all[0].cost * rates.unit;
-  const submitting = rates.submitter * (size / TILE) ** 2;
-  const computing = Math.ceil(all.length / workers) * wave;
+  const blocks = blocksOf(shape, block).map((each) => tilesOf(size, each));
+  const bytes = blocks.reduce(
+    (sum, each) => sum + each.inputs * rates.inputBytes + each.outputs * rates.outputBytes,
+    0,
+  );
+  const waveSeconds = blocks[0].cost * rates.unit;
+  const waves = Math.ceil(blocks.length / workers);
+  const submitterSeconds = rates.submitter * (size / TILE) ** 2;
   // A worker reads, then computes. With one wave the two cannot overlap, and with many they do.
-  const moving = bytes / bytesPerSecond;
-  const seconds = submitting + Math.max(computing + moving / Math.ceil(all.length / workers), moving + wave);
-  return { block, blocks: all.length, bytes, seconds };
+  const transferSeconds = bytes / bytesPerSecond;
+  const computeBound = waves * waveSeconds + transferSeconds / waves;
+  const transferBound = transferSeconds + waveSeconds;
+  const seconds = submitterSeconds + Math.max(computeBound, transferBound);
+  return { block, blocks: blocks.length, bytes, seconds };
 }

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { withScratchFolder } from "../scratch.ts";
-import { measure } from "./measure.ts";
-import { project, ratesOf } from "./projection.ts";
-import { report } from "./report.ts";
+import { measureQueue } from "./measure.ts";
+import { fitRates, projectRun } from "./projection.ts";
+import { renderReport } from "./report.ts";
 
 test("the model finds the rates behind its samples despite an outlier, and adds them up", () => {
   const samples = [1, 2, 4].map((side) => ({
@@ -13,24 +13,24 @@ test("the model finds the rates behind its samples despite an outlier, and adds 
     bytesRead: 32 * side * 100,
     bytesWritten: side ** 2 * 10,
   }));
-  const rates = ratesOf({ size: 1024, samples, rounds: [{ submitter: 2 }] });
+  const rates = fitRates({ size: 1024, samples, rounds: [{ submitter: 2 }] });
   expect(rates.unit).toBeCloseTo(0.001, 9);
   // Two blocks of 8 x 16 tiles: 384 inputs, 2,048 products and 128 outputs each, which is 11,520 units.
-  expect(project(rates, 1024, 1, Infinity)).toMatchObject({
+  expect(projectRun(rates, 1024, 1, Infinity)).toMatchObject({
     blocks: 2,
     bytes: 79_360,
     seconds: expect.closeTo(25.04),
   });
-  expect(project(rates, 1024, 2, Infinity).seconds).toBeCloseTo(13.52);
-  expect(project(rates, 1024, 2, 7936).seconds).toBeCloseTo(23.52);
+  expect(projectRun(rates, 1024, 2, Infinity).seconds).toBeCloseTo(13.52);
+  expect(projectRun(rates, 1024, 2, 7936).seconds).toBeCloseTo(23.52);
 });
 
 test.skipIf(lacks("redis-server"))("a small run measures real blocks", async () => {
-  const measurements = await withScratchFolder((folder) => measure(folder, 256, 1));
+  const measurements = await withScratchFolder((folder) => measureQueue(folder, 256, 1));
   expect(measurements.largestError).toBeLessThan(measurements.errorBound);
   // A tile is two polynomials of 8,192 words: 16 bytes a word at the product's three primes, and 6 at the result's one.
   const [{ bytesRead, bytesWritten }] = measurements.samples;
   expect(bytesRead / (8 * 2 * 8192 * 16)).toBeCloseTo(1, 1);
   expect(bytesWritten / (2 * 8192 * 6)).toBeCloseTo(1, 1);
-  expect(report(measurements)).not.toMatch(/NaN|∞/);
+  expect(renderReport(measurements)).not.toMatch(/NaN|∞/);
 });

@@ -1,7 +1,7 @@
 import { cubed, figure, gridTable } from "../format.ts";
 import { summarise } from "../statistics.ts";
 import type { Measurements, Round } from "./measure.ts";
-import { project, ratesOf } from "./projection.ts";
+import { fitRates, projectRun } from "./projection.ts";
 
 const WORKER_COUNTS = [1, 2, 10, 100];
 const TEN_GIGABITS = 1.25e9;
@@ -9,8 +9,8 @@ const TEN_GIGABITS = 1.25e9;
 const megabytes = (bytes: number): string => figure(bytes / 1e6);
 
 function speedTable({ rounds, size }: Measurements): string {
-  const row = (title: string, of: (round: Round) => number, unit: string): string[] => {
-    const { median, min, max } = summarise(rounds.map(of));
+  const row = (title: string, valueIn: (round: Round) => number, unit: string): string[] => {
+    const { median, min, max } = summarise(rounds.map(valueIn));
     return [title, `${figure(median)}${unit}`, `${figure(min)}-${figure(max)}`];
   };
   return gridTable(
@@ -40,14 +40,14 @@ function blockTable({ samples, chosen, size }: Measurements): string {
 }
 
 function projectionTable(measurements: Measurements): string {
-  const rates = ratesOf(measurements);
+  const rates = fitRates(measurements);
   const rows = [measurements.size, 4 * measurements.size].flatMap((size) =>
     WORKER_COUNTS.map((workers) => {
       const [free, linked] = [Number.POSITIVE_INFINITY, TEN_GIGABITS].map((link) =>
-        project(rates, size, workers, link),
+        projectRun(rates, size, workers, link),
       );
       const { block, blocks, bytes, seconds } = free;
-      const speedUp = project(rates, size, 1, Number.POSITIVE_INFINITY).seconds / seconds;
+      const speedUp = projectRun(rates, size, 1, Number.POSITIVE_INFINITY).seconds / seconds;
       const cells = [workers, `${blocks} of ${block.rows} x ${block.cols}`, figure(bytes / 1e9), figure(seconds)];
       return [cubed(size), ...cells.map(String), `${figure(speedUp)}x`, figure(linked.seconds)];
     }),
@@ -60,7 +60,7 @@ function projectionTable(measurements: Measurements): string {
   );
 }
 
-export function report(measurements: Measurements): string {
+export function renderReport(measurements: Measurements): string {
   const { ringDegree, keyBytes, largestError, errorBound } = measurements;
   const setting =
     `Default keys (N = ${ringDegree}, ${megabytes(keyBytes)} MB), and one thread in each process. Every result had the ` +

@@ -8,7 +8,7 @@ import { plainTable } from "./plain.ts";
 import { setCTable } from "./set-c.ts";
 import { threadsTable } from "./threads.ts";
 
-/** Enough to show the saving, and few enough that Set-C's keys take about 2 GB. */
+/** How many diagonals the HLTs are compared on: enough to show the saving, with about 2 GB of keys at Set-C. */
 const DIAGONALS = 16;
 
 const PARTS: Readonly<Record<string, () => Promise<string>>> = {

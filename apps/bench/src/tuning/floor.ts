@@ -1,20 +1,36 @@
 import { range } from "@fame/ckks/internal";
 import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { Batch, type CommandBuffer, currentBackend, type Recorder, type Ring, Store } from "@fame/math/internal";
-import { figure, markdownTable } from "../format.ts";
+import { figure, gridTable } from "../format.ts";
 import { checkedError, randomMatrix } from "../reference.ts";
-import { summarise, timed } from "../statistics.ts";
-import { Tally } from "./tally.ts";
+import { millisecondsOf, sum, summarise } from "../statistics.ts";
+import { WorkCount } from "./work-count.ts";
 
 const ROUNDS = 41;
 const NTTS_PER_SAMPLE = 200;
 /** Far more than the caches hold. */
 const STREAM_BYTES = 2 ** 28;
 
-function milliseconds(work: () => void): number {
+function timeSync(work: () => void): number {
   const start = performance.now();
   work();
   return performance.now() - start;
+}
+
+interface Row {
+  readonly name: string;
+  readonly ms: number;
+}
+
+function nttRow(direction: string, count: number, msEach: number): Row {
+  return { name: `${count} ${direction} NTTs at ${figure(1e3 * msEach)} µs`, ms: count * msEach };
+}
+
+function readRow(contents: string, bytes: number, msPerByte: number): Row {
+  return {
+    name: `${figure(bytes / 1e6)} MB of ${contents} at ${figure(1e-6 / msPerByte)} GB/s`,
+    ms: bytes * msPerByte,
+  };
 }
 
 /** The default 64-64-64 product beside the least that its NTTs and its reading could take. Call it before other work. */
@@ -45,8 +61,8 @@ export async function floorTable(): Promise<string> {
   watching = true;
   await multiply(a, b, evalKey);
   watching = false;
-  const tally = new Tally();
-  for (const commands of seen) tally.add(commands);
+  const work = new WorkCount();
+  for (const commands of seen) work.add(commands);
 
   const store = new Store();
   const limb = store.limb((ring as Ring).n);
@@ -54,46 +70,39 @@ export async function floorTable(): Promise<string> {
   const perNtt = (record: (kernels: Recorder) => void): number => {
     const batch = new Batch(ring as Ring);
     for (const _ of range(0, NTTS_PER_SAMPLE)) batch.task(record);
-    return milliseconds(() => batch.run()) / NTTS_PER_SAMPLE;
+    return timeSync(() => batch.run()) / NTTS_PER_SAMPLE;
   };
   const stream = Buffer.alloc(STREAM_BYTES, 1);
-  const samples: number[][] = [];
+  const samples = {
+    forward: [] as number[],
+    inverse: [] as number[],
+    perByte: [] as number[],
+    product: [] as number[],
+  };
   for (const _ of range(0, ROUNDS)) {
-    samples.push([
-      perNtt((kernels) => kernels.forward(0, limb, limb)),
-      perNtt((kernels) => kernels.inverse(0, limb, limb, constants)),
-      milliseconds(() => stream.indexOf(0)) / STREAM_BYTES,
-      (await timed(() => multiply(a, b, evalKey)))[1],
-    ]);
+    samples.forward.push(perNtt((kernels) => kernels.forward(0, limb, limb)));
+    samples.inverse.push(perNtt((kernels) => kernels.inverse(0, limb, limb, constants)));
+    samples.perByte.push(timeSync(() => stream.indexOf(0)) / STREAM_BYTES);
+    samples.product.push(await millisecondsOf(() => multiply(a, b, evalKey)));
   }
   checkedError(x, y, await decrypt(await multiply(a, b, evalKey), secretKey));
-  const [forward, inverse, perByte, product] = range(0, 4).map(
-    (i) => summarise(samples.map((sample) => sample[i])).median,
-  );
-  const ntts = (name: string, count: number, each: number): [string, number] => [
-    `${count} ${name} NTTs at ${figure(1e3 * each)} µs`,
-    count * each,
-  ];
-  const read = (name: string, bytes: number): [string, number] => [
-    `${figure(bytes / 1e6)} MB of ${name} at ${figure(1e-6 / perByte)} GB/s`,
-    bytes * perByte,
-  ];
+
+  const perByte = summarise(samples.perByte).median;
   const parts = [
-    ntts("forward", tally.forward, forward),
-    ntts("inverse", tally.inverse, inverse),
-    read("keys", tally.keyBytes),
-    read("masks", tally.maskBytes),
+    nttRow("forward", work.forward, summarise(samples.forward).median),
+    nttRow("inverse", work.inverse, summarise(samples.inverse).median),
+    readRow("keys", work.keyBytes, perByte),
+    readRow("masks", work.maskBytes, perByte),
   ];
-  const floor = parts.reduce((sum, [, time]) => sum + time, 0);
-  return markdownTable<[string, number]>(
-    [
-      { title: "Part", cell: ([name]) => name },
-      { title: "ms", numeric: true, cell: ([, time]) => figure(time) },
-    ],
-    [
-      ...parts,
-      ["Floor (modelled: their sum)", floor],
-      [`The product (measured), ${figure(product / floor)}x the floor`, product],
-    ],
+  const floor = sum(parts.map(({ ms }) => ms));
+  const product = summarise(samples.product).median;
+  const rows = [
+    ...parts,
+    { name: "Floor (modelled: their sum)", ms: floor },
+    { name: `The product (measured), ${figure(product / floor)}x the floor`, ms: product },
+  ];
+  return gridTable(
+    ["Part", "ms"],
+    rows.map(({ name, ms }) => [name, figure(ms)]),
   );
 }

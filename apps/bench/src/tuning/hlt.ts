@@ -17,7 +17,7 @@ import { summarise } from "../statistics.ts";
 
 const RUNS = 3;
 
-interface Trial {
+interface HltCost {
   readonly milliseconds: number;
   /** Every temporary limb that was live at once, the result's included. */
   readonly scratchBytes: number;
@@ -26,8 +26,8 @@ interface Trial {
 
 export interface HltComparison {
   readonly name: string;
-  readonly plain: Trial;
-  readonly optimised: Trial;
+  readonly plain: HltCost;
+  readonly optimised: HltCost;
 }
 
 /** One transform with diagonals 1 to `count`, from the top level, by both methods. */
@@ -42,7 +42,7 @@ export function compareHlt(name: string, literal: ParameterLiteral, count: numbe
   const keys = generateEvaluationKeys(secretKey, { rotations: transform.rotations, relinearization: false });
   const input = encrypt(encode(parameters, x), secretKey);
 
-  const trial = (apply: (workspace: Workspace) => Value): Trial => {
+  const measure = (apply: (workspace: Workspace) => Value): HltCost => {
     const pool = new Pool(parameters.n);
     const workspace = new Workspace(keys, pool);
     let result: Value = input;
@@ -61,13 +61,13 @@ export function compareHlt(name: string, literal: ParameterLiteral, count: numbe
   };
   return {
     name,
-    plain: trial((workspace) => plainHlt(workspace, keys, input, transform, 1)),
-    optimised: trial((workspace) => moHlt(workspace, keys, [input], [transform], 1)[0][0]),
+    plain: measure((workspace) => plainHlt(workspace, keys, input, transform, 1)),
+    optimised: measure((workspace) => moHlt(workspace, keys, [input], [transform], 1)[0][0]),
   };
 }
 
 export function hltTable(rows: readonly HltComparison[]): string {
-  const both = (title: string, text: (trial: Trial) => string): Column<HltComparison>[] => [
+  const both = (title: string, text: (measure: HltCost) => string): Column<HltComparison>[] => [
     { title: `Plain ${title}`, numeric: true, cell: ({ plain }) => text(plain) },
     { title: `MO-HLT ${title}`, numeric: true, cell: ({ optimised }) => text(optimised) },
   ];

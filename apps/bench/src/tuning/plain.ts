@@ -2,7 +2,7 @@ import { range } from "@fame/ckks/internal";
 import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { cubed, figure, gridTable } from "../format.ts";
 import { checkedError, randomMatrix } from "../reference.ts";
-import { summarise, timed } from "../statistics.ts";
+import { millisecondsOf, summarise } from "../statistics.ts";
 
 const ROUNDS: Readonly<Record<number, number>> = { 64: 31, 256: 7 };
 
@@ -12,17 +12,21 @@ export async function plainTable(): Promise<string> {
   const rows: string[][] = [];
   for (const [size, rounds] of Object.entries(ROUNDS)) {
     const plain = randomMatrix(Number(size), Number(size));
-    const sealed = await encrypt(plain, publicKey);
+    const encrypted = await encrypt(plain, publicKey);
     const pairs = [
-      [sealed, sealed],
-      [plain, sealed],
-      [sealed, plain],
-    ] as const;
+      { left: encrypted, right: encrypted },
+      { left: plain, right: encrypted },
+      { left: encrypted, right: plain },
+    ];
     const times = pairs.map((): number[] => []);
     for (const _ of range(0, rounds)) {
-      for (const [i, [a, b]] of pairs.entries()) times[i].push((await timed(() => multiply(a, b, evalKey)))[1]);
+      for (const [i, { left, right }] of pairs.entries())
+        times[i].push(await millisecondsOf(() => multiply(left, right, evalKey)));
     }
-    for (const [a, b] of pairs) checkedError(plain, plain, await decrypt(await multiply(a, b, evalKey), secretKey));
+    for (const { left, right } of pairs) {
+      const product = await multiply(left, right, evalKey);
+      checkedError(plain, plain, await decrypt(product, secretKey));
+    }
     const [both, ...others] = times.map((samples) => summarise(samples).median);
     rows.push([
       cubed(Number(size)),

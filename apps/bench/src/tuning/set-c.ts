@@ -3,11 +3,11 @@ import { range } from "@fame/ckks/internal";
 import { backendInfo, decrypt, encrypt, generateKeys, type KeyOptions, multiply } from "@fame/hemm";
 import { figure, gridTable } from "../format.ts";
 import { checkedError, randomMatrix } from "../reference.ts";
-import { summarise, timed } from "../statistics.ts";
+import { millisecondsOf, summarise, timed } from "../statistics.ts";
 
 const SIDE = 160;
 const RUNS = 3;
-/** The vector kernels need primes below 2^50. The paper's have about 53 bits. */
+/** The size of the primes. The vector kernels need them below 2^50, and the paper's have about 53 bits. */
 const PRIME_BITS = 49;
 
 const { logN, q, p, digits } = PAPER_SETS["paper-c"];
@@ -18,15 +18,16 @@ const SET_C: KeyOptions = {
   allowInsecure: true,
 };
 
-async function measure(name: string, options: KeyOptions): Promise<string[]> {
-  const [{ secretKey, publicKey, evalKey }, keygen] = await timed(() => generateKeys(options));
+async function measureRow(name: string, options: KeyOptions): Promise<string[]> {
+  const { result: keys, milliseconds: keygen } = await timed(() => generateKeys(options));
+  const { secretKey, publicKey, evalKey } = keys;
   const x = randomMatrix(SIDE, SIDE);
   const y = randomMatrix(SIDE, SIDE);
   const a = await encrypt(x, publicKey);
   const b = await encrypt(y, publicKey);
-  const [product, first] = await timed(() => multiply(a, b, evalKey));
+  const { result: product, milliseconds: first } = await timed(() => multiply(a, b, evalKey));
   const times: number[] = [];
-  for (const _ of range(0, RUNS)) times.push((await timed(() => multiply(a, b, evalKey)))[1]);
+  for (const _ of range(0, RUNS)) times.push(await millisecondsOf(() => multiply(a, b, evalKey)));
   const maxError = checkedError(x, y, await decrypt(product, secretKey));
   const { median, min, max } = summarise(times);
   const seconds = (milliseconds: number): string => figure(milliseconds / 1e3);
@@ -46,7 +47,7 @@ async function measure(name: string, options: KeyOptions): Promise<string[]> {
 
 /** The paper's largest benchmark: with default keys, and in one ciphertext of Set-C's size from its top level. */
 export async function setCTable(): Promise<string> {
-  const rows = [await measure("Default keys, nine tiles", {}), await measure("Set-C's N, L, k and beta", SET_C)];
+  const rows = [await measureRow("Default keys, nine tiles", {}), await measureRow("Set-C's N, L, k and beta", SET_C)];
   const titles = [
     "160³",
     "Threads",

@@ -2,11 +2,11 @@ import { range } from "@fame/ckks/internal";
 import { backendInfo, decrypt, encrypt, generateKeys, multiply, useBackend } from "@fame/hemm";
 import { cubed, figure, gridTable } from "../format.ts";
 import { checkedError, randomMatrix } from "../reference.ts";
-import { summarise, timed } from "../statistics.ts";
+import { millisecondsOf, summarise } from "../statistics.ts";
 
 const SIZES = [128, 256];
 const ROUNDS = 5;
-/** A change of thread count starts a new pool, which is warm and replaying from its third product. */
+/** The untimed products after a change of thread count, whose new pool is warm and replaying from its third. */
 const WARM_UPS = 2;
 const RUNS = 2;
 
@@ -22,15 +22,16 @@ export async function threadsTable(): Promise<string> {
     const warmTime = async (threads: number): Promise<number> => {
       useBackend({ threads });
       const times: number[] = [];
-      for (const _ of range(0, WARM_UPS + RUNS)) times.push((await timed(() => multiply(a, a, evalKey)))[1]);
+      for (const _ of range(0, WARM_UPS + RUNS)) times.push(await millisecondsOf(() => multiply(a, a, evalKey)));
       checkedError(plain, plain, await decrypt(await multiply(a, a, evalKey), secretKey));
       return summarise(times.slice(WARM_UPS)).median;
     };
-    const pairs: number[][] = [];
-    for (const _ of range(0, ROUNDS)) pairs.push([await warmTime(2), await warmTime(1)]);
+    const rounds: { twoThreads: number; oneThread: number }[] = [];
+    for (const _ of range(0, ROUNDS)) rounds.push({ twoThreads: await warmTime(2), oneThread: await warmTime(1) });
     useBackend({ threads: 2 });
-    const [two, one] = [0, 1].map((i) => summarise(pairs.map((pair) => pair[i])).median);
-    const { median, min, max } = summarise(pairs.map(([fast, slow]) => slow / fast));
+    const one = summarise(rounds.map(({ oneThread }) => oneThread)).median;
+    const two = summarise(rounds.map(({ twoThreads }) => twoThreads)).median;
+    const { median, min, max } = summarise(rounds.map(({ oneThread, twoThreads }) => oneThread / twoThreads));
     const { name, lanes } = backendInfo();
     rows.push([
       `${cubed(size)}, ${name}:${lanes}`,

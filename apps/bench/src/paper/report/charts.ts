@@ -1,51 +1,11 @@
-import { parse, View } from "vega";
-import { compile, type TopLevelSpec } from "vega-lite";
-import { cubed, figure } from "../../format.ts";
-import { isMeasured } from "../../peers/results.ts";
+import { CHART_WIDTH, COLOURS, logAxis, renderSvg } from "../../charts.ts";
+import { figure } from "../../format.ts";
 import { BASELINES, LABELS } from "../benchmarks.ts";
 import { SETS } from "../published.ts";
-import { times } from "../results/claims.ts";
-import { type BenchmarkResult, cellFor, type Peers, type Results } from "../results/results.ts";
+import { formatRatio } from "../results/claims.ts";
+import { type BenchmarkResult, findCell, type Results } from "../results/results.ts";
 import { comparisonsOf } from "../results/speed-ups.ts";
 import { MIB, memoryOf } from "./paper-tables.ts";
-
-const WIDTH = 860;
-const BLUE = "#0072b2";
-const ORANGE = "#e69f00";
-const GREY = "#8c8c8c";
-const RED = "#d55e00";
-const GREEN = "#009e73";
-
-const CONFIG = {
-  font: "Helvetica, Arial, sans-serif",
-  view: { stroke: null },
-  axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: "normal", gridColor: "#e8e8e8" },
-  legend: {
-    orient: "top",
-    labelFontSize: 12,
-    title: null,
-    labelLimit: 240,
-  },
-  title: { anchor: "start", fontSize: 14 },
-  text: { fontSize: 11 },
-};
-
-function render(spec: object): Promise<string> {
-  const whole: object = { ...spec, config: CONFIG, background: "white", padding: 10 };
-  return new View(parse(compile(whole as TopLevelSpec).spec), { renderer: "none" }).toSVG();
-}
-
-/** A log axis over whole powers of ten, and the other end of its bars, which cannot start at zero. */
-function logBars(field: string, title: string, values: readonly number[]): { axis: object; base: object } {
-  const low = Math.floor(Math.log10(Math.min(...values) / 1.3));
-  const high = Math.ceil(Math.log10(1.3 * Math.max(...values)));
-  const ticks = Array.from({ length: high - low + 1 }, (_, i) => Number(`1e${low + i}`));
-  const scale = { type: "log", domain: [ticks[0], ticks.at(-1)] };
-  return {
-    axis: { field, type: "quantitative", title, scale, axis: { values: ticks, format: ",~r" } },
-    base: { datum: ticks[0] },
-  };
-}
 
 const SERIES = [...BASELINES.map((name) => LABELS[name]), "General, MO-HLT", "Tile, 128-bit", "FAME"];
 
@@ -53,13 +13,13 @@ function latencyBars(result: BenchmarkResult): { group: string; series: string; 
   const { baseline, tuned } = comparisonsOf(result);
   const group = [
     `${result.name} (Type ${result.type})`,
-    baseline && `FAME: ${times(baseline.speedUp)} over best baseline`,
-    tuned && `${times(tuned.speedUp)} over tile, 128-bit`,
+    baseline && `FAME: ${formatRatio(baseline.speedUp)} over best baseline`,
+    tuned && `${formatRatio(tuned.speedUp)} over tile, 128-bit`,
   ].join("|");
   return [
-    ...BASELINES.map((name) => cellFor(result, name, "plain")),
-    cellFor(result, "general", "mo-hlt"),
-    cellFor(result, "tile", undefined, true),
+    ...BASELINES.map((name) => findCell(result, name, "plain")),
+    findCell(result, "general", "mo-hlt"),
+    findCell(result, "tile", undefined, true),
     { source: "modelled", seconds: result.fame.seconds },
   ].flatMap(({ source, seconds }, at) => (seconds ? [{ group, series: SERIES[at], ms: 1000 * seconds, source }] : []));
 }
@@ -68,16 +28,25 @@ export function latencyChart({ benchmarks }: Results): Promise<string> {
   const panels = Object.values(SETS).flatMap(({ name, preset }) => {
     const values = benchmarks.filter(({ set }) => set === name).flatMap(latencyBars);
     if (values.length === 0) return [];
-    const { axis, base } = logBars(
+    const { axis, base } = logAxis(
       "ms",
       "Latency, ms (log)",
       values.map(({ ms }) => ms),
     );
-    const colours = [BLUE, "#56b4e9", "#7b61a8", ORANGE, "#a6761d", GREY, GREEN, RED];
+    const colours = [
+      COLOURS.blue,
+      "#56b4e9",
+      "#7b61a8",
+      COLOURS.orange,
+      "#a6761d",
+      COLOURS.grey,
+      COLOURS.green,
+      COLOURS.red,
+    ];
     const colour = { field: "series", scale: { domain: SERIES, range: colours } };
     return {
       title: `Set-${name}, ${preset}`,
-      width: WIDTH,
+      width: CHART_WIDTH,
       height: 190,
       data: { values },
       mark: { type: "bar", strokeWidth: 1.2 },
@@ -97,7 +66,7 @@ export function latencyChart({ benchmarks }: Results): Promise<string> {
       },
     };
   });
-  return render({ vconcat: panels, spacing: 22, resolve: { scale: { xOffset: "independent" } } });
+  return renderSvg({ vconcat: panels, spacing: 22, resolve: { scale: { xOffset: "independent" } } });
 }
 
 export function memoryChart(): Promise<string> {
@@ -110,7 +79,7 @@ export function memoryChart(): Promise<string> {
       "Whole product, plain HLT": onChipMemory.product,
     }).map(([series, bytes]) => ({ set, series, mib: bytes / MIB, text: figure(bytes / MIB) })),
   );
-  const { axis, base } = logBars(
+  const { axis, base } = logAxis(
     "mib",
     "On-chip memory, MiB (log, modelled)",
     values.map(({ mib }) => mib),
@@ -122,8 +91,8 @@ export function memoryChart(): Promise<string> {
   };
   const chip = sets[0].onChipBytes / MIB;
   const line = { data: { values: [{ mib: chip }] }, encoding: { y: axis } };
-  return render({
-    width: WIDTH,
+  return renderSvg({
+    width: CHART_WIDTH,
     height: 260,
     data: { values },
     layer: [
@@ -132,13 +101,25 @@ export function memoryChart(): Promise<string> {
         encoding: {
           ...place,
           y2: base,
-          color: { field: "series", sort: null, scale: { range: [GREY, GREEN, ORANGE, BLUE] } },
+          color: {
+            field: "series",
+            sort: null,
+            scale: { range: [COLOURS.grey, COLOURS.green, COLOURS.orange, COLOURS.blue] },
+          },
         },
       },
-      { ...line, mark: { type: "rule", color: RED, strokeDash: [6, 4], strokeWidth: 1.5 } },
+      { ...line, mark: { type: "rule", color: COLOURS.red, strokeDash: [6, 4], strokeWidth: 1.5 } },
       {
         ...line,
-        mark: { type: "text", text: `Alveo U280: ${chip} MB`, x: 8, dy: -9, align: "left", color: RED, fontSize: 12 },
+        mark: {
+          type: "text",
+          text: `Alveo U280: ${chip} MB`,
+          x: 8,
+          dy: -9,
+          align: "left",
+          color: COLOURS.red,
+          fontSize: 12,
+        },
       },
       {
         mark: { type: "text", dy: -9, color: "white", fontWeight: "bold" },
@@ -146,39 +127,4 @@ export function memoryChart(): Promise<string> {
       },
     ],
   });
-}
-
-/** Only the sizes at which another library ran, and only warm products. */
-export function peersChart({ results }: Peers): Promise<string> {
-  const measured = results.filter(isMeasured).filter(({ contender }) => !contender.startsWith("cli"));
-  const sizes = [...new Set(measured.filter(({ backend }) => !backend).map(({ size }) => size))];
-  const panels = (sizes.length > 0 ? sizes : [...new Set(measured.map(({ size }) => size))]).map((size) => {
-    const values = measured
-      .filter((result) => result.size === size)
-      .map(({ label, backend, threads, timeMs }) => ({
-        name: `${backend ? `${label} ${backend}` : label}, ${threads} ${threads === 1 ? "thread" : "threads"}`,
-        series: backend ? "This library" : "Peer, tuned E2DM",
-        ms: timeMs.median,
-        text: figure(timeMs.median),
-      }))
-      .sort((a, b) => a.ms - b.ms);
-    const { axis, base } = logBars(
-      "ms",
-      "Median, ms (log, measured)",
-      values.map(({ ms }) => ms),
-    );
-    const place = { y: { field: "name", sort: null, title: null, axis: { labelLimit: 260 } }, x: axis };
-    const colour = { field: "series", scale: { domain: ["This library", "Peer, tuned E2DM"], range: [GREEN, GREY] } };
-    return {
-      title: cubed(size),
-      width: WIDTH - 150,
-      height: { step: 19 },
-      data: { values },
-      layer: [
-        { mark: "bar", encoding: { ...place, x2: base, color: colour } },
-        { mark: { type: "text", align: "left", dx: 4 }, encoding: { ...place, text: { field: "text" } } },
-      ],
-    };
-  });
-  return render({ vconcat: panels });
 }

@@ -30,47 +30,47 @@ small { display: inline-block; width: 2.9em; margin-left: 0.3em; text-align: lef
 `;
 
 /** A cell no longer than this is kept on one line. */
-const SHORT = 16;
+const SHORT_CELL_LENGTH = 16;
 
-function escaped(text: string): string {
+function escapeHtml(text: string): string {
   return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 function paragraph(text: string): string {
-  return `<p>${escaped(text)
+  return `<p>${escapeHtml(text)
     .replace(/`([^`]+)`/g, "<code>$1</code>")
     .replaceAll("\n", "<br>")}</p>`;
 }
 
-function tableAsHtml({ columns, words, rows }: Table): string {
+function tableAsHtml({ columns, textColumns: words, rows }: Table): string {
   const cell = (tag: string) => (entry: Entry, at: number) => {
     const text = typeof entry === "string" ? entry : entry.text;
     const mark =
       typeof entry === "string"
         ? ""
         : `<small class="${entry.source}" title="${entry.source}">${TAGS[entry.source]}</small>`;
-    const style = at >= words ? "figure" : text.length <= SHORT ? "short" : "words";
-    return `<${tag} class="${style}">${escaped(text)}${mark}</${tag}>`;
+    const style = at >= words ? "figure" : text.length <= SHORT_CELL_LENGTH ? "short" : "words";
+    return `<${tag} class="${style}">${escapeHtml(text)}${mark}</${tag}>`;
   };
   const body = rows.map((row) => `<tr>${row.map(cell("td")).join("")}</tr>`).join("\n");
   return `<div class="scroll"><table><thead><tr>${columns.map(cell("th")).join("")}</tr></thead><tbody>\n${body}\n</tbody></table></div>`;
 }
 
-/** One file, with no script and nothing to fetch. */
-export function pageOf(title: string, preamble: readonly string[], sections: readonly Section[]): string {
+/** The report as one HTML file, with no script and nothing to fetch. */
+export function renderPage(title: string, preamble: readonly string[], sections: readonly Section[]): string {
   const parts = sections.map((section) => {
     const content = "svg" in section ? section.svg : tableAsHtml(section);
-    return `<section id="${section.id}">\n<h2>${escaped(section.title)}</h2>\n${paragraph(section.note)}\n${content}\n</section>`;
+    return `<section id="${section.id}">\n<h2>${escapeHtml(section.title)}</h2>\n${paragraph(section.note)}\n${content}\n</section>`;
   });
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escaped(title)}</title>
+<title>${escapeHtml(title)}</title>
 <style>${STYLE}</style>
-<h1>${escaped(title)}</h1>
+<h1>${escapeHtml(title)}</h1>
 ${preamble.map(paragraph).join("\n")}
-<nav>${sections.map((section) => `<a href="#${section.id}">${escaped(section.title)}</a>`).join("")}</nav>
+<nav>${sections.map((section) => `<a href="#${section.id}">${escapeHtml(section.title)}</a>`).join("")}</nav>
 ${parts.join("\n")}
 </html>
 `;

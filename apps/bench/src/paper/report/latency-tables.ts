@@ -2,22 +2,29 @@ import { HBM_BYTES } from "@fame/fame-hw";
 import { figure } from "../../format.ts";
 import { summarise } from "../../statistics.ts";
 import { type Algorithm, BASELINES, type Hlt, LABELS } from "../benchmarks.ts";
-import { UNITS, type Unit } from "../model.ts";
-import { judgeClaims, times } from "../results/claims.ts";
-import { type BenchmarkResult, type Cell, cellFor, type Results } from "../results/results.ts";
+import { OPERATION_LABELS, type Operation } from "../model.ts";
+import { formatRatio, judgeClaims } from "../results/claims.ts";
+import { type BenchmarkResult, type CpuResult, findCell, type Results } from "../results/results.ts";
 import { type Comparison, comparisonsOf } from "../results/speed-ups.ts";
 import type { Entry, Table } from "./table.ts";
 
-type Method = readonly [title: string, algorithm: Algorithm, hlt?: Hlt, secure?: boolean];
+/** A column of a table: one way to compute a product on the CPU. */
+interface Method {
+  readonly title: string;
+  readonly algorithm: Algorithm;
+  readonly hlt?: Hlt;
+  readonly secure?: boolean;
+}
 
-const withHlt = (hlt: Hlt): Method[] => [...BASELINES, "general" as const].map((name) => [LABELS[name], name, hlt]);
+const methodsWithHlt = (hlt: Hlt): Method[] =>
+  [...BASELINES, "general" as const].map((algorithm) => ({ title: LABELS[algorithm], algorithm, hlt }));
 
 const TUNED: Method[] = [
-  ["E2DM-S, BSGS", "e2dm-s", "bsgs"],
-  ["E2DM-R, BSGS", "e2dm-r", "bsgs"],
-  ["Tile", "tile"],
-  ["Packed", "packed"],
-  ["Tile, 128-bit", "tile", undefined, true],
+  { title: "E2DM-S, BSGS", algorithm: "e2dm-s", hlt: "bsgs" },
+  { title: "E2DM-R, BSGS", algorithm: "e2dm-r", hlt: "bsgs" },
+  { title: "Tile", algorithm: "tile" },
+  { title: "Packed", algorithm: "packed" },
+  { title: "Tile, 128-bit", algorithm: "tile", secure: true },
 ];
 
 const CLIENTS =
@@ -25,22 +32,26 @@ const CLIENTS =
   "sigma and tau in the clear, which is not timed and leaves a result that cannot be an operand. General does all of it " +
   "under encryption.";
 
-function milliseconds({ source, seconds }: Cell): Entry {
+function latencyEntry({ source, seconds }: CpuResult): Entry {
   if (source === "failed") return "failed";
   return source === "not applicable" ? "-" : { text: figure(1000 * (seconds as number)), source };
 }
 
-function byMethod(
+function tableByMethod(
   results: Results,
   methods: readonly Method[],
-  entry: (cell: Cell) => Entry,
+  entry: (cell: CpuResult) => Entry,
 ): Omit<Table, "id" | "title" | "note"> {
   const row = (result: BenchmarkResult): Entry[] => [
     result.set,
     result.name,
-    ...methods.map(([, ...method]) => entry(cellFor(result, ...method))),
+    ...methods.map(({ algorithm, hlt, secure }) => entry(findCell(result, algorithm, hlt, secure))),
   ];
-  return { columns: ["Set", "m-l-n", ...methods.map(([title]) => title)], words: 2, rows: results.benchmarks.map(row) };
+  return {
+    columns: ["Set", "m-l-n", ...methods.map(({ title }) => title)],
+    textColumns: 2,
+    rows: results.benchmarks.map(row),
+  };
 }
 
 export function claimsTable({ benchmarks }: Results): Table {
@@ -51,14 +62,14 @@ export function claimsTable({ benchmarks }: Results): Table {
       "The paper's CPU baselines ran on Pyfhel. Ours are the same algorithms on this library's kernels, and the " +
       "accelerator is our design of the paper's, in its cycle model. A speed-up depends on that CPU, so it does not test the paper's own measurements.",
     columns: ["Published", "Verdict", "Here"],
-    words: 3,
+    textColumns: 3,
     rows: judgeClaims(benchmarks).map(({ published, verdict, found }) => [published, verdict, found]),
   };
 }
 
 export function speedUpTable({ benchmarks }: Results): Table {
-  const ratio = (comparison: Comparison | undefined): string => (comparison ? times(comparison.speedUp) : "-");
-  const time = (comparison: Comparison | undefined): Entry => (comparison ? milliseconds(comparison.cell) : "-");
+  const ratio = (comparison: Comparison | undefined): string => (comparison ? formatRatio(comparison.speedUp) : "-");
+  const time = (comparison: Comparison | undefined): Entry => (comparison ? latencyEntry(comparison.cell) : "-");
   return {
     id: "speed-up",
     title: "FAME's speed-up",
@@ -79,7 +90,7 @@ export function speedUpTable({ benchmarks }: Results): Table {
       "Tuned ms",
       "Over tuned",
     ],
-    words: 3,
+    textColumns: 3,
     rows: benchmarks.map((result) => {
       const { baseline, unskewed, tuned } = comparisonsOf(result);
       const { seconds, keyBytes } = result.fame;
@@ -104,25 +115,25 @@ export function latencyTables(results: Results): Table[] {
         `Warm medians, without keygen and the encoding of masks. In all ${measured.length} measured cells, every timed ` +
         `product was decrypted and was within its error bound of float64; the largest error was ${worst.toExponential(1)}. ` +
         `A - marks a shape that the algorithm does not take in that ring. ${CLIENTS}`,
-      ...byMethod(results, withHlt("plain"), milliseconds),
+      ...tableByMethod(results, methodsWithHlt("plain"), latencyEntry),
     },
     {
       id: "latency-mo-hlt",
       title: "CPU latency with MO-HLT, in ms",
       note: "The same programs and keys, with each linear transform hoisted and fused.",
-      ...byMethod(results, withHlt("mo-hlt"), milliseconds),
+      ...tableByMethod(results, methodsWithHlt("mo-hlt"), latencyEntry),
     },
     {
       id: "latency-tuned",
       title: "CPU latency with baby and giant steps, and of our algorithms, in ms",
       note: "All run at the paper's set, but for the last column, which is the library's default. Our clients only pad.",
-      ...byMethod(results, TUNED, milliseconds),
+      ...tableByMethod(results, TUNED, latencyEntry),
     },
   ];
 }
 
 export function operationsTable(results: Results): Table {
-  const entry = ({ counted, operations }: Cell): Entry => {
+  const entry = ({ counted, operations }: CpuResult): Entry => {
     const counts = counted ?? operations;
     return counts
       ? { text: `${counts.rot}/${counts.mult}/${counts.depth}`, source: counted ? "measured" : "modelled" }
@@ -132,12 +143,12 @@ export function operationsTable(results: Results): Table {
     id: "operations",
     title: "Rot / Mult / depth of each algorithm",
     note: "Measured counts are of the kernels in a real run. Modelled ones are read from the program.",
-    ...byMethod(results, [...withHlt("plain"), ["Tile", "tile", undefined, true]], entry),
+    ...tableByMethod(results, [...methodsWithHlt("plain"), { title: "Tile", algorithm: "tile", secure: true }], entry),
   };
 }
 
 export function modelErrorTable(results: Results): Table {
-  const errorOf = ({ source, seconds, modelledSeconds }: Cell): number[] =>
+  const errorOf = ({ source, seconds, modelledSeconds }: CpuResult): number[] =>
     source === "measured" && seconds && modelledSeconds ? [modelledSeconds / seconds - 1] : [];
   const signed = (error: number): string => `${error < 0 ? "-" : "+"}${Math.abs(100 * error).toFixed(0)}`;
   const titles = [...BASELINES, "general", "tile", "packed"] as const;
@@ -162,7 +173,7 @@ export function modelErrorTable(results: Results): Table {
     title: "The CPU model's error, in %",
     note: `Modelled over measured, less 1, where a cell has both: for the plain HLT, MO-HLT and BSGS in turn. ${summaries.join(" ")}`,
     columns: ["Set", "m-l-n", ...titles.map((title) => LABELS[title])],
-    words: 2,
+    textColumns: 2,
     rows: rows.filter((row) => row.slice(2).some((text) => text !== "-")),
   };
 }
@@ -176,10 +187,10 @@ export function unitsTable({ units }: Results): Table {
     title: "Unit costs, in ms (measured)",
     note: "A modelled latency is the program's operations times these. Each is timed alone, and none is fitted to a product.",
     columns: ["Operation", ...columns.map(({ title }) => title)],
-    words: 1,
-    rows: Object.entries(UNITS).map(([unit, title]) => [
+    textColumns: 1,
+    rows: Object.entries(OPERATION_LABELS).map(([unit, title]) => [
       title,
-      ...columns.map(({ costs }) => figure(1000 * (costs[unit as Unit] as number))),
+      ...columns.map(({ costs }) => figure(1000 * (costs[unit as Operation] as number))),
     ]),
   };
 }

@@ -2,14 +2,16 @@ import { createParameters, PAPER_SETS, securityLimit } from "@fame/ckks";
 import { type CostModel, costModel } from "@fame/hemm";
 import { figure } from "../../format.ts";
 import { type PaperSet, SETS } from "../published.ts";
-import { cellFor, type Results } from "../results/results.ts";
+import { findCell, type Results } from "../results/results.ts";
 import type { Entry, Table } from "./table.ts";
 
 export const MIB = 2 ** 20;
 const BRAM_BITS = 36 * 1024;
 const URAM_BITS = 288 * 1024;
 
-/** Sizes and on-chip memory depend on the set alone, so the smallest shape will do. */
+/**
+ * The cost model of a set, for its sizes and on-chip memory. Those do not depend on the shape, so the smallest is used.
+ */
 export function memoryOf({ parameters }: PaperSet): CostModel {
   return costModel({ algorithm: "general", shape: [1, 1, 1], parameters, allowInsecure: true });
 }
@@ -24,9 +26,9 @@ export function complexityTable({ benchmarks }: Results): Table {
       "modelled ones are read from the program. The formula counts a rotation by 0, an addition to 0 and offsets that " +
       "agree modulo the slot count, only bounds omega's diagonals, and gives epsilon too few at 160-160-16.",
     columns: ["m-l-n", "Add", "Mult", "CMult", "Rot", "Depth", "Keys"],
-    words: 1,
+    textColumns: 1,
     rows: benchmarks.map((result) => {
-      const { counted } = cellFor(result, "general", "plain");
+      const { counted } = findCell(result, "general", "plain");
       const { operations, keys } = result.cost;
       const entry = (name: (typeof names)[number]): Entry => ({
         text: [operations.formula, counted ?? operations.actual]
@@ -60,7 +62,7 @@ export function parametersTable(): Table {
       "128-bit limit",
       "Security, published",
     ],
-    words: 1,
+    textColumns: 1,
     rows: Object.values(SETS).map((set) => {
       const { logN, maxLevel, p, digits, logQ, logPQ } = createParameters(PAPER_SETS[set.parameters], {
         allowInsecure: true,
@@ -77,7 +79,7 @@ export function memoryTable(): Table {
     title: "On-chip memory, in MiB",
     note: "From the paper's equations, beside its examples. Its MB agree with MiB.",
     columns: ["Set", "Quantity", "Modelled", "Published", "Difference"],
-    words: 2,
+    textColumns: 2,
     rows: Object.values(SETS).flatMap((set) => {
       const { sizes, onChipMemory } = memoryOf(set);
       const row = (title: string, bytes: number, published?: number): string[] => [
@@ -102,7 +104,7 @@ export function trafficTable({ benchmarks }: Results): Table {
       `The cost model's, for the general algorithm with ${benchmarks[0].cost.onChipBytes / MIB} MiB on chip, and then the ` +
       "accelerator model's. The accelerator moves 64-bit words, and its Set-A keys have a digit for each prime.",
     columns: ["m-l-n", "Ciphertexts, plain HLT", "Ciphertexts, MO-HLT", "Keys", "All, MO-HLT", "All, accelerator"],
-    words: 1,
+    textColumns: 1,
     rows: benchmarks.map(({ name, cost: { traffic }, fame }) => {
       const { plain, moHlt } = traffic;
       const bytes = [plain.ciphertexts, moHlt.ciphertexts, moHlt.keys, moHlt.total, fame.bytesRead + fame.bytesWritten];
@@ -122,7 +124,7 @@ export function hardwareTables({ designs }: Results): Table[] {
       title: "FAME configurations",
       note: "Our presets take the paper's figures. Its clocks are assumed, since nothing here is placed and routed.",
       columns: ["Preset", "Source", "PEs", "Lanes", "Scratchpad of a PE", "MHz"],
-      words: 2,
+      textColumns: 2,
       rows: built.flatMap(({ set: { preset, hardware: paper }, hardware: ours }) => [
         [preset, "published", paper.pes, paper.dp, paper.scratchpad, paper.megahertz].map(String),
         [preset, "modelled", ours.pes, ours.dp, `${figure(ours.scratchpadBytes / MIB)} MiB`, ours.megahertz].map(
@@ -137,7 +139,7 @@ export function hardwareTables({ designs }: Results): Table[] {
         "The paper's are from Vivado, after routing. Ours are counted in our design as written: memories are their bits " +
         "over a block's, and flip-flops include delay lines that synthesis would move into LUTs. LUTs need synthesis.",
       columns: ["Preset", "Source", "DSP", "BRAM", "URAM", "LUT", "FF"],
-      words: 2,
+      textColumns: 2,
       rows: built.flatMap(({ set: { preset, resources: paper }, resources: { dsps, memoryBits, registerBits } }) => {
         const blocks = [memoryBits.block / BRAM_BITS, memoryBits.ultra / URAM_BITS].map(Math.ceil);
         return [

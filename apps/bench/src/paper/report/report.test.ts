@@ -2,23 +2,24 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { inRepository } from "../../paths.ts";
+import { readPeers } from "../../peers/record.ts";
 import { commandLine } from "../../provenance.ts";
 import { withScratchFolder } from "../../scratch.ts";
-import { run } from "../../subprocess.ts";
-import { readPeers, readResults } from "../results/records.ts";
-import { manualFiles } from "./manual.ts";
-import { csv } from "./table.ts";
+import { runProgram } from "../../subprocess.ts";
+import { readResults } from "../results/records.ts";
+import { paperFiles } from "./manual.ts";
+import { toCsv } from "./table.ts";
 
 const docs = inRepository("docs");
 
 test("the manual's page and charts are what its kept results give", async () => {
-  const files = await manualFiles(await readResults(join(docs, "results/paper.json")), docs);
-  expect(files.size).toBe(5);
+  const files = await paperFiles(await readResults(join(docs, "results/paper.json")), docs);
+  expect(files.size).toBe(4);
   for (const [name, text] of files) expect(readFileSync(join(docs, name), "utf8"), name).toBe(text);
 });
 
 test("a spreadsheet gets numbers as numbers, and nothing to work out", () => {
-  expect(csv([["-12 -21", "=1+1", "@a", "+17", "-3.1%", "-", 1e-7]])).toBe("'-12 -21,'=1+1,'@a,+17,-3.1%,-,1e-7\n");
+  expect(toCsv([["-12 -21", "=1+1", "@a", "+17", "-3.1%", "-", 1e-7]])).toBe("'-12 -21,'=1+1,'@a,+17,-3.1%,-,1e-7\n");
 });
 
 test("a record of the peers that could not be drawn is refused before the run", () =>
@@ -33,5 +34,5 @@ test("a record of the peers that could not be drawn is refused before the run", 
 test("a shell reads the recorded command as the flags that were given", async () => {
   const flags = ["--out", "it's $HOME; here"];
   const line = commandLine("bench", flags).replace("npm run bench --", "printf '%s\\n'");
-  expect(await run(["sh", "-c", line])).toBe(`${flags.join("\n")}\n`);
+  expect(await runProgram(["sh", "-c", line])).toBe(`${flags.join("\n")}\n`);
 });

@@ -1,11 +1,12 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { figure } from "../../format.ts";
+import { peersChart } from "../../peers/chart.ts";
 import { describeProvenance } from "../../provenance.ts";
 import { judgeClaims } from "../results/claims.ts";
 import type { Results } from "../results/results.ts";
-import { latencyChart, memoryChart, peersChart } from "./charts.ts";
-import { pageOf, type Section } from "./html.ts";
+import { latencyChart, memoryChart } from "./charts.ts";
+import { renderPage, type Section } from "./html.ts";
 import {
   claimsTable,
   latencyTables,
@@ -15,7 +16,7 @@ import {
   unitsTable,
 } from "./latency-tables.ts";
 import { complexityTable, hardwareTables, memoryTable, parametersTable, trafficTable } from "./paper-tables.ts";
-import { csv, tableAsCsv, tableAsMarkdown } from "./table.ts";
+import { tableAsCsv, tableAsMarkdown, toCsv } from "./table.ts";
 
 const TITLE = "The FAME paper, reproduced";
 
@@ -83,10 +84,10 @@ function cellsCsv({ benchmarks }: Results): string {
     ...cells.map((cell) => ["cpu", set, name, type, ...fields.map((field) => cell[field])]),
     ["fame", set, name, type, "general", "mo-hlt", false, "modelled", fame.seconds, fame.seconds, "", "", ""],
   ]);
-  return csv([["machine", "set", "shape", "type", ...fields], ...rows]);
+  return toCsv([["machine", "set", "shape", "type", ...fields], ...rows]);
 }
 
-/** `charts` is the path from the page to its SVG files. */
+/** Each section as Markdown. `charts` is the path from the page to its SVG files. */
 export function asMarkdown(sections: readonly Section[], charts = ""): string[] {
   return sections.map((each) =>
     "svg" in each
@@ -101,16 +102,17 @@ export async function writeReport(results: Results, folder: string): Promise<str
   const sections = await sectionsOf(results);
   const markdown = (shown: readonly Section[]): string =>
     [`# ${TITLE}`, ...preamble, ...asMarkdown(shown)].join("\n\n");
-  const files = [
+  const files = new Map([
     ["results.json", `${JSON.stringify({ ...results, claims: judgeClaims(results.benchmarks) }, null, 2)}\n`],
     ["cells.csv", cellsCsv(results)],
-    ["report.html", pageOf(TITLE, preamble, sections)],
+    ["report.html", renderPage(TITLE, preamble, sections)],
     ["report.md", `${markdown(sections)}\n`],
-    ...sections.map((each) =>
-      "svg" in each ? [`${each.id}.svg`, `${each.svg}\n`] : [`${each.id}.csv`, tableAsCsv(each)],
-    ),
-  ];
-  await Promise.all(files.map(([name, text]) => writeFile(join(folder, name), text)));
+  ]);
+  for (const section of sections) {
+    if ("svg" in section) files.set(`${section.id}.svg`, `${section.svg}\n`);
+    else files.set(`${section.id}.csv`, tableAsCsv(section));
+  }
+  for (const [name, text] of files) await writeFile(join(folder, name), text);
   // The claims' sentences would make a table far wider than a terminal.
   const claims = judgeClaims(results.benchmarks).map(
     ({ published, verdict, found }) => `- ${published}: ${verdict}.\n  ${found}`,

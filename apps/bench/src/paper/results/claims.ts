@@ -1,11 +1,11 @@
 import { figure } from "../../format.ts";
 import { BENCHMARKS } from "../benchmarks.ts";
 import { CLAIMS, SETS } from "../published.ts";
-import { type BenchmarkResult, cellFor } from "./results.ts";
+import { type BenchmarkResult, findCell } from "./results.ts";
 import { comparisonsOf } from "./speed-ups.ts";
 
 /** How far off "about" may be. */
-const ABOUT = 1.25;
+const ABOUT_FACTOR = 1.25;
 
 export interface Claim {
   readonly published: string;
@@ -16,25 +16,30 @@ export interface Claim {
 type Against = keyof ReturnType<typeof comparisonsOf>;
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
-export const times = (ratio: number): string =>
+export const formatRatio = (ratio: number): string =>
   `${ratio.toLocaleString("en-US", { maximumSignificantDigits: ratio < 1 ? 2 : 3 })}x`;
 
 const speedUpOf = (result: BenchmarkResult, against: Against = "baseline"): number =>
   comparisonsOf(result)[against]?.speedUp ?? Number.NaN;
 
-function claim(published: string, checks: readonly boolean[], found: () => string): Claim {
-  if (checks.length === 0) return { published, found: "This run lacks the benchmarks.", verdict: "not run" };
-  const verdict = checks.every(Boolean) ? "holds" : checks.some(Boolean) ? "holds in part" : "does not hold";
-  return { published, found: found(), verdict };
+function verdictOf(checks: readonly boolean[]): Claim["verdict"] {
+  if (checks.every(Boolean)) return "holds";
+  return checks.some(Boolean) ? "holds in part" : "does not hold";
 }
 
-function hltShare(results: readonly BenchmarkResult[]): Claim {
+/** A claim with the verdict of its checks. `found` describes them, and is called only if there are any. */
+function judgeClaim(published: string, checks: readonly boolean[], found: () => string): Claim {
+  if (checks.length === 0) return { published, found: "This run lacks the benchmarks.", verdict: "not run" };
+  return { published, found: found(), verdict: verdictOf(checks) };
+}
+
+function judgeHltShare(results: readonly BenchmarkResult[]): Claim {
   const [plain, fused] = (["plain", "mo-hlt"] as const).map((hlt) =>
-    results.flatMap((result) => cellFor(result, "general", hlt).hltShare ?? []),
+    results.flatMap((result) => findCell(result, "general", hlt).hltShare ?? []),
   );
   const span = (shares: number[]): string => `${percent(Math.min(...shares))} to ${percent(Math.max(...shares))}`;
   const checks = plain.map((share) => share > CLAIMS.hltShare);
-  return claim(
+  return judgeClaim(
     `HLT takes over ${100 * CLAIMS.hltShare}% of the time`,
     checks,
     () =>
@@ -43,59 +48,59 @@ function hltShare(results: readonly BenchmarkResult[]): Claim {
   );
 }
 
-function typesGainingMost(results: readonly BenchmarkResult[]): Claim {
+function judgeTypesGainingMost(results: readonly BenchmarkResult[]): Claim {
   const sets = Object.values(SETS).flatMap(({ name }) => {
-    const of = (...types: string[]): number[] =>
+    const speedUpsOf = (...types: string[]): number[] =>
       results
         .filter(({ set, type }) => set === name && types.includes(type))
         .map((result) => speedUpOf(result))
         .filter(Number.isFinite);
-    const favoured = of("I", "IV");
-    const others = of("II", "III");
+    const favoured = speedUpsOf("I", "IV");
+    const others = speedUpsOf("II", "III");
     return favoured.length > 0 && others.length > 0
       ? [{ name, least: Math.min(...favoured), most: Math.max(...others) }]
       : [];
   });
-  return claim(
+  return judgeClaim(
     "Types I and IV gain most",
     sets.map(({ least, most }) => least > most),
     () =>
       `The lesser of I and IV against the greater of II and III: ${sets
-        .map(({ name, least, most }) => `Set-${name} ${times(least)} against ${times(most)}`)
+        .map(({ name, least, most }) => `Set-${name} ${formatRatio(least)} against ${formatRatio(most)}`)
         .join(", ")} (modelled).`,
   );
 }
 
 /** Which of the paper's claims this run bears out. */
 export function judgeClaims(results: readonly BenchmarkResult[]): Claim[] {
-  const twelve = results.filter(({ name }) => BENCHMARKS.some((each) => each.name === name));
+  const paperResults = results.filter(({ name }) => BENCHMARKS.some((each) => each.name === name));
   const complete =
-    twelve.length === BENCHMARKS.length &&
-    twelve.every((result) => Object.values(comparisonsOf(result)).every(Boolean));
+    paperResults.length === BENCHMARKS.length &&
+    paperResults.every((result) => Object.values(comparisonsOf(result)).every(Boolean));
   const mean = (against?: Against): number =>
-    twelve.reduce((sum, each) => sum + speedUpOf(each, against), 0) / twelve.length;
-  const [best] = twelve.toSorted((a, b) => speedUpOf(b) - speedUpOf(a));
+    paperResults.reduce((sum, each) => sum + speedUpOf(each, against), 0) / paperResults.length;
+  const [best] = paperResults.toSorted((a, b) => speedUpOf(b) - speedUpOf(a));
   const largest = results.filter(({ name }) => name === CLAIMS.best.benchmark);
-  const off = largest.map(({ fame }) => fame.seconds / CLAIMS.best.seconds);
+  const timeRatios = largest.map(({ fame }) => fame.seconds / CLAIMS.best.seconds);
   return [
-    hltShare(twelve),
-    typesGainingMost(twelve),
-    claim(
+    judgeHltShare(paperResults),
+    judgeTypesGainingMost(paperResults),
+    judgeClaim(
       `FAME is ${CLAIMS.meanSpeedUp}x quicker than the best CPU baseline, on average`,
       complete ? [mean() >= CLAIMS.meanSpeedUp] : [],
       () =>
-        `${times(mean())} over the best baseline, ${times(mean("unskewed"))} over the best whose client skews nothing, and ` +
-        `${times(mean("tuned"))} over our tuned CPU path: arithmetic means (modelled).`,
+        `${formatRatio(mean())} over the best baseline, ${formatRatio(mean("unskewed"))} over the best whose client skews nothing, and ` +
+        `${formatRatio(mean("tuned"))} over our tuned CPU path: arithmetic means (modelled).`,
     ),
-    claim(
+    judgeClaim(
       `It is ${CLAIMS.bestSpeedUp}x quicker at best, on ${CLAIMS.best.benchmark}`,
       complete ? [speedUpOf(best) >= CLAIMS.bestSpeedUp] : [],
       () =>
-        `${times(speedUpOf(best))} at best, on ${best.name}. On ${largest[0].name}, ${times(speedUpOf(largest[0]))} (modelled).`,
+        `${formatRatio(speedUpOf(best))} at best, on ${best.name}. On ${largest[0].name}, ${formatRatio(speedUpOf(largest[0]))} (modelled).`,
     ),
-    claim(
+    judgeClaim(
       `FAME-L takes about ${CLAIMS.best.seconds} s on ${CLAIMS.best.benchmark}`,
-      off.map((ratio) => Math.max(ratio, 1 / ratio) <= ABOUT),
+      timeRatios.map((ratio) => Math.max(ratio, 1 / ratio) <= ABOUT_FACTOR),
       () => `${figure(largest[0].fame.seconds)} s on our design (modelled).`,
     ),
   ];

@@ -1,48 +1,51 @@
 import { figure } from "../../format.ts";
+import { sum } from "../../statistics.ts";
+import type { TrialAnalysis } from "../analysis.ts";
 import type { Trial } from "../benchmarks.ts";
 import { modelledSeconds, type UnitCosts } from "../model.ts";
 import type { SetName } from "../published.ts";
-import type { Study } from "../study.ts";
 
 export interface Limits {
   readonly full: boolean;
-  /** For the products at Set-B and Set-C together. */
+  /** The time for the products at Set-B and Set-C together. */
   readonly budgetSeconds: number;
   readonly memoryBytes: number;
 }
 
 export interface Candidate {
   readonly trial: Trial;
-  readonly study: Study;
+  readonly analysis: TrialAnalysis;
   readonly expectedSeconds: number;
 }
 
-/** The keys, the masks, one product to warm up and one for each HLT. */
-export function candidateOf(trial: Trial, study: Study, units: UnitCosts): Candidate {
-  const products = [study.tallies[0], ...study.tallies].reduce((sum, each) => sum + modelledSeconds(each, units), 0);
-  return { trial, study, expectedSeconds: study.cost.keys.count * units.key + study.masks * units.mask + products };
+/** A trial with its expected time: the keys, the masks, one product to warm up and one for each HLT. */
+export function candidateOf(trial: Trial, analysis: TrialAnalysis, units: UnitCosts): Candidate {
+  const { operationCounts, cost, masks } = analysis;
+  const productSeconds = operationCounts.map((counts) => modelledSeconds(counts, units));
+  const setUpSeconds = cost.keys.count * units.key + masks * units.mask;
+  return { trial, analysis, expectedSeconds: setUpSeconds + productSeconds[0] + sum(productSeconds) };
 }
 
-/** Set-A, and our own parameters, are measured in every run. */
+/** Whether a trial needs `--full`. Set-A, and our own parameters, are measured in every run. */
 export function isOptional({ benchmark, secure }: Trial): boolean {
   return benchmark.set !== "A" && !secure;
 }
 
 /** Why a trial cannot run, whatever time is left. */
-export function obstacleTo({ trial, study }: Candidate, { full, memoryBytes }: Limits): string | undefined {
-  if (study.peakMemoryBytes > memoryBytes) return `needs ${figure(study.peakMemoryBytes / 1e9)} GB of memory`;
+export function whyCannotRun({ trial, analysis }: Candidate, { full, memoryBytes }: Limits): string | undefined {
+  if (analysis.peakMemoryBytes > memoryBytes) return `needs ${figure(analysis.peakMemoryBytes / 1e9)} GB of memory`;
   return isOptional(trial) && !full ? "needs --full" : undefined;
 }
 
 /** Of the trials that fit in what is left, the one that leaves its set with the least time used. So both sets get some. */
-export function nextOf(
+export function chooseNext(
   waiting: readonly Candidate[],
   spent: ReadonlyMap<SetName, number>,
   budgetSeconds: number,
 ): Candidate | undefined {
-  const left = budgetSeconds - [...spent.values()].reduce((a, b) => a + b, 0);
-  const had = ({ trial }: Candidate): number => spent.get(trial.benchmark.set) ?? 0;
+  const secondsLeft = budgetSeconds - sum(spent.values());
+  const spentOnSet = ({ trial }: Candidate): number => spent.get(trial.benchmark.set) ?? 0;
   return waiting
-    .filter(({ expectedSeconds }) => expectedSeconds <= left)
-    .sort((a, b) => had(a) + a.expectedSeconds - had(b) - b.expectedSeconds)[0];
+    .filter(({ expectedSeconds }) => expectedSeconds <= secondsLeft)
+    .sort((a, b) => spentOnSet(a) + a.expectedSeconds - spentOnSet(b) - b.expectedSeconds)[0];
 }

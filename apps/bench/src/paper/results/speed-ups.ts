@@ -1,25 +1,26 @@
 import { type Algorithm, BASELINES, UNSKEWED } from "../benchmarks.ts";
-import { type BenchmarkResult, type Cell, cellFor } from "./results.ts";
+import { type BenchmarkResult, type CpuResult, findCell } from "./results.ts";
 
 /** A CPU product, and how many times quicker FAME is modelled to be. */
 export interface Comparison {
-  readonly cell: Cell;
+  readonly cell: CpuResult;
   readonly speedUp: number;
 }
 
-function againstBest({ fame }: BenchmarkResult, cells: readonly Cell[]): Comparison | undefined {
+function compareWithFastest({ fame }: BenchmarkResult, cells: readonly CpuResult[]): Comparison | undefined {
   const timed = cells.flatMap((cell) => (cell.seconds ? [{ cell, speedUp: cell.seconds / fame.seconds }] : []));
   return timed.sort((a, b) => a.speedUp - b.speedUp)[0];
 }
 
-/** The paper's comparison is `baseline`: the quickest of them with the plain HLT. */
+/** The accelerator against three CPU products. The paper's own is `baseline`, the quickest with the plain HLT. */
 export function comparisonsOf(
   result: BenchmarkResult,
 ): Record<"baseline" | "unskewed" | "tuned", Comparison | undefined> {
-  const plain = (algorithms: readonly Algorithm[]): Cell[] => algorithms.map((name) => cellFor(result, name, "plain"));
+  const plain = (algorithms: readonly Algorithm[]): CpuResult[] =>
+    algorithms.map((name) => findCell(result, name, "plain"));
   return {
-    baseline: againstBest(result, plain(BASELINES)),
-    unskewed: againstBest(result, plain(UNSKEWED)),
-    tuned: againstBest(result, [cellFor(result, "tile", undefined, true)]),
+    baseline: compareWithFastest(result, plain(BASELINES)),
+    unskewed: compareWithFastest(result, plain(UNSKEWED)),
+    tuned: compareWithFastest(result, [findCell(result, "tile", undefined, true)]),
   };
 }

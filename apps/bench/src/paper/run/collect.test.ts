@@ -4,15 +4,15 @@ import { expect, test } from "vitest";
 import { withScratchFolder } from "../../scratch.ts";
 import { BENCHMARKS, trialsOf } from "../benchmarks.ts";
 import { judgeClaims } from "../results/claims.ts";
-import { cellFor } from "../results/results.ts";
-import { collect } from "./collect.ts";
+import { findCell } from "../results/results.ts";
+import { collectFindings } from "./collect.ts";
 import { Journal } from "./journal.ts";
 
 /** Every product is modelled at 10 s, so a trial with two HLTs is expected to take 30. General needs 20 GB. */
 function fakeWorkers(failing) {
   const ran = [];
   const tasks = {
-    study: (benchmark) =>
+    analysis: (benchmark) =>
       trialsOf(benchmark).map(({ algorithm, hlts }) =>
         algorithm === "packed"
           ? { refusal: "too few slots" }
@@ -20,10 +20,10 @@ function fakeWorkers(failing) {
               cost: { keys: { count: 1 }, operations: {} },
               masks: 0,
               peakMemoryBytes: algorithm === "general" ? 20e9 : 1e9,
-              tallies: hlts.map(() => [{ rotate: 5 }]),
+              operationCounts: hlts.map(() => [{ rotate: 5 }]),
             },
       ),
-    accelerate: ({ type }) => ({ seconds: type === "I" || type === "IV" ? 0.01 : 1 }),
+    accelerator: ({ type }) => ({ seconds: type === "I" || type === "IV" ? 0.01 : 1 }),
     design: () => ({}),
     units: () => ({ byDepth: [{ rotate: 2 }], key: 0, mask: 0 }),
     products({ id, hlts }) {
@@ -32,7 +32,7 @@ function fakeWorkers(failing) {
       return { timings: hlts.map(() => ({ seconds: 8 })) };
     },
   };
-  return { ran, perform: async (name, input) => tasks[name](input) };
+  return { ran, runTask: async (name, input) => tasks[name](input) };
 }
 
 /** `earlier` are the trials that an interrupted run finished, with their seconds. */
@@ -42,32 +42,32 @@ function run(limits, { earlier = {}, failing } = {}) {
     const done = Object.entries(earlier).map(([key, seconds]) => ({ key, seconds, value: { timings: [{}, {}] } }));
     writeFileSync(path, [{ key: "identity", value: "", seconds: 0 }, ...done].map((x) => JSON.stringify(x)).join("\n"));
     const journal = new Journal(path, { identity: "", full: limits.full, fresh: false });
-    const { ran, perform } = fakeWorkers(failing);
-    const session = { limits: { memoryBytes: 16e9, budgetSeconds: 0, ...limits }, journal, perform, progress() {} };
-    const findings = await collect(BENCHMARKS, session);
+    const { ran, runTask } = fakeWorkers(failing);
+    const session = { limits: { memoryBytes: 16e9, budgetSeconds: 0, ...limits }, journal, runTask, progress() {} };
+    const findings = await collectFindings(BENCHMARKS, session);
     return { ...findings, ran, at: (name) => findings.benchmarks.find((result) => result.name === name) };
   });
 }
 
 test("a short run measures Set-A and our default, and models the rest", async () => {
   const { at } = await run({ full: false }, { failing: "64-64-64 huang mo-hlt plain" });
-  expect(cellFor(at("64-64-16"), "hegmm", "plain")).toMatchObject({
+  expect(findCell(at("64-64-16"), "hegmm", "plain")).toMatchObject({
     source: "measured",
     seconds: 8,
     modelledSeconds: 10,
   });
-  expect(cellFor(at("64-64-16"), "general", "plain")).toMatchObject({
+  expect(findCell(at("64-64-16"), "general", "plain")).toMatchObject({
     source: "modelled",
     reason: "needs 20 GB of memory",
   });
-  expect(cellFor(at("64-64-16"), "packed")).toMatchObject({ source: "not applicable" });
-  expect(cellFor(at("160-16-160"), "hegmm", "plain")).toMatchObject({
+  expect(findCell(at("64-64-16"), "packed")).toMatchObject({ source: "not applicable" });
+  expect(findCell(at("160-16-160"), "hegmm", "plain")).toMatchObject({
     source: "modelled",
     seconds: 10,
     reason: "needs --full",
   });
-  expect(cellFor(at("160-16-160"), "tile", undefined, true).source).toBe("measured");
-  const failed = cellFor(at("64-64-64"), "huang", "plain");
+  expect(findCell(at("160-16-160"), "tile", undefined, true).source).toBe("measured");
+  const failed = findCell(at("64-64-64"), "huang", "plain");
   expect([failed.source, failed.seconds]).toEqual(["failed", undefined]);
 });
 
@@ -76,8 +76,8 @@ test("a resumed full run repeats nothing, and counts the time already used again
   const { ran, at, spentSeconds } = await run({ full: true, budgetSeconds: 100 }, { earlier: { [id]: 75 } });
   expect(ran).not.toContain(id);
   expect(spentSeconds).toBeGreaterThanOrEqual(75);
-  expect(cellFor(at("128-128-16"), "hegmm", "plain").source).toBe("measured");
-  expect(cellFor(at("128-128-16"), "huang", "plain").reason).toMatch(/about 30 s.*budget/);
+  expect(findCell(at("128-128-16"), "hegmm", "plain").source).toBe("measured");
+  expect(findCell(at("128-128-16"), "huang", "plain").reason).toMatch(/about 30 s.*budget/);
   // Trials of 20 s still fit, and Set-C has had no time yet.
   expect(ran.find((each) => each.startsWith("1") && !/^16-64|secure/.test(each))).toMatch(/160/);
 });

@@ -8,9 +8,9 @@ import { lacks } from "../../../../../tools/harness/test-tools.ts";
 import { builtEntry } from "../../paths.ts";
 import { measured } from "../../peers/testing/results.ts";
 import { provenanceOf } from "../../provenance.ts";
-import { run } from "../../subprocess.ts";
+import { runProgram } from "../../subprocess.ts";
 
-const paper = (...flags) => run([process.execPath, builtEntry("main"), "paper", ...flags]);
+const paper = (...flags) => runProgram([process.execPath, builtEntry("main"), "paper", ...flags]);
 
 describe("a run on one small shape", () => {
   const folder = mkdtempSync(join(tmpdir(), "fame-test-"));

@@ -3,18 +3,20 @@ import { freemem } from "node:os";
 import { join } from "node:path";
 import { backendInfo } from "@fame/hemm";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { writeManual } from "../../manual.ts";
 import { inRepository, userPath } from "../../paths.ts";
+import { readPeers } from "../../peers/record.ts";
 import { changesHash, commandLine, provenanceOf } from "../../provenance.ts";
 import { BENCHMARKS, type Benchmark, benchmarkOf } from "../benchmarks.ts";
-import { readPeers, readResults } from "../results/records.ts";
+import { readResults } from "../results/records.ts";
 import type { Findings, Results } from "../results/results.ts";
-import { inWorkers } from "../workers/client.ts";
-import { collect } from "./collect.ts";
+import { createTaskRunner } from "../workers/client.ts";
+import { collectFindings } from "./collect.ts";
 import { Journal } from "./journal.ts";
 
 const DEFAULT_MINUTES = 10;
 const DEFAULT_REPEAT_SECONDS = 0.5;
-/** Of the memory that is free when the run starts. */
+/** The share of the memory, as free when the run starts, that one product may take. */
 const MEMORY_SHARE = 0.8;
 
 interface Options {
@@ -30,15 +32,16 @@ interface Options {
   readonly docs?: boolean;
 }
 
-function positive(text: string): number {
+function parsePositive(text: string): number {
   if (/^\d{1,9}(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("Give a number above 0.");
 }
 
-function shapes(text: string): Benchmark[] {
+function parseShapes(text: string): Benchmark[] {
   const found = text.split(",").map((item) => {
-    const [m, l, n] = /^([1-9]\d*)[-x]([1-9]\d*)[-x]([1-9]\d*)$/.exec(item.trim())?.slice(1).map(Number) ?? [];
-    if (!m) throw new InvalidArgumentError("Give shapes such as 64-64-16,128-128-128.");
+    const match = /^([1-9]\d*)[-x]([1-9]\d*)[-x]([1-9]\d*)$/.exec(item.trim());
+    if (!match) throw new InvalidArgumentError(`"${item}" is not a shape. Give shapes such as 64-64-16,128-128-128.`);
+    const [m, l, n] = match.slice(1).map(Number);
     return benchmarkOf([m, l, n]);
   });
   return [...new Map(found.map((benchmark) => [benchmark.name, benchmark])).values()];
@@ -52,23 +55,24 @@ function hasFailed({ benchmarks }: Findings): boolean {
   return benchmarks.some(({ cells }) => cells.some(({ source }) => source === "failed"));
 }
 
-async function report(results: Results, folder: string, { docs }: Options): Promise<void> {
+async function publishReport(results: Results, folder: string, { docs }: Options): Promise<void> {
   // The plotting library is slow to load, and the other commands do not need it.
   const { writeReport } = await import("../report/write.ts");
-  const { writeManual } = await import("../report/manual.ts");
+  const { paperFiles } = await import("../report/manual.ts");
   await mkdir(folder, { recursive: true });
   console.log(await writeReport(results, folder));
   progress(`Wrote ${join(folder, "report.html")}, with JSON, CSV and SVG files beside it`);
   if (hasFailed(results)) throw new Error("A product failed, and cells.csv says why.");
   if (!docs) return;
-  await writeManual(results, inRepository("docs"));
+  const manual = inRepository("docs");
+  await writeManual(await paperFiles(results, manual), manual);
   progress("Wrote docs/paper-results.md, with its results and charts in docs/results");
 }
 
-async function reproduce(options: Options): Promise<void> {
+async function reproducePaper(options: Options): Promise<void> {
   const { full = false, fresh = false, only = BENCHMARKS, repeat = DEFAULT_REPEAT_SECONDS } = options;
   const folder = options.out ? userPath(options.out) : inRepository("bench-results");
-  if (options.from !== undefined) return report(await readResults(userPath(options.from)), folder, options);
+  if (options.from !== undefined) return publishReport(await readResults(userPath(options.from)), folder, options);
   if (options.budget && !full) throw new Error("--budget is the time for Set-B and Set-C, so it needs --full.");
   const peers = await readPeers(options.peers ? userPath(options.peers) : inRepository("docs/results/peers.json"));
   await mkdir(folder, { recursive: true });
@@ -85,8 +89,8 @@ async function reproduce(options: Options): Promise<void> {
     memoryBytes: options.memory ? 1e9 * options.memory : MEMORY_SHARE * freemem(),
   };
 
-  const findings = await collect(only, { limits, journal, perform: inWorkers(repeat), progress });
-  await report({ ...provenance, backend, ...findings, peers }, folder, options);
+  const findings = await collectFindings(only, { limits, journal, runTask: createTaskRunner(repeat), progress });
+  await publishReport({ ...provenance, backend, ...findings, peers }, folder, options);
   journal.finish();
 }
 
@@ -94,14 +98,18 @@ export function paperCommand(): Command {
   return new Command("paper")
     .description("Reproduce the FAME paper's tables and its latency figure. An interrupted run resumes")
     .option("--full", "also run the products at Set-B and Set-C that fit in the memory and the budget")
-    .option("--budget <minutes>", `the time for those products (default: ${DEFAULT_MINUTES})`, positive)
+    .option("--budget <minutes>", `the time for those products (default: ${DEFAULT_MINUTES})`, parsePositive)
     .option(
       "--memory <GB>",
       `the most that one product may take (default: ${100 * MEMORY_SHARE}% of what is free)`,
-      positive,
+      parsePositive,
     )
-    .option("--only <shapes>", "these m-l-n shapes, separated by commas, in place of the paper's twelve", shapes)
-    .option("--repeat <seconds>", `how long to repeat each product for (default: ${DEFAULT_REPEAT_SECONDS})`, positive)
+    .option("--only <shapes>", "these m-l-n shapes, separated by commas, in place of the paper's twelve", parseShapes)
+    .option(
+      "--repeat <seconds>",
+      `how long to repeat each product for (default: ${DEFAULT_REPEAT_SECONDS})`,
+      parsePositive,
+    )
     .option("--fresh", "do not carry on from an earlier run")
     .option("--peers <file>", "a record from bench:peers --json, for the peers' chart (default: the one in docs/)")
     .option("--out <folder>", "where the report goes (default: bench-results)")
@@ -117,5 +125,5 @@ export function paperCommand(): Command {
       ]),
     )
     .option("--docs", "also write the report into docs/paper-results.md and docs/results")
-    .action(reproduce);
+    .action(reproducePaper);
 }

@@ -26,7 +26,9 @@ function readEntries(path: string): Entry[] {
 const lineOf = (entry: Entry): string => `${JSON.stringify(entry)}\n`;
 
 export interface JournalOptions {
-  /** Steps that were made under another identity, such as on another machine, are dropped. */
+  /**
+   * All that the results depend on, such as the commit and the machine. Steps made under another identity are dropped.
+   */
   readonly identity: string;
   readonly full: boolean;
   readonly fresh: boolean;
@@ -40,12 +42,14 @@ export class Journal {
   readonly #entries: Map<string, Entry>;
 
   constructor(path: string, { identity, full, fresh }: JournalOptions) {
-    const old = new Map(readEntries(path).map((entry) => [entry.key, entry]));
-    const finished = old.get(FINISHED)?.value;
-    const usable = !fresh && old.get(IDENTITY)?.value === identity && (!finished || (full && finished === "short"));
+    const earlier = new Map(readEntries(path).map((entry) => [entry.key, entry]));
+    const finished = earlier.get(FINISHED)?.value;
+    const isSameRun = earlier.get(IDENTITY)?.value === identity;
+    const hasWorkLeft = !finished || (full && finished === "short");
+    const usable = !fresh && isSameRun && hasWorkLeft;
     this.#path = path;
     this.#full = full;
-    this.#entries = usable ? old : new Map([[IDENTITY, { key: IDENTITY, value: identity, seconds: 0 }]]);
+    this.#entries = usable ? earlier : new Map([[IDENTITY, { key: IDENTITY, value: identity, seconds: 0 }]]);
     this.#entries.delete(FINISHED);
     this.resumed = this.#entries.size - 1;
     writeFileSync(path, [...this.#entries.values()].map(lineOf).join(""));
@@ -59,7 +63,7 @@ export class Journal {
   /** The step's result, from the journal or else by doing it. A step that fails is not kept. */
   async step<T>(key: string, work: () => Promise<T>): Promise<T> {
     if (!this.#entries.has(key)) {
-      const [value, milliseconds] = await timed(work);
+      const { result: value, milliseconds } = await timed(work);
       this.#add({ key, value, seconds: milliseconds / 1000 });
     }
     return this.#entries.get(key)?.value as T;

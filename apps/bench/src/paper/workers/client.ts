@@ -1,14 +1,17 @@
 import { builtEntry } from "../../paths.ts";
-import { run } from "../../subprocess.ts";
+import { runProgram } from "../../subprocess.ts";
 import type { Tasks } from "./tasks.ts";
 
-export type Perform = <K extends keyof Tasks>(
+export type RunTask = <K extends keyof Tasks>(
   name: K,
   input: Parameters<Tasks[K]>[0],
 ) => Promise<Awaited<ReturnType<Tasks[K]>>>;
 
-/** `repeatSeconds` is how long a timed task repeats each product for. */
-export function inWorkers(repeatSeconds: number): Perform {
+/** A function that runs a task in a new process. `repeatSeconds` is how long a timed task repeats each product for. */
+export function createTaskRunner(repeatSeconds: number): RunTask {
   const worker = [process.execPath, builtEntry("paper-worker")] as const;
-  return async (name, input) => JSON.parse(await run([...worker, name, JSON.stringify(input), String(repeatSeconds)]));
+  return async (name, input) => {
+    const output = await runProgram([...worker, name, JSON.stringify(input), String(repeatSeconds)]);
+    return JSON.parse(output);
+  };
 }

@@ -1,9 +1,9 @@
-import { type Emitted, emit, estimate } from "@fame/fame-hw";
+import { type Emitted, type Estimate, emit, estimate } from "@fame/fame-hw";
 import type { Benchmark } from "../benchmarks.ts";
 import { type PaperSet, SETS } from "../published.ts";
 
 /** The paper's algorithm on our accelerator, from its instruction-level model. */
-export interface Accelerated {
+export interface AcceleratorCost {
   readonly seconds: number;
   readonly cycles: number;
   readonly bytesRead: number;
@@ -12,24 +12,23 @@ export interface Accelerated {
   readonly keyBytes: number;
 }
 
-export interface Design {
+export interface DesignSummary {
   readonly hardware: Emitted["hardware"] & Pick<Emitted, "scratchpadBytes">;
   readonly resources: Emitted["resources"];
 }
 
-export async function accelerate({ shape, set }: Benchmark): Promise<Accelerated> {
+/** The model's whole estimate of the paper's algorithm, on the preset that the paper runs this benchmark on. */
+export function estimateBenchmark({ shape, set }: Benchmark): Promise<Estimate> {
   const { parameters, preset } = SETS[set];
-  const { latencySeconds, cycles, bytesRead, bytesWritten, capacityBytes } = await estimate({
-    shape,
-    parameters,
-    algorithm: "general",
-    hlt: "mo-hlt",
-    hardware: { preset },
-  });
+  return estimate({ shape, parameters, algorithm: "general", hlt: "mo-hlt", hardware: { preset } });
+}
+
+export async function modelAccelerator(benchmark: Benchmark): Promise<AcceleratorCost> {
+  const { latencySeconds, cycles, bytesRead, bytesWritten, capacityBytes } = await estimateBenchmark(benchmark);
   return { seconds: latencySeconds, cycles, bytesRead, bytesWritten, keyBytes: capacityBytes.key };
 }
 
-export function designOf({ preset }: PaperSet): Design {
+export function summariseDesign({ preset }: PaperSet): DesignSummary {
   const { hardware, scratchpadBytes, resources } = emit({ preset });
   return { hardware: { ...hardware, scratchpadBytes }, resources };
 }

@@ -1,8 +1,10 @@
-import { TASKS, type Tasks } from "./tasks.ts";
+import { type Tasks, WORKER_TASKS } from "./tasks.ts";
 
 const [name, input, repeatSeconds] = process.argv.slice(2);
 try {
-  console.log(JSON.stringify(await TASKS[name as keyof Tasks](JSON.parse(input), Number(repeatSeconds))));
+  const task = WORKER_TASKS[name as keyof Tasks];
+  const result = await task(JSON.parse(input), Number(repeatSeconds));
+  console.log(JSON.stringify(result));
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;

@@ -1,7 +1,7 @@
 import { decrypt, encrypt, generateKeys, multiply } from "@fame/hemm";
 import { type Delegation, type Executor, execute, type Program, requirementsOf } from "@fame/hemm/internal";
 import { checkedError, randomMatrix } from "../../reference.ts";
-import { summarise, timed } from "../../statistics.ts";
+import { sum, summarise, timed } from "../../statistics.ts";
 import { keyOptionsOf, type Trial } from "../benchmarks.ts";
 import { withHlt, withoutTransforms } from "../variants.ts";
 import { countKernels, type KernelCounts } from "./kernel-counts.ts";
@@ -20,22 +20,24 @@ export interface Timing {
 export interface Measurement {
   readonly keygenSeconds: number;
   readonly peakRssBytes: number;
-  /** For each of the trial's HLTs. */
+  /** One timing for each of the trial's HLTs. */
   readonly timings: readonly Timing[];
-  /** For the general algorithm: all of a product but its HLTs. */
+  /** For the general algorithm, the time of all of a product but its HLTs. */
   readonly restSeconds?: number;
 }
 
-/** At least once, and until the runs have taken `seconds` or are enough. */
-async function repeated(seconds: number, once: () => Promise<number>): Promise<number[]> {
+/** The seconds of each of several runs: at least one, and more until they add up to `seconds` or are enough. */
+async function sampleSeconds(seconds: number, once: () => Promise<number>): Promise<number[]> {
   const samples: number[] = [];
-  while (samples.length < ENOUGH_RUNS && samples.reduce((a, b) => a + b, 0) < seconds)
-    samples.push((await once()) / 1000);
+  while (samples.length < ENOUGH_RUNS && sum(samples) < seconds) {
+    const milliseconds = await once();
+    samples.push(milliseconds / 1000);
+  }
   return samples;
 }
 
-/** In Algorithm 2, all that follows the transforms starts one level above the result. */
-function restOnly(): Executor {
+/** An executor that runs all of Algorithm 2 but its transforms. That rest starts one level above the result. */
+function executorWithoutTransforms(): Executor {
   let rest: Program | undefined;
   return (program, setting, ...others) => {
     rest ??= withoutTransforms(program);
@@ -45,7 +47,8 @@ function restOnly(): Executor {
 }
 
 export async function measureProducts(trial: Trial, repeatSeconds: number): Promise<Measurement> {
-  const [{ secretKey, publicKey, evalKey }, keygenMs] = await timed(() => generateKeys(keyOptionsOf(trial)));
+  const { result: keys, milliseconds: keygenMs } = await timed(() => generateKeys(keyOptionsOf(trial)));
+  const { secretKey, publicKey, evalKey } = keys;
   const [m, l, n] = trial.benchmark.shape;
   const a = randomMatrix(m, l);
   const b = randomMatrix(l, n);
@@ -66,8 +69,9 @@ export async function measureProducts(trial: Trial, repeatSeconds: number): Prom
     // The first product also expands the keys and encodes the masks.
     if (timings.length === 0) await product({ executor });
     const checks: Omit<Timing, "seconds" | "samples">[] = [];
-    const samples = await repeated(repeatSeconds, async () => {
-      const [[result, milliseconds], counts] = await countKernels(() => product({ executor }));
+    const samples = await sampleSeconds(repeatSeconds, async () => {
+      const { result: run, counts } = await countKernels(() => product({ executor }));
+      const { result, milliseconds } = run;
       const maxError = checkedError(a, b, await decrypt(result, secretKey));
       checks.push({ maxError, errorBound: result.errorBound, counted: { ...counts, depth } });
       return milliseconds;
@@ -76,13 +80,11 @@ export async function measureProducts(trial: Trial, repeatSeconds: number): Prom
     // Later runs may replay the kernels that the first one recorded.
     timings.push({ seconds: summarise(samples).median, samples, ...worst, counted: checks[0].counted });
   }
-  const executor = restOnly();
-  const rest =
-    trial.algorithm === "general" && (await repeated(repeatSeconds, async () => (await product({ executor }))[1]));
-  return {
-    keygenSeconds: keygenMs / 1000,
-    peakRssBytes: process.resourceUsage().maxRSS * 1024,
-    timings,
-    ...(rest && { restSeconds: summarise(rest).median }),
-  };
+  let restSeconds: number | undefined;
+  if (trial.algorithm === "general") {
+    const executor = executorWithoutTransforms();
+    const samples = await sampleSeconds(repeatSeconds, async () => (await product({ executor })).milliseconds);
+    restSeconds = summarise(samples).median;
+  }
+  return { keygenSeconds: keygenMs / 1000, peakRssBytes: process.resourceUsage().maxRSS * 1024, timings, restSeconds };
 }

@@ -1,8 +1,8 @@
 import { createParameters, encode, encrypt, generateEvaluationKeys, generateKeyPair, PAPER_SETS } from "@fame/ckks";
 import { expandedBytes, range } from "@fame/ckks/internal";
 import { Builder, execute, LinearMap, Pacer, type Program } from "@fame/hemm/internal";
-import { summarise, timed } from "../../statistics.ts";
-import type { Unit, UnitCosts } from "../model.ts";
+import { millisecondsOf, summarise, timed } from "../../statistics.ts";
+import type { Operation as ModelOperation, UnitCosts } from "../model.ts";
 import type { PaperSet } from "../published.ts";
 
 /** The keys in use take at least this much, so that they come from memory, as a real product's do, and not from cache. */
@@ -16,14 +16,14 @@ const SAMPLE_SHARE = 1 / 8;
 
 type Operation = Parameters<Builder["emit"]>[0];
 
-/** Two strands to a stage, one for each operand, as in the algorithms. Nothing reads their results. */
-function repeating(slots: number, stages: number, operation: (index: number) => Operation): Program {
+/** A program that repeats an operation in two strands a stage, as the algorithms do. Nothing reads the results. */
+function repeatOperation(slots: number, stages: number, operation: (index: number) => Operation): Program {
   const builder = new Builder(slots, 2);
   for (let index = 0; index < 2 * stages; index++) {
     if (index % 2 === 0) builder.stage();
-    const step = operation(index);
-    const inputs = step.op === "add" || step.op === "multiply" ? [0, 1] : [index % 2];
-    builder.strand(() => builder.emitMany(step, inputs, step.op === "rotate" ? step.steps.length : 1));
+    const emitted = operation(index);
+    const inputs = emitted.op === "add" || emitted.op === "multiply" ? [0, 1] : [index % 2];
+    builder.strand(() => builder.emitMany(emitted, inputs, emitted.op === "rotate" ? emitted.steps.length : 1));
   }
   builder.stage();
   return builder.finish([builder.sum(0, 1)]);
@@ -40,7 +40,7 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
   );
   const steps = range(1, keyCount + 1);
   const { secretKey, publicKey } = generateKeyPair(parameters);
-  const [keys, keygenMs] = await timed(async () =>
+  const { result: keys, milliseconds: keygenMs } = await timed(async () =>
     generateEvaluationKeys(secretKey, { rotations: steps, relinearization: false }),
   );
   const inputs = [0, 1].map(() => encrypt(encode(parameters, [1]), publicKey));
@@ -54,7 +54,7 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
   };
   const stepAt = (index: number): number => steps[index % keyCount];
 
-  const byDepth: Partial<Record<Unit, number>>[] = [];
+  const byDepth: Partial<Record<ModelOperation, number>>[] = [];
   const maskSeconds: number[] = [];
   for (const depth of maxLevel > FEW_LEVELS ? [1] : range(0, DEPTHS)) {
     const setting = {
@@ -63,24 +63,31 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
       level: maxLevel - depth,
       scales: inputs.map(({ scale }) => scale.toNumber()),
     };
-    const run = async (program: Program): Promise<number> =>
-      (await timed(() => execute(program, setting, inputs, keys, new Pacer({}, 1))))[1] / 1000;
-    /** The seconds for one operation, and what the first run took beyond that to encode its masks. */
-    const sample = async (operation: (index: number) => Operation): Promise<[each: number, surplus: number]> => {
-      const once = repeating(slots, 1, operation);
-      const cold = await run(once);
-      const warm = await run(once);
-      const stages = Math.ceil(sampleSeconds / warm);
-      if (stages === 1) return [(warm < 10 * sampleSeconds ? Math.min(warm, await run(once)) : warm) / 2, cold - warm];
-      const many = repeating(slots, stages, operation);
-      const times = [await run(many), await run(many), await run(many)];
-      return [summarise(times).median / (2 * stages), cold - warm];
+    const secondsOf = async (program: Program): Promise<number> => {
+      const milliseconds = await millisecondsOf(() => execute(program, setting, inputs, keys, new Pacer({}, 1)));
+      return milliseconds / 1000;
     };
-    const cost = async (operation: (index: number) => Operation): Promise<number> => (await sample(operation))[0];
+    /** The seconds for one operation, and what the first run took beyond that to encode its masks. */
+    const sample = async (operation: (index: number) => Operation): Promise<{ each: number; surplus: number }> => {
+      const once = repeatOperation(slots, 1, operation);
+      const cold = await secondsOf(once);
+      const warm = await secondsOf(once);
+      const stages = Math.ceil(sampleSeconds / warm);
+      const surplus = cold - warm;
+      if (stages === 1) {
+        const canRepeat = warm < 10 * sampleSeconds;
+        const best = canRepeat ? Math.min(warm, await secondsOf(once)) : warm;
+        return { each: best / 2, surplus };
+      }
+      const many = repeatOperation(slots, stages, operation);
+      const times = [await secondsOf(many), await secondsOf(many), await secondsOf(many)];
+      return { each: summarise(times).median / (2 * stages), surplus };
+    };
+    const cost = async (operation: (index: number) => Operation): Promise<number> => (await sample(operation)).each;
 
     const rotate = await cost((index) => ({ op: "rotate", steps: [stepAt(index)] }));
     const allHoisted = await cost(() => ({ op: "rotate", steps }));
-    const [allFused, encoding] = await sample(() => transform("mo-hlt", steps));
+    const { each: allFused, surplus: encoding } = await sample(() => transform("mo-hlt", steps));
     maskSeconds.push(Math.max(0, encoding) / keyCount);
     const oneFused = await cost(() => transform("mo-hlt", [1]));
     const fusedDiagonal = Math.max(0, allFused - oneFused) / (keyCount - 1);

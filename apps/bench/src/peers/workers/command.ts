@@ -5,9 +5,9 @@ import type { Matrix } from "@fame/hemm";
 import { builtEntry, inRepository } from "../../paths.ts";
 import { largestError, randomMatrix } from "../../reference.ts";
 import { withScratchFolder } from "../../scratch.ts";
-import { timed } from "../../statistics.ts";
-import { run } from "../../subprocess.ts";
-import { serve } from "./protocol.ts";
+import { millisecondsOf } from "../../statistics.ts";
+import { runProgram } from "../../subprocess.ts";
+import { runAsDriver } from "./protocol.ts";
 
 const MULTIPLY = ["multiply", "A.ct", "B.ct", "--key", "keys/eval.key", "-o", "C.ct"];
 
@@ -15,24 +15,23 @@ function toCsv({ rows, cols, data }: Matrix): string {
   return Array.from({ length: rows }, (_, i) => `${data.slice(i * cols, (i + 1) * cols).join(",")}\n`).join("");
 }
 
-await serve(({ size, warmUps, runs }) =>
+await runAsDriver(({ size, warmUps, runs }) =>
   withScratchFolder(async (folder) => {
     const fame = (args: string[], nodeFlags: string[] = []): Promise<string> =>
-      run([process.execPath, ...nodeFlags, inRepository("apps/cli/bin/fame.js"), ...args], { cwd: folder });
+      runProgram([process.execPath, ...nodeFlags, inRepository("apps/cli/bin/fame.js"), ...args], { cwd: folder });
 
-    const [, keygen] = await timed(() => fame(["keygen", "--out", "keys"]));
+    const keygen = await millisecondsOf(() => fame(["keygen", "--out", "keys"]));
     const inputs = { A: randomMatrix(size, size), B: randomMatrix(size, size) };
     for (const [name, matrix] of Object.entries(inputs)) {
       await writeFile(join(folder, `${name}.csv`), toCsv(matrix));
       await fame(["encrypt", `${name}.csv`, "--key", "keys/public.key", "-o", `${name}.ct`]);
     }
 
-    const hooked = await fame(MULTIPLY, ["--import", pathToFileURL(builtEntry("peak-rss-hook")).href]);
+    const outputWithPeakRss = await fame(MULTIPLY, ["--import", pathToFileURL(builtEntry("peak-rss-hook")).href]);
     const times: number[] = [];
     while (times.length < warmUps + runs) {
       await rm(join(folder, "C.ct"));
-      const [, elapsed] = await timed(() => fame(MULTIPLY));
-      times.push(elapsed);
+      times.push(await millisecondsOf(() => fame(MULTIPLY)));
     }
 
     // The library decrypts because the command rounds. It loads last because a child inherits its parent's peak RSS.
@@ -48,7 +47,7 @@ await serve(({ size, warmUps, runs }) =>
       ringDegree,
       logPQ,
       keyBytes: (await stat(join(folder, "keys/eval.key"))).size,
-      peakRssBytes: Number(hooked.split("\n").at(-1)),
+      peakRssBytes: Number(outputWithPeakRss.split("\n").at(-1)),
       maxError: largestError(inputs.A, inputs.B, decrypted),
       errorBound: decrypted.errorBound,
       setupMs: { keygen },

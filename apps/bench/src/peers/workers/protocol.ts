@@ -1,10 +1,12 @@
 import type { Repeats } from "../contenders.ts";
 import type { DriverReport } from "../results.ts";
 
-export type Request = Repeats & { readonly size: number };
+export type DriverRequest = Repeats & { readonly size: number };
 
 /** Makes this process a contender: it reads SIZE WARM_UPS RUNS, and prints a report or why there is none. */
-export async function serve(measure: (request: Request) => Promise<Omit<DriverReport, "runtime">>): Promise<void> {
+export async function runAsDriver(
+  measure: (request: DriverRequest) => Promise<Omit<DriverReport, "runtime">>,
+): Promise<void> {
   const [size, warmUps, runs] = process.argv.slice(2).map(Number);
   try {
     const report = await measure({ size, warmUps, runs });

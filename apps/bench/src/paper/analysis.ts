@@ -1,16 +1,16 @@
 import { type CostModel, costModel, FameError, plan } from "@fame/hemm";
 import { chooseSuite, instructionsOf, primeLevel, productLevel } from "@fame/hemm/internal";
 import { keyOptionsOf, type Trial } from "./benchmarks.ts";
-import { type ByDepth, tally } from "./model.ts";
+import { type ByDepth, countOperations } from "./model.ts";
 import { withHlt } from "./variants.ts";
 
 /** What a trial would take, worked out from its program with no key. */
-export interface Study {
+export interface TrialAnalysis {
   readonly cost: CostModel;
   readonly masks: number;
   readonly peakMemoryBytes: number;
-  /** For each of the trial's HLTs. */
-  readonly tallies: readonly ByDepth[];
+  /** The operations that a product takes, with each of the trial's HLTs. */
+  readonly operationCounts: readonly ByDepth[];
 }
 
 /** The algorithm does not take the shape, or not within the set's ring. */
@@ -18,7 +18,7 @@ export interface Refused {
   readonly refusal: string;
 }
 
-export function studyOf(trial: Trial): Study | Refused {
+export function analyseTrial(trial: Trial): TrialAnalysis | Refused {
   const options = keyOptionsOf(trial);
   try {
     const suite = chooseSuite(options);
@@ -29,7 +29,7 @@ export function studyOf(trial: Trial): Study | Refused {
       cost: costModel(options),
       masks: [...new Set(maps)].reduce((sum, { offsets }) => sum + offsets.length, 0),
       peakMemoryBytes: plan(options).peakMemoryBytes,
-      tallies: trial.hlts.map((hlt) => tally(withHlt(program, hlt), start)),
+      operationCounts: trial.hlts.map((hlt) => countOperations(withHlt(program, hlt), start)),
     };
   } catch (error) {
     if (error instanceof FameError && ["shape-mismatch", "too-large"].includes(error.code))

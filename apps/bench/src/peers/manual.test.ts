@@ -1,0 +1,34 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { inRepository } from "../paths.ts";
+import { performanceFiles } from "./manual.ts";
+import { readPeers } from "./record.ts";
+import { measured } from "./testing/results.ts";
+
+const docs = inRepository("docs");
+const record = await readPeers(join(docs, "results/peers.json"));
+const fame = (size, ms) => measured("native-1", size, ms, { label: "FAME", backend: "native:ifma" });
+
+test("the performance page and its chart are what its kept results give", async () => {
+  const files = await performanceFiles(record, docs);
+  expect([...files.keys()]).toEqual(["performance.md", "results/peers.svg", "results/peers.json"]);
+  for (const [name, text] of files) expect(readFileSync(join(docs, name), "utf8"), name).toBe(text);
+});
+
+test("each peer is compared with FAME at its own size, and no old figure stays", async () => {
+  const results = [measured("lattigo", 64, 300), fame(64, 20), measured("lattigo", 128, 900), fame(128, 100)];
+  const page = (await performanceFiles({ ...record, results }, docs)).get("performance.md");
+  expect(page).toContain("| 64³ | FAME native:ifma | 1 | 20 | 1x | 10-60 |");
+  expect(page).toContain("| 64³ | lattigo | 1 | 300 | 15x |");
+  expect(page).toContain("| 128³ | lattigo | 1 | 900 | 9x |");
+  expect(page).not.toContain("| node-seal");
+});
+
+test.for([
+  [[fame(64, 20)], "this run has none"],
+  [[measured("lattigo", 64, 300)], "needs native-1 at 64³"],
+  [[fame(64, 20), { contender: "openfhe", size: 64, status: "unavailable" }], "openfhe is unavailable"],
+])("a partial run does not replace the page: %#", ([results, message]) =>
+  expect(performanceFiles({ ...record, results }, docs)).rejects.toThrow(message),
+);
