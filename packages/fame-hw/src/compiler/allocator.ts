@@ -31,9 +31,11 @@ const OPERANDS = [Column.a, Column.c, Column.b];
 const PLAIN_PASS = { op: Op.multiplyAdd, galois: 1, swap: 0, shift: 0, scalar: 0n, addend: 0n };
 
 /**
- * Walks the sequence once, and gives every value a frame while it is needed. Each choice takes the frame that is expected to
- * cost the fewest cycles: by evicting a value that is needed soon, by sharing a bank with another operand, or by making
- * the ALUs wait for a load. A load starts as soon as its frame is free, so choosing a frame that has long been so is prefetch.
+ * Walks the sequence once, and gives every value a frame while it is needed.
+ *
+ * A frame can cost cycles in three ways: by evicting a value that is needed soon, by sharing a bank with another
+ * operand, or by making the ALUs wait for a load. A load starts as soon as its frame is free, so loading into one that
+ * has long been free is the prefetch.
  */
 export class Allocator {
   readonly memory: MemoryMap;
@@ -242,8 +244,8 @@ export class Allocator {
   }
 
   /**
-   * A frame for the value, emptied of what it held. `takenBanks` has a bit for each bank to keep out of. `loadCycles` is
-   * the length of the load that will fill the frame, and is absent for a result.
+   * A frame for the value, emptied of what it held. `takenBanks` has a bit for each bank to keep out of. `loadCycles`
+   * is the length of the load that will fill the frame, and is absent for a result.
    */
   #claimFrame(
     value: ValueId,
