@@ -1,9 +1,9 @@
 import type { DecryptedMatrix, Matrix } from "@fame/hemm";
 
-/** Far above any contender's noise, and far below the error of a wrong product, which is of order 1. */
+/** The error allowed where a contender gives no bound: far above any noise, and far below a wrong product's. */
 const TOLERANCE = 1e-3;
 
-/** Entries are uniform in [-1, 1]. */
+/** A matrix with entries that are uniform in [-1, 1]. */
 export function randomMatrix(rows: number, cols: number): Matrix {
   return { rows, cols, data: Float64Array.from({ length: rows * cols }, () => 2 * Math.random() - 1) };
 }

@@ -43,16 +43,16 @@ function projectionTable(measurements: Measurements): string {
   const rates = fitRates(measurements);
   const rows = [measurements.size, 4 * measurements.size].flatMap((size) =>
     WORKER_COUNTS.map((workers) => {
-      const [free, linked] = [Number.POSITIVE_INFINITY, TEN_GIGABITS].map((link) =>
-        projectRun(rates, size, workers, link),
-      );
+      const free = projectRun(rates, size, workers, Number.POSITIVE_INFINITY);
+      const linked = projectRun(rates, size, workers, TEN_GIGABITS);
       const { block, blocks, bytes, seconds } = free;
       const speedUp = projectRun(rates, size, 1, Number.POSITIVE_INFINITY).seconds / seconds;
       const cells = [workers, `${blocks} of ${block.rows} x ${block.cols}`, figure(bytes / 1e9), figure(seconds)];
       return [cubed(size), ...cells.map(String), `${figure(speedUp)}x`, figure(linked.seconds)];
     }),
   );
-  const [unit, submitter] = [rates.unit, rates.submitter].map((rate) => figure(1000 * rate));
+  const unit = figure(1000 * rates.unit);
+  const submitter = figure(1000 * rates.submitter);
   const titles = ["Modelled", "Workers", "Blocks", "Moved GB", "Seconds", "Speed-up", "Seconds at 10 Gbit/s"];
   return (
     `The model takes ${unit} ms a product of tiles, and ${submitter} ms of the ` +

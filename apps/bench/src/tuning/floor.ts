@@ -8,7 +8,7 @@ import { WorkCount } from "./work-count.ts";
 
 const ROUNDS = 41;
 const NTTS_PER_SAMPLE = 200;
-/** Far more than the caches hold. */
+/** The bytes that are read to time the memory: far more than the caches hold. */
 const STREAM_BYTES = 2 ** 28;
 
 function timeSync(work: () => void): number {
@@ -33,7 +33,10 @@ function readRow(contents: string, bytes: number, msPerByte: number): Row {
   };
 }
 
-/** The default 64-64-64 product beside the least that its NTTs and its reading could take. Call it before other work. */
+/**
+ * A table of the default 64-64-64 product beside the least that its NTTs and its reading could take. Call it before
+ * other work, since it must see the back end open its ring.
+ */
 export async function floorTable(): Promise<string> {
   const backend = currentBackend();
   const open = backend.open.bind(backend);

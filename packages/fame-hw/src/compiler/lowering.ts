@@ -18,8 +18,9 @@ export class Placeholder {
 /**
  * Takes the kernel commands that the CPU would run, and writes each as steps of a trace.
  *
- * Coefficients, between an inverse NTT and a forward one, are stored with their index bits rotated left by one. That saves
- * a permutation in each direction, and no word-by-word kernel can tell. Inputs and outputs must be in the NTT domain.
+ * Coefficients, between an inverse NTT and a forward one, are stored with their index bits rotated left by one. That
+ * saves a permutation in each direction, and no word-by-word kernel can tell. Inputs and outputs must be in the NTT
+ * domain.
  */
 export class Lowering {
   readonly #trace: Trace;

@@ -107,7 +107,8 @@ function checkCrossings({ top, order, writes }: Netlist): void {
   if (domains.length < 2) return;
   if (domains.length > MAX_DOMAINS)
     throw designError(
-      `${top.name} has ${domains.length} clock domains, and a design with over ${MAX_DOMAINS} clock domains cannot be checked. Use fewer.`,
+      `${top.name} has ${domains.length} clock domains, and a design with over ${MAX_DOMAINS} clock domains ` +
+        "cannot be checked. Use fewer.",
     );
   const sources = new Uint32Array(order.length);
   const domainsRead = (cells: readonly Cell[]): number => cells.reduce((bits, { index }) => bits | sources[index], 0);

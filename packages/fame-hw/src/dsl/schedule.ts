@@ -117,7 +117,8 @@ export function schedule(graph: Graph): number {
   const state = graph.nodes.find(({ op }) => op === "register")?.site ?? graph.memories[0]?.site;
   if (state) {
     throw designError(
-      `A pipeline holds no state of its own, and ${graph.name} has a register or a memory. Use an operator, or a module with a latency.`,
+      `A pipeline holds no state of its own, and ${graph.name} has a register or a memory. ` +
+        "Use an operator, or a module with a latency.",
       state,
     );
   }

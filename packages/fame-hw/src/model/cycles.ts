@@ -79,9 +79,10 @@ class UnitState {
 }
 
 /**
- * Reads the same instruction words as the hardware, and times each from the design's own latencies. Passes never wait
- * once started, so they are placed as soon as what they wait for is known. Of the transfers under way, the one that would
- * end first is then final, since every pass that is not yet placed starts later.
+ * Reads the same instruction words as the hardware, and times each from the design's own latencies.
+ *
+ * Passes never wait once started, so they are placed as soon as what they wait for is known. Of the transfers under
+ * way, the one that would end first is then final, since every pass that is not yet placed starts later.
  */
 class Timeline {
   readonly #hardware: Hardware;

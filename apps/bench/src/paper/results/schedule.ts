@@ -37,7 +37,10 @@ export function whyCannotRun({ trial, analysis }: Candidate, { full, memoryBytes
   return isOptional(trial) && !full ? "needs --full" : undefined;
 }
 
-/** Of the trials that fit in what is left, the one that leaves its set with the least time used. So both sets get some. */
+/**
+ * The next trial: of those that fit the budget, the one that leaves its set with the least time used. That shares the
+ * budget between the two sets.
+ */
 export function chooseNext(
   waiting: readonly Candidate[],
   spent: ReadonlyMap<SetName, number>,

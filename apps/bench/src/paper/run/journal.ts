@@ -34,7 +34,10 @@ export interface JournalOptions {
   readonly fresh: boolean;
 }
 
-/** Each finished step of a run, one to a line. An interrupted run resumes, and a full one carries on from a short one. */
+/**
+ * A file with each finished step of a run, one to a line. With it an interrupted run resumes, and a full one carries on
+ * from a short one.
+ */
 export class Journal {
   readonly resumed: number;
   readonly #path: string;

@@ -5,13 +5,13 @@ import { millisecondsOf, summarise, timed } from "../../statistics.ts";
 import type { Operation as ModelOperation, UnitCosts } from "../model.ts";
 import type { PaperSet } from "../published.ts";
 
-/** The keys in use take at least this much, so that they come from memory, as a real product's do, and not from cache. */
+/** The least size of the keys in use, so that they come from memory and not from cache, as a real product's do. */
 const KEY_BYTES = 100e6;
 const FEWEST_KEYS = 4;
-/** With more levels than this, one more or less changes little, and a single depth is measured. */
+/** The most levels of a set that is measured at several depths. With more, one level changes the costs little. */
 const FEW_LEVELS = 8;
 const DEPTHS = 3;
-/** A unit is sampled several times, each for this share of the time that a product is repeated for. */
+/** The length of one sample of an operation, as a share of the time that a product is repeated for. */
 const SAMPLE_SHARE = 1 / 8;
 
 type Operation = Parameters<Builder["emit"]>[0];
