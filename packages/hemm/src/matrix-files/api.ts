@@ -1,6 +1,7 @@
-import { describeValue, FameError } from "@fame/math/internal";
+import { FameError } from "@fame/math/internal";
 import { type Matrix, type MatrixLike, toMatrix } from "../matrix.ts";
-import { OUTPUT_FORMATS, type OutputFormat, type ReadOptions } from "./options.ts";
+import { checkOptions, FORMAT_RULES, PARSE_RULES } from "./check-options.ts";
+import type { OutputFormat, ReadOptions } from "./options.ts";
 import { parseAnyFile } from "./parse.ts";
 import { asOptions } from "./spelling.ts";
 import { matrixChunks } from "./write.ts";
@@ -29,6 +30,7 @@ export async function parseMatrix(
   content: Uint8Array | ArrayBuffer | string,
   options: ParseOptions = {},
 ): Promise<ParsedMatrix> {
+  checkOptions(options, PARSE_RULES);
   const { name = "input", ...rest } = options;
   const { matrix, notes } = await parseAnyFile(bytesOf(content), name, rest, asOptions);
   return { ...matrix, notes };
@@ -36,14 +38,9 @@ export async function parseMatrix(
 
 /** The bytes of a file that holds the matrix. */
 export async function formatMatrix(matrix: MatrixLike, options: FormatOptions = {}): Promise<Uint8Array> {
+  checkOptions(options, FORMAT_RULES);
   const plain = toMatrix(matrix);
   const { format = "csv", gzip, errorBound = (matrix as FormatOptions).errorBound ?? 0 } = options;
-  if (!OUTPUT_FORMATS.includes(format)) {
-    throw new FameError(
-      "invalid-input",
-      `format must be one of ${OUTPUT_FORMATS.join(", ")}, not ${describeValue(format)}.`,
-    );
-  }
   const chunks = [...(await matrixChunks(plain, { format, gzip, errorBound }))] as BlobPart[];
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
 }

@@ -24,7 +24,7 @@ const GAP = /\s+|(?:[#%]|```)[^\r\n]*/y;
 const CONTINUATION = /\.\.\.[ \t]*[\r\n]\s*/y;
 const CELL = /np\.\w+\((?<wrapped>[^()]*)\)|'(?<quoted>[^'\r\n]*)'|[^\s,;[\](){}]+/y;
 /** What JSON cannot hold: a semicolon, a tuple, a single quote, or two values or rows with no comma between them. */
-const NOT_JSON = /[;(']|[\w.]\s+[-+−.\w]|^\[\s*\[[^\]]*\]\s*\[/;
+const NOT_JSON = /[;(']|np\.|[\w.]\s+[-+−.\w]|^\[\s*\[[^\]]*\]\s*\[/;
 
 export function isArrayLiteral(text: string): boolean {
   const head = text.trimStart().slice(0, SNIFFED_CHARACTERS);

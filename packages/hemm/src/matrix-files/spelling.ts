@@ -4,7 +4,7 @@ export type Spelling = (message: string) => string;
 const SWITCHES: ReadonlySet<string> = new Set(["header", "row-labels", "comments"]);
 /** Quoted text, which is the file's own and stays as it is, or a flag with the value that follows it. */
 const QUOTE_OR_FLAG =
-  /"[^"]*"|--(no-)?([a-z]+(?:-[a-z]+)*)(?: (\d+|point|comma|semicolon|tab|space|columns|index|row|column|csv|json)\b)?/g;
+  /"[^"]*"|--(no-)?([a-z]+(?:-[a-z]+)*)(?: (\d+-?|point|comma|semicolon|tab|space|columns|index|row|column|csv|json)(?!\w))?/g;
 
 export const asFlags: Spelling = (message) => message;
 
@@ -17,5 +17,5 @@ function optionText(match: string, negated?: string, flag?: string, value?: stri
   const key = flag.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   if (SWITCHES.has(flag)) return `{ ${key}: ${!negated} }${value ? ` ${value}` : ""}`;
   if (value === undefined) return `options.${key}`;
-  return `{ ${key}: ${/^\d/.test(value) ? value : `"${value}"`} }`;
+  return `{ ${key}: ${/^\d+$/.test(value) ? value : `"${value}"`} }`;
 }

@@ -6,6 +6,7 @@ import type { DecimalMark } from "../options.ts";
 import type { Head } from "./header.ts";
 import { isPivotHeader } from "./numeric-header.ts";
 import { cellsOf, type Table } from "./rows.ts";
+import type { Row } from "./sample.ts";
 import { filledWidth, splitLine, WHITESPACE } from "./split.ts";
 import { MAX_LEVELS } from "./stacked-header.ts";
 
@@ -61,14 +62,21 @@ function placeHints(table: Table, head: Head, row: Line): string[] {
   if (index === 0) {
     const skip = `--skip-lines ${line} if the data start below it`;
     if (head.header || table.source.options.header === false) return [skip];
-    const pivot = isPivotHeader(head.sample[0]) ? ["--header --row-labels if this is a pivot table's header"] : [];
-    return [...pivot, "--header if this row names the columns", skip];
+    return [...pivotHints(head.sample[0]), "--header if this row names the columns", skip];
   }
   const footer = footerHints(table, row);
   const cells = cellsOf(table, row);
   const namesIndex = index > 0 && index <= MAX_LEVELS && filledWidth(cells) === 1 && isWord(cells[0]);
   if (footer.length > 0 || !namesIndex) return footer;
   return [`--skip-lines ${line} --row-labels if this line ends a header of several rows`];
+}
+
+/** A pivot table's header names each column of labels, and goes on with the values that it sorted. */
+function pivotHints(row: Row): string[] {
+  const labels = row.cells.findIndex((cell) => !isWord(cell));
+  if (labels < 1 || !isPivotHeader({ ...row, cells: row.cells.slice(labels - 1), width: row.width - labels + 1 }))
+    return [];
+  return [`--header ${labels > 1 ? `--columns ${labels + 1}-` : "--row-labels"} if this is a pivot table's header`];
 }
 
 /** Nothing is a footer that has rows of numbers below it. */

@@ -27,7 +27,9 @@ export function findHead(table: Table): Head {
   const rows = sampleRows(table);
   const stacked = stated === false ? undefined : findStackedHeader(table, rows);
   if (stacked) {
-    source.note(`skipped the header (lines ${rows[0].line} to ${rows[stacked.start - 1].line})`);
+    const lines =
+      stacked.start > 1 ? `lines ${rows[0].line} to ${rows[stacked.start - 1].line}` : `line ${rows[0].line}`;
+    source.note(`skipped the header (${lines})`);
     return { ...stacked, sample: rows.slice(stacked.start) };
   }
 

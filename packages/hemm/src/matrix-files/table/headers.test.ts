@@ -80,6 +80,9 @@ describe("a header of several rows", () => {
     ",v,w / ,mean,sum / g,, / x,1.5,2 / y,3,4",
     ",sum,sum / ,v,v / k,1,2 / g,, / x,1.5,2 / y,3,4",
     ",,v,v / k,,1,2 / g,h,, / x,1,1.5,2 / y,2,3,4",
+    "k,1,1 / j,p,q / g,, / 10,1.5,2 / 20,3,4",
+    "     0  1 / 0  1.5  2 / 1  3.0  4",
+    "j     p  q / h          / 10  1.5  2 / 20  3.0  4",
     ",v,v / ,1,2 / 0,1.5,2 / 1,3,4",
     "k    1  2 / g         / x  1.5  2 / y  3.0  4",
   ])("is skipped whole: %j", async (text) => expect(await read(file(text))).toBe("1.5 2 / 3 4"));
@@ -87,6 +90,7 @@ describe("a header of several rows", () => {
   test.each([
     ",v,w / k,1,1 / g,, / x,1.5,2 / y,3,4",
     ",v,w / k,1,1 / g,, / 10,1.5,2 / 20,3,4",
+    "g,h,1,2 / x,10,1.5,2 / x,20,3,4",
     "rater,1,2 / 10,1.5,2 / 20,3,4",
     "0    1.5 2 / 1    3 4 / dtype: float64",
   ])("or the advice leads to the matrix: %j", async (text) => {

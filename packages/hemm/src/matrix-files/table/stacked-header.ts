@@ -1,4 +1,4 @@
-/** The header of several rows that pandas writes for a pivot table, or for any frame with levels of columns. */
+/** The headers that pandas writes for a pivot table, for any frame with levels of columns, and in printing a frame. */
 import { isNumber, isWord } from "../numbers.ts";
 import { isPivotHeader } from "./numeric-header.ts";
 import type { Table } from "./rows.ts";
@@ -29,7 +29,7 @@ export function findStackedHeader({ delimiter }: Table, rows: readonly Row[]): S
   const namesIndex = (row: Row, i: number): boolean =>
     i > 0 && row.width < (rows[i + 1]?.width ?? 0) && row.cells.slice(0, row.width).every(isWord);
   const at = rows.slice(0, MAX_LEVELS + 1).findIndex(namesIndex);
-  if (at < 0) return withUnnamedIndex(rows);
+  if (at < 0) return delimiter === WHITESPACE ? ofPrintedFrame(rows) : withUnnamedIndex(rows);
   const levels = rows.slice(0, at);
   const header = levels[at - 1];
   const first = rows[at + 1];
@@ -41,14 +41,26 @@ export function findStackedHeader({ delimiter }: Table, rows: readonly Row[]): S
   let sure: boolean;
   if (delimiter === WHITESPACE) {
     // A printed frame writes NaN for a missing value, so the short row can only be the index's name.
-    sure = labelColumns === 1 && levels.every((level) => !level.cells.some(isNumber) || isPivotHeader(level));
-    sure &&= at > 1 || header.cells.some(isNumber);
+    const padded = rows[at].text.length === first.text.length;
+    const named = levels.every((level) => !level.cells.some(isNumber) || isPivotHeader(level));
+    sure = labelColumns === 1 && (padded || (named && (at > 1 || header.cells.some(isNumber))));
   } else {
     const padded = [...levels, rows[at]].every(({ cells }) => cells.length >= width);
-    const wordsOnly = levels.every((level) => namesOf(level).every(isWord));
-    sure = at > 1 && padded && header.width === width && (wordsOnly || groupsColumns(namesOf(levels[0])));
+    const wordsBelowTop = levels.slice(1).some((level) => namesOf(level).every(isWord));
+    sure = at > 1 && padded && header.width === width && (wordsBelowTop || groupsColumns(namesOf(levels[0])));
   }
   return sure ? { start: at + 1, width, header, labelColumns } : undefined;
+}
+
+/** print(frame) leaves the corner blank, numbers the rows from 0, and makes every line as long as the header. */
+function ofPrintedFrame([header, ...data]: readonly Row[]): StackedHeader | undefined {
+  if (data.length === 0 || !header.text.startsWith(" ")) return undefined;
+  const width = header.width + 1;
+  const named = header.cells.every((cell, i) => isWord(cell) || cell === String(i));
+  const indexed = data.every(
+    (row, i) => row.text.startsWith(`${i} `) && row.width === width && row.text.length === header.text.length,
+  );
+  return named && indexed ? { start: 1, width, header, labelColumns: 1 } : undefined;
 }
 
 /** With no names to write, pandas leaves that row out, and each level starts with a blank cell. */
