@@ -11,6 +11,7 @@ import { largestDifference, product, randomMatrix } from "../../tools/browser/te
 import { lacks } from "../../tools/harness/test-tools.ts";
 
 const FAME = fileURLToPath(new URL("../../apps/cli/bin/fame.js", import.meta.url));
+const MATRIX_FILES = new URL("../../packages/hemm/src/matrix-files/fixtures/", import.meta.url);
 const folder = mkdtempSync(join(tmpdir(), "fame-test-"));
 const at = (name) => join(folder, name);
 const run = promisify(execFile);
@@ -94,6 +95,15 @@ describe.skipIf(lacks("chromium"))("the page", () => {
   const shown = async () => (await page.locator("#entries td").allTextContents()).map(Number);
   const type = (side, value) => page.getByRole("textbox", { name: `Matrix ${side}` }).fill(value);
 
+  async function choose(side, option, value) {
+    const form = page.locator(`#${side}-options`);
+    if (!(await form.isVisible())) await page.getByText(`Options for reading ${side}`).click();
+    const control = form.locator(`[name=${option}]`);
+    await ((await control.evaluate(({ tagName }) => tagName)) === "SELECT"
+      ? control.selectOption(value)
+      : control.fill(value));
+  }
+
   async function open(what, name) {
     const [chooser] = await Promise.all([page.waitForEvent("filechooser"), button(`Open ${what}`).click()]);
     await chooser.setFiles(typeof name === "string" ? at(name) : name);
@@ -112,6 +122,32 @@ describe.skipIf(lacks("chromium"))("the page", () => {
       return [...new Set(heads.map((head) => /"kind":"([^"]+)"/.exec(head)?.[1]))].sort();
     });
   }
+
+  test("opens with a sample that one click multiplies, and reads files as the command does", async () => {
+    await visit(isolated);
+    await step("Run all steps");
+    const sample = async (side) =>
+      numbersIn(await page.inputValue(`#${side}-text`))
+        .slice(1)
+        .map((row) => row.slice(1));
+    expect(largestDifference(await shown(), product(await sample("A"), await sample("B")).flat())).toBeLessThan(1e-3);
+    expect(await text("A-notes")).toBe("skipped the header (line 1)\nskipped the row labels (column 1)");
+    expect(await text("warning")).toBe("");
+
+    await type("A", "0,1,2\n0.5,1.5,2.5\n3.5,4.5,5.5");
+    await eventually("A-state").toMatch(/could be column numbers.*\{ header: true \}/);
+    await choose("A", "header", "true");
+    await eventually("A-state").toBe("2 × 3");
+
+    await type("B", "[1; 0; 2]");
+    for (const name of ["real-pandas.xlsx", "real-deflated.npz", "real-bfloat16.safetensors", "real-pandas.csv.gz"]) {
+      await open("a file for matrix A", { name, mimeType: "", buffer: readFileSync(new URL(name, MATRIX_FILES)) });
+      await eventually("A-state").toBe(`${name}: 2 × 3`);
+    }
+    await choose("A", "columns", "4,3,2");
+    await step("Run all steps");
+    expect(largestDifference(await shown(), [6, -92])).toBeLessThan(1e-2);
+  });
 
   test("multiplies 64 x 64 matrices, and the command multiplies its files to the same bytes", async () => {
     await visit(isolated);
@@ -206,11 +242,12 @@ describe.skipIf(lacks("chromium"))("the page", () => {
 
   test("bad input is named, stays text, and changes nothing", async () => {
     await visit(isolated);
+    await type("A", "");
     expect(await press(page, "Run all steps")).toMatch(/Matrix A: Paste it/);
     await type("B", "1\t2\t3");
     for (const [value, message] of [
-      ["1,2\n3", /Matrix A: Line 2 has 1 cell/],
-      ["1,5\t2\n3\t4", /Decimal mark to comma/],
+      ["1,2\n3", /Matrix A, line 2, column 2: this row has 1 cell/],
+      ["1,234\t2\n3\t4", /\{ decimal: "comma" \}/],
       ["1\t<img src=x>", /"<img src=x>" is not a number/],
       ["1\t2", /A is 1 × 2 and B is 1 × 3/],
     ]) {
@@ -218,7 +255,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
       expect(await press(page, "Run all steps")).toMatch(message);
     }
     await open("a file for matrix A", "X.ct");
-    await eventually("A-state").toMatch(/X.ct: This is a key or a ciphertext/);
+    await eventually("A-state").toMatch(/X.ct: this is a FAME key or ciphertext/);
 
     const good = readFileSync(at("X.ct"));
     const file = (name, buffer) => ({ name, buffer, mimeType: "application/octet-stream" });
@@ -244,9 +281,9 @@ describe.skipIf(lacks("chromium"))("the page", () => {
   test("a change of input removes the result, and stops work on the old input", async () => {
     await visit(isolated);
     for (const slot of ["secret.key", "eval.key"]) expect(await open(slot, `cli/${slot}`)).toBe("");
-    await type("A", "1,5\t2\n3\t4");
+    await type("A", "1,500\t2\n3\t4");
     await type("B", "2\n-1");
-    await page.getByLabel("Decimal mark").selectOption("comma");
+    await choose("A", "decimal", "comma");
     await button("Run all steps").focus();
     await page.keyboard.press("Enter");
     expect(await settled(page)).toBe("");
@@ -264,7 +301,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(largestDifference(await shown(), [5, 10])).toBeLessThan(1e-4);
 
     // The page acts on each of these while the worker is part of the way through a product.
-    await page.getByLabel("Decimal mark").selectOption("point");
+    await choose("A", "decimal", "point");
     for (const side of "AB") await type(side, randomMatrix(65, 65).join("\n"));
     await step("Encrypt");
     for (const [id, event] of [

@@ -40,6 +40,8 @@ const { outputFiles } = await build({
   format: "esm",
   outdir: "site",
   write: false,
+  // The library's built files import some chunks only to fix their order.
+  logOverride: { "ignored-bare-import": "silent" },
 }).catch(() => fail("The page did not build. Run npm run setup first."));
 const files = new Map(outputFiles.map(({ path, contents }) => [`/${basename(path)}`, contents]));
 

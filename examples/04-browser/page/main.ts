@@ -1,14 +1,19 @@
 /// <reference lib="dom.iterable" />
 /** Connects the controls to the steps, and runs one step at a time. */
-import type { DecimalMark } from "../workers/table.ts";
+import { addFields, optionsIn } from "./read-options.ts";
 import { type Begin, KINDS, SIDES, type Side, type Slot, Steps } from "./steps.ts";
 import { element, show, write } from "./view.ts";
 
 const RANDOM_SIDE = 64;
+/** Loaves sold times what a loaf takes: the flour and the oven's time for each day. */
+const SAMPLE: Record<Side, string> = {
+  A: "day,rye,wheat,spelt\nMon,12,30,8\nTue,15,26,10\nWed,9,34,6\nThu,14,28,11",
+  B: "loaf,flour,hours\nrye,0.6,0.25\nwheat,0.5,0.15\nspelt,0.55,0.2",
+};
 const LOSS = "The secret key is not saved, and the files that you saved are useless without it. Discard it?";
 
 const steps = new Steps();
-const mark = element<HTMLSelectElement>("mark");
+const optionsForm = (side: Side): HTMLFormElement => element(`${side}-options`);
 const progress = element<HTMLProgressElement>("progress");
 let running: { readonly controller: AbortController; readonly usesInputs: boolean } | undefined;
 
@@ -47,7 +52,7 @@ async function changeInput(side: Side, source: string | File): Promise<void> {
   if (running?.usesInputs) running.controller.abort();
   if (!running) write("status");
   write("problem");
-  const read = steps.setInput(side, source, mark.value as DecimalMark);
+  const read = steps.setInput(side, source, optionsIn(optionsForm(side)));
   show(steps);
   await read;
   show(steps);
@@ -55,11 +60,12 @@ async function changeInput(side: Side, source: string | File): Promise<void> {
 
 function setText(side: Side, text: string, source: string | File = text): void {
   element<HTMLTextAreaElement>(`${side}-text`).value = text;
+  optionsForm(side).reset();
   changeInput(side, source);
 }
 
 function randomText(): string {
-  const entry = (): string => (2 * Math.random() - 1).toFixed(3).replace(".", mark.value === "comma" ? "," : ".");
+  const entry = (): string => (2 * Math.random() - 1).toFixed(3);
   return Array.from({ length: RANDOM_SIDE }, () => Array.from({ length: RANDOM_SIDE }, entry).join("\t")).join("\n");
 }
 
@@ -91,10 +97,10 @@ for (const side of SIDES) {
   const box = element<HTMLTextAreaElement>(`${side}-text`);
   box.addEventListener("input", () => changeInput(side, box.value));
   onFile(`${side}-open`, (file) => setText(side, "", file));
+  addFields(optionsForm(side));
+  optionsForm(side).addEventListener("input", () => changeInput(side, steps.inputs.get(side)?.source ?? ""));
+  setText(side, SAMPLE[side]);
 }
-mark.addEventListener("change", () => {
-  for (const [side, { source }] of [...steps.inputs]) changeInput(side, source);
-});
 for (const slot of Object.keys(KINDS) as Slot[]) {
   onFile(`${slot}-open`, (file) => run((begin) => steps.open(slot, file, begin), false));
   onClick(`${slot}-save`, () => {

@@ -1,9 +1,9 @@
 import type { BackendInfo, Matrix, WorkOptions } from "@fame/hemm";
+import type { ParsedMatrix, ParseOptions } from "@fame/hemm/matrix-files";
 import type { Packed } from "../workers/files.ts";
 import type { Owner } from "../workers/owner.ts";
 import type { Result } from "../workers/result.ts";
 import type { Server } from "../workers/server.ts";
-import type { DecimalMark, Table } from "../workers/table.ts";
 import { Remote } from "./remote.ts";
 
 export const SIDES = ["A", "B"] as const;
@@ -26,8 +26,10 @@ export interface Held extends Packed {
 
 export interface Input {
   readonly source: string | File;
+  /** What the reader's notes and errors start with. */
+  readonly name: string;
   readonly ready: Promise<void>;
-  table?: Table;
+  matrix?: ParsedMatrix;
   problem?: string;
 }
 
@@ -66,15 +68,16 @@ export class Steps {
     return this.#server.call("backendInfo", undefined);
   }
 
-  async setInput(side: Side, source: string | File, mark: DecimalMark): Promise<void> {
+  async setInput(side: Side, source: string | File, options: ParseOptions): Promise<void> {
     this.#set(`${side}.ct`, undefined);
     this.inputs.delete(side);
     if (typeof source === "string" && source.trim() === "") return;
-    const ready = this.#owner.call("read", { source, mark }).then(
-      (table) => void Object.assign(input, { table }),
+    const name = typeof source === "string" ? `Matrix ${side}` : source.name;
+    const ready = this.#owner.call("read", { source, options: { ...options, name } }).then(
+      (matrix) => void Object.assign(input, { matrix }),
       ({ message }: Error) => void Object.assign(input, { problem: message }),
     );
-    const input: Input = { source, ready };
+    const input: Input = { source, name, ready };
     this.inputs.set(side, input);
     await ready;
   }
@@ -148,7 +151,7 @@ export class Steps {
   }
 
   #matrix(side: Side): Matrix | undefined {
-    return this.inputs.get(side)?.table?.matrix;
+    return this.inputs.get(side)?.matrix;
   }
 
   async #matrices(sides: readonly Side[]): Promise<Matrix[]> {
@@ -156,7 +159,7 @@ export class Steps {
     return sides.map((side) => {
       const matrix = this.#matrix(side);
       if (matrix) return matrix;
-      throw new Error(`Matrix ${side}: ${this.inputs.get(side)?.problem ?? "Paste it, or open a file, first."}`);
+      throw new Error(this.inputs.get(side)?.problem ?? `Matrix ${side}: Paste it, or open a file, first.`);
     });
   }
 

@@ -31,11 +31,11 @@ function timeText(...origins: (Held["origin"] | undefined)[]): string {
 }
 
 function showInput(steps: Steps, side: Side): void {
-  const { source, table, problem } = steps.inputs.get(side) ?? {};
-  const file = source instanceof File ? `${source.name}: ` : "";
-  const reading = table ? `${shapeText(table.matrix)}${table.note ? `. ${table.note}` : ""}` : "Reading…";
-  write(`${side}-state`, source ? file + (problem ?? reading) : "Empty");
-  element(`${side}-state`).className = problem ? "bad" : table?.note ? "doubt" : "quiet";
+  const { source, name, matrix, problem } = steps.inputs.get(side) ?? {};
+  const file = source instanceof File ? `${name}: ` : "";
+  write(`${side}-state`, source ? (problem ?? file + (matrix ? shapeText(matrix) : "Reading…")) : "Empty");
+  element(`${side}-state`).className = problem ? "bad" : "quiet";
+  write(`${side}-notes`, matrix?.notes.map((note) => note.replace(`${name}: `, "")).join("\n"));
   const box = element<HTMLTextAreaElement>(`${side}-text`);
   box.ariaInvalid = String(problem !== undefined);
   box.placeholder = file ? "A file is in use. Type here to replace it." : "Paste cells from a spreadsheet, or CSV";

@@ -1,17 +1,16 @@
 /** The party that owns the data and the secret key. It is a worker only to keep the page responsive. */
 import { decrypt, encrypt, FameError, generateKeys, type ItemKind, type Matrix, type WorkOptions } from "@fame/hemm";
+import type { ParseOptions } from "@fame/hemm/matrix-files";
 import { answer, timed } from "./answer.ts";
 import { type Offer, pack, unpack } from "./files.ts";
+import { readInput } from "./input.ts";
 import { present } from "./result.ts";
-import { type DecimalMark, parseTable, textOf } from "./table.ts";
 
 /** More than the header of a secret key, a public key or a ciphertext. */
 const HEAD_BYTES = 2 ** 16;
 
 const owner = {
-  async read({ source, mark }: { source: string | Blob; mark: DecimalMark }) {
-    return parseTable(typeof source === "string" ? source : await textOf(source), mark);
-  },
+  read: ({ source, options }: { source: string | Blob; options: ParseOptions }) => readInput(source, options),
 
   /** Checks a file and copies it, so that it may then change on disk. */
   async open({ kind, ...offer }: Offer & { kind: ItemKind }) {
