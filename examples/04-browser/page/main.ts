@@ -64,6 +64,13 @@ function setText(side: Side, text: string, source: string | File = text): void {
   changeInput(side, source);
 }
 
+/** Left in place, the sample would be encrypted over the user's own ciphertexts, or multiplied with them. */
+function clearUnusedSample(): void {
+  for (const side of SIDES) {
+    if (steps.inputs.get(side)?.source === SAMPLE[side] && !steps.files.has(`${side}.ct`)) setText(side, "");
+  }
+}
+
 function randomText(): string {
   const entry = (): string => (2 * Math.random() - 1).toFixed(3);
   return Array.from({ length: RANDOM_SIDE }, () => Array.from({ length: RANDOM_SIDE }, entry).join("\t")).join("\n");
@@ -102,7 +109,10 @@ for (const side of SIDES) {
   setText(side, SAMPLE[side]);
 }
 for (const slot of Object.keys(KINDS) as Slot[]) {
-  onFile(`${slot}-open`, (file) => run((begin) => steps.open(slot, file, begin), false));
+  onFile(`${slot}-open`, (file) => {
+    if (KINDS[slot] === "ciphertext") clearUnusedSample();
+    return run((begin) => steps.open(slot, file, begin), false);
+  });
   onClick(`${slot}-save`, () => {
     save(slot, steps.files.get(slot)?.blob);
     steps.saved.add(slot);
@@ -112,7 +122,10 @@ const mayDiscardKeys = (): boolean => !steps.secretAtRisk || confirm(LOSS);
 onClick("random", () => {
   for (const side of SIDES) setText(side, randomText());
 });
-onClick("all", () => run((begin) => steps.runAll(begin)));
+onClick("all", async () => {
+  await run((begin) => steps.runAll(begin));
+  element("result").scrollIntoView({ block: "nearest" });
+});
 onClick("keys", () => mayDiscardKeys() && run((begin) => steps.makeKeys(begin), false));
 onClick("forget", () => mayDiscardKeys() && run(() => steps.forget(), false));
 onClick("encrypt", () => run((begin) => steps.encrypt(begin)));

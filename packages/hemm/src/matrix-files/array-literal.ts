@@ -34,8 +34,9 @@ export function isArrayLiteral(text: string): boolean {
   if (!/^[[({\s]+(?:[-+−]?(?:\.?\d|inf\b|nan\b)|true\b|false\b|np\.|')/i.test(body)) return false;
   // A table's title may be an assignment too.
   const closed = /[\])}`]\s*;?$/.test(text.trimEnd().slice(-SNIFFED_CHARACTERS));
-  if (opening.groups?.assignment || opening.groups?.call || body.startsWith("{")) return closed;
-  return !/["/]/.test(body) && (NOT_JSON.test(body.replace(/```.*/s, "")) || (closed && /^[#%]/.test(head)));
+  const prefixed = opening.groups?.assignment || opening.groups?.call || /^[#%]/.test(head);
+  if (prefixed || body.startsWith("{")) return closed;
+  return !/["/]/.test(body) && NOT_JSON.test(body.replace(/```.*/s, ""));
 }
 
 /** The values between two semicolons or line ends. */

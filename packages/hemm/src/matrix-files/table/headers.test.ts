@@ -38,6 +38,7 @@ describe("a header of numbers", () => {
     ["2020,2021 / 5,6", "2020 2021", "5 6"],
     ["400.5,401,401.5,402 / 7,3,9,1", "400.5 401 401.5 402", "7 3 9 1"],
     ["rater,101,205 / ann,4.5,3 / bob,2,5", "101 205", "4.5 3 / 2 5"],
+    ["user,0.5,1.5 / system,5,7", "0.5 1.5", "5 7"],
     ["user,30,10 / system,5,7", "30 10", "5 7"],
   ])("stays data where it may be, with a note that leads to the other reading: %j", async (text, first, rest) => {
     expect(await read(file(text))).toBe(`${first} / ${rest}`);

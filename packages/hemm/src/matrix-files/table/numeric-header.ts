@@ -112,7 +112,8 @@ export function isNumericHeader(table: Table, row: Row, below: readonly Row[]): 
 function signOfHeader(row: Row, below: readonly Row[]): string | undefined {
   const labels = firstColumn(below);
   // R quotes names and leaves numbers bare.
-  const allQuoted = /^(?:"[-\w.]*"[,;\t ]?)+$/.test(row.text.trim());
+  const allQuoted =
+    /^(?:"[-\w.]*"[,;\t ]?)+$/.test(row.text.trim()) && row.width > 1 && new Set(row.cells).size === row.cells.length;
   if (allQuoted && below.every(({ text }) => !text.replace(/^"[^"]*"/, "").includes('"') && /[^"]$/.test(text)))
     return "its numbers alone are quoted";
   if (!isPivotHeader(row) || labels.includes(row.cells[0])) return undefined;
@@ -120,8 +121,11 @@ function signOfHeader(row: Row, below: readonly Row[]): string | undefined {
   // One number always rises, so it must stand out in another way.
   const values = below.map(({ cells }) => cells[1] ?? "");
   const standsOut = row.width > 2 || (isInteger(row.cells[1]) && values.every(isDecimal));
-  const named = (keyed && namesRows(row.cells[0]) && !labels.some(namesRows)) || isAboveDates(row.cells[0], labels);
-  return named && standsOut ? "its first cell names the row labels" : undefined;
+  // "user,0.5,1.5" is likelier a row of times than a header.
+  const [corner, ...names] = filledCells(row);
+  const plausible = !KEY_NAME.test(corner) || names.every(isInteger);
+  const named = (keyed && namesRows(corner) && !labels.some(namesRows)) || isAboveDates(corner, labels);
+  return named && standsOut && plausible ? "its first cell names the row labels" : undefined;
 }
 
 function isAboveDates(corner: string, labels: readonly string[]): boolean {
