@@ -41,9 +41,6 @@ importers:
       papaparse:
         specifier: ^5.7.2
         version: 5.7.2
-      saxen:
-        specifier: ^11.2.0
-        version: 11.2.0
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
@@ -72,6 +69,9 @@ importers:
       playwright-core:
         specifier: ^1.66.1
         version: 1.66.1
+      saxen:
+        specifier: ^11.2.0
+        version: 11.2.0
       tsup:
         specifier: ^8.5.1
         version: 8.5.1(postcss@8.5.35)(tsx@4.23.16)(typescript@5.9.3)
@@ -196,13 +196,13 @@ importers:
       papaparse:
         specifier: ^5.7.2
         version: 5.7.2
-      saxen:
-        specifier: ^11.2.0
-        version: 11.2.0
     devDependencies:
       '@types/papaparse':
         specifier: ^5.5.3
         version: 5.5.3
+      saxen:
+        specifier: ^11.2.0
+        version: 11.2.0
 
   packages/math:
     dependencies:

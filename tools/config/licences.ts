@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import type { Plugin } from "esbuild";
 
 /** Matches the folder of the package that holds a path, and its name. */
@@ -11,20 +11,28 @@ function notice(folder: string, name: string): string {
   return `\n/*! This file includes ${name}.\n\n${readFileSync(join(folder, file), "utf8").trim()}\n*/\n`;
 }
 
-/** Ends a bundle with the licence of each package in it, as those licences require. */
+/** The notices of the outside packages that hold these files. */
+function noticesOf(inputs: readonly string[], workingFolder: string): string {
+  const packages = new Map<string, string>();
+  for (const path of inputs) {
+    const [folder, name] = PACKAGE.exec(path) ?? [];
+    if (folder && !name.startsWith("@fame/")) packages.set(resolve(workingFolder, folder), name);
+  }
+  return [...packages].map(([folder, name]) => notice(folder, name)).join("");
+}
+
+/** Ends each file of a bundle with the licence of each package in it, as those licences require. */
 export const bundledLicences: Plugin = {
   name: "bundled-licences",
   setup(build) {
     build.initialOptions.metafile = true;
-    build.onEnd(({ metafile, outputFiles: [bundle] = [] }) => {
-      if (!metafile || !bundle) return;
-      const packages = new Map<string, string>();
-      for (const path of Object.keys(Object.values(metafile.outputs)[0].inputs)) {
-        const [folder, name] = PACKAGE.exec(path) ?? [];
-        if (folder && !name.startsWith("@fame/")) packages.set(folder, name);
+    const workingFolder = build.initialOptions.absWorkingDir ?? process.cwd();
+    build.onEnd(({ metafile, outputFiles = [] }) => {
+      for (const [path, { inputs }] of Object.entries(metafile?.outputs ?? {})) {
+        const file = outputFiles.find((output) => output.path === resolve(workingFolder, path));
+        if (!file) throw new Error(`${path} was built, but cannot be found to take its licences.`);
+        file.contents = new TextEncoder().encode(file.text + noticesOf(Object.keys(inputs), workingFolder));
       }
-      const notices = [...packages].map(([folder, name]) => notice(folder, name));
-      bundle.contents = new TextEncoder().encode(bundle.text + notices.join(""));
     });
   },
 };
