@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { refusePastedKeys } from "./pasted-keys.ts";
 import { createProgram } from "./program.ts";
 import { exitOnSignals } from "./signals.ts";
 import { reportFailure } from "./terminal/failure.ts";
@@ -11,6 +12,7 @@ for (const stream of [process.stdout, process.stderr]) stream.on("error", () => 
 
 const args = process.argv.slice(2);
 try {
+  await refusePastedKeys(args);
   await (await createProgram(args)).parseAsync(args, { from: "user" });
 } catch (error) {
   const helped = error instanceof CommanderError && error.exitCode === 0;

@@ -7,6 +7,7 @@ export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";
 export { decodeUnchecked } from "./encoding/decoder.ts";
+export { Dither, type DitherPlace } from "./encoding/dither.ts";
 export { Encoder, type Target } from "./encoding/encoder.ts";
 export { recordEncryption } from "./encryption.ts";
 export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
@@ -21,6 +22,7 @@ export {
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields } from "./format/header.ts";
 export { droppedTo } from "./format/packed-ciphertext.ts";
+export { refuseTextCopy } from "./format/text-copy.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { expandedBytes, type KeyEntry } from "./keys/switching-key.ts";

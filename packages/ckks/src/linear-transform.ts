@@ -1,4 +1,5 @@
 import { Batch, checkFields, checkInteger, FameError, Recycler, Store } from "@fame/math/internal";
+import type { Dither } from "./encoding/dither.ts";
 import {
   type ComplexVector,
   checkedValues,
@@ -38,13 +39,15 @@ export function* recordTransformEncoding(
   diagonalAt: (offset: number) => ComplexVector,
   split: StepSplit | undefined,
   store: Store = new Store(),
+  dither?: Dither,
 ): Generator<void, LinearTransform> {
   const plan = planTransform(offsets, split);
   const working = new Recycler();
   const encoder = new Encoder(parameters, batch, target, store, working);
   const diagonals = new Map<number, Plaintext>();
-  for (const offset of offsets) {
-    diagonals.set(offset, encoder.factor(diagonalAt(offset), -plan.giantOf(offset) * plan.giantStep, true));
+  for (const [index, offset] of offsets.entries()) {
+    const shift = -plan.giantOf(offset) * plan.giantStep;
+    diagonals.set(offset, encoder.factor(diagonalAt(offset), shift, true, dither && { dither, index }));
     yield;
     working.rewind();
   }

@@ -7,7 +7,7 @@ import { log2 } from "./scale.ts";
  * the scale squared. With fewer than N / 2 slots, decoding averages the copies, so the variances shrink with `slots`.
  */
 export interface NoiseModel {
-  /** Rounding a plaintext's coefficients. Twice the mean, since real values put all of the error in the real part. */
+  /** Rounding a plaintext's coefficients with a dither, which gives each an error of variance 1/4. */
   readonly encoding: number;
   /** Rounding both polynomials: any Rescale or ModDown, merged or not. */
   readonly rounding: number;
@@ -21,7 +21,7 @@ export function noiseModel(parameters: Parameters, slots: number): NoiseModel {
   const { n, q, p } = parameters;
   const logP = log2(product(p));
   const weight = (2 * n) / 3;
-  const encoding = slots / 6;
+  const encoding = slots / 4;
   const rounding = (slots * (1 + weight)) / 12;
   const error = slots * ERROR_DEVIATION ** 2;
   const keySwitch: number[] = [];

@@ -30,7 +30,7 @@ export interface KeySummary {
   readonly secure: boolean;
 }
 
-export interface MatrixSummary extends Omit<EncryptedMatrix, "kind" | "fingerprint"> {
+export interface MatrixSummary extends Omit<EncryptedMatrix, "kind" | "fingerprint" | "warnings"> {
   /** On the spectral norm. */
   readonly normBound: number;
   readonly tiles: number;

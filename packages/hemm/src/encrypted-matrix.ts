@@ -9,7 +9,7 @@ export interface MatrixContents {
 
 const contents = new WeakMap<EncryptedMatrix, MatrixContents>();
 
-/** A matrix under encryption. It is immutable, and its fields are what anyone who holds it can see. */
+/** A matrix under encryption. It is immutable, and its fields, but for `warnings`, are what anyone who holds it can see. */
 export interface EncryptedMatrix {
   readonly kind: "ciphertext";
   readonly rows: number;
@@ -23,11 +23,13 @@ export interface EncryptedMatrix {
   readonly levelsLeft: number;
   /** How many more products with encrypted matrices those levels allow. */
   readonly productsLeft: number;
+  /** What `encrypt` noticed about the data. They are not stored or sent with the matrix, and a result has none. */
+  readonly warnings: readonly string[];
 }
 
 /** @internal The published types have the interface alone, so that facts and tiles stay free to change. */
 export const EncryptedMatrix = class {
-  constructor(facts: Facts, tiles: readonly Ciphertext[]) {
+  constructor(facts: Facts, tiles: readonly Ciphertext[], warnings: readonly string[] = []) {
     const shown: EncryptedMatrix = {
       kind: "ciphertext",
       ...visibleSize(facts),
@@ -36,12 +38,14 @@ export const EncryptedMatrix = class {
       errorBound: errorBoundOf(facts),
       levelsLeft: facts.level,
       productsLeft: Math.floor(facts.level / productDepth(facts.suite)),
+      warnings: Object.freeze([...warnings]),
     };
     contents.set(Object.freeze(Object.assign(this, shown)), { facts, tiles });
   }
 } as new (
   facts: Facts,
   tiles: readonly Ciphertext[],
+  warnings?: readonly string[],
 ) => EncryptedMatrix;
 
 export function contentsOf(matrix: EncryptedMatrix): MatrixContents {

@@ -1,8 +1,7 @@
 import { type Ciphertext, decrypt as decryptTile } from "@fame/ckks";
-import { decodeUnchecked, Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/internal";
+import { Dither, decodeUnchecked, Encoder, recordEncryption, toScale, Workspace } from "@fame/ckks/internal";
 import { FameError, Store } from "@fame/math/internal";
 import { pack, unpackInto } from "./algorithms/layout.ts";
-import { TAIL } from "./analysis/tail.ts";
 import { contentsOf, EncryptedMatrix } from "./encrypted-matrix.ts";
 import { Pacer, WORK_OPTIONS, type WorkOptions } from "./execution/pacer.ts";
 import { insideOf, type PublicKey, type SecretKey } from "./keys/keys.ts";
@@ -13,7 +12,9 @@ import { checkOptions } from "./options.ts";
 import { checkMemory } from "./resources.ts";
 import { boundOf, normOf } from "./tracking/bounds.ts";
 import { freshFacts } from "./tracking/facts.ts";
+import { lostDigitWarnings, smallColumnWarnings } from "./tracking/lost-digits.ts";
 import { roleFor } from "./tracking/roles.ts";
+import { checkSlots, UNDERSTATED_ERROR } from "./tracking/slot-checks.ts";
 
 export interface EncryptOptions extends WorkOptions {
   /** A limit on the size of the entries, in place of one taken from the data. The bound is public either way. */
@@ -29,6 +30,8 @@ export interface EncryptOptions extends WorkOptions {
 export interface DecryptedMatrix extends Matrix {
   /** Every entry is within this of the exact result. */
   readonly errorBound: number;
+  /** Names what has no significant digit, and says what to do. Empty for an ordinary result. */
+  readonly warnings: readonly string[];
 }
 
 export async function encrypt(
@@ -57,12 +60,13 @@ export async function encrypt(
   const target = { level: parameters.maxLevel, scale: toScale(facts.scale), slots: layout.slots };
   const store = new Store(limbs, parameters.n);
   const workspace = new Workspace(inner);
+  const dither = new Dither("input");
   const tiles: Ciphertext[] = [];
   while (tiles.length < count) {
     const encoder = new Encoder(parameters, workspace.batch, target, new Store(parameters.q.length, parameters.n));
     const value = recordEncryption(
       workspace,
-      encoder.whole({ real: pack(layout, matrix, tiles.length, magnitude) }),
+      encoder.whole({ real: pack(layout, matrix, tiles.length, magnitude) }, { dither, index: tiles.length }),
       inner,
     );
     tiles.push(workspace.keep(value, layout.slots, store));
@@ -71,7 +75,7 @@ export async function encrypt(
     await pacer.advance(1);
   }
   workspace.close();
-  return pacer.finish(new EncryptedMatrix(facts, tiles));
+  return pacer.finish(new EncryptedMatrix(facts, tiles, smallColumnWarnings(matrix, magnitude, suite.precision)));
 }
 
 export async function decrypt(
@@ -85,18 +89,16 @@ export async function decrypt(
   const { facts, tiles } = contentsOf(matrix);
   const stored = { rows: facts.rows, cols: facts.cols, data: new Float64Array(facts.rows * facts.cols) };
   const pacer = new Pacer(options, tiles.length);
+  const layout = layoutOf(facts.suite, facts.role);
+  let isWithinBound = true;
   for (const [index, tile] of tiles.entries()) {
-    const { real, imaginary } = decodeUnchecked(decryptTile(tile, insideOf(key).key));
-    // The imaginary parts are known to be zero, so they test the ciphertext, the key and the error model at once.
-    const limit = 2 * TAIL * facts.errors.imaginary;
-    if (!imaginary.every((x) => Math.abs(x) <= limit)) {
-      throw new FameError(
-        "damaged-file",
-        "The matrix does not decrypt to real numbers within its error bound, so it was altered or computed with altered keys. Compute it again.",
-      );
-    }
-    unpackInto(stored, layoutOf(facts.suite, facts.role), index, real, facts.magnitude);
+    const slots = decodeUnchecked(decryptTile(tile, insideOf(key).key));
+    if (!checkSlots(slots, layout, facts, index)) isWithinBound = false;
+    unpackInto(stored, layout, index, slots.real, facts.magnitude);
     await pacer.advance(1);
   }
-  return pacer.finish({ ...(facts.transposed ? transposed(stored) : stored), errorBound: matrix.errorBound });
+  const { errorBound } = matrix;
+  const result = facts.transposed ? transposed(stored) : stored;
+  const warnings = [...(isWithinBound ? [] : [UNDERSTATED_ERROR]), ...lostDigitWarnings(result, errorBound)];
+  return pacer.finish({ ...result, errorBound, warnings });
 }

@@ -1,5 +1,5 @@
 /** For the layers above, in Node: algorithms as data, products in blocks, and files. It may change in any release. */
-export { dedicateMemory } from "@fame/ckks/internal";
+export { dedicateMemory, refuseTextCopy } from "@fame/ckks/internal";
 export { ALGORITHMS } from "./algorithms/catalogue.ts";
 export { generalProduct, type TransformMethod } from "./algorithms/general.ts";
 export { pack, TILE, tight, tiled, unpackInto } from "./algorithms/layout.ts";

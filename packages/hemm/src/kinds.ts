@@ -38,6 +38,7 @@ export function wrongKind(subject: string, expected: readonly ItemKind[], found:
 function strangerText(value: unknown): string {
   if (value === undefined) return "missing";
   if (value instanceof Promise) return "a promise: await it first";
+  if (typeof value === "string") return "text: load the file, or decode the text to bytes and deserialize them";
   if (value instanceof ArrayBuffer || value instanceof Uint8Array) return "bytes: deserialize them first";
   if (KINDS.includes((value as Item | null)?.kind as ItemKind)) return COPY_TEXT;
   return "something else";

@@ -18,6 +18,12 @@ export interface Size {
   readonly cols: number;
 }
 
+/** The first row and column of a part of a matrix. */
+export interface Origin {
+  readonly top: number;
+  readonly left: number;
+}
+
 /** The sides of a product of an m x l matrix and an l x n one. */
 export type Shape = readonly [m: number, l: number, n: number];
 
@@ -45,18 +51,46 @@ export function cellName(index: number, cols: number): string {
 /** What structuredClone, postMessage or JSON leaves of a key or an encrypted matrix. */
 export const COPY_TEXT = "a copy of its public fields, with no data: send it with serialize and deserialize";
 
+const hasFields = (value: unknown, ...names: string[]): boolean =>
+  typeof value === "object" && value !== null && names.every((name) => name in value);
+
+const isComplex = (value: unknown): boolean =>
+  hasFields(value, "re", "im") || hasFields(value, "real", "imag") || hasFields(value, "real", "imaginary");
+
+const COMPLEX_CURE = "FAME computes on real numbers, so pass the real and imaginary parts as two matrices.";
+
+/** What an entry that is no finite number is, and what to do about it. Text is not quoted, since it is the user's data. */
+function entryFault(value: unknown): string {
+  if (isList(value))
+    return "a list, so the matrix is nested three deep. Pass one matrix, as an array of rows of numbers.";
+  if (isComplex(value)) return `a complex number. ${COMPLEX_CURE}`;
+  if (["string", "bigint", "boolean"].includes(typeof value)) return `a ${typeof value}. Convert it with Number().`;
+  return `${describeValue(value)}. Replace it with a finite number.`;
+}
+
+/** Refuses what is neither an array of rows nor `{ rows, cols, data }`, and names what it is where that helps. */
+function checkForm(input: unknown): void {
+  const isRows = Array.isArray(input) && (input.length === 0 || isList(input[0]));
+  if (isRows || (hasFields(input, "rows", "cols") && isList((input as Matrix).data))) return;
+  const first = isList(input) ? input[0] : undefined;
+  let cause = "";
+  if (isComplex(input) || isComplex(first)) cause = ` This holds complex numbers. ${COMPLEX_CURE}`;
+  else if (typeof first === "number")
+    cause = " This is a flat list: write a row as [list], or a column as list.map((x) => [x]).";
+  else if (isList((input as Matrix | undefined)?.data)) cause = " This has data, and lacks rows or cols.";
+  throw new FameError(
+    "invalid-input",
+    `Expected a matrix: an array of rows such as [[1, 2], [3, 4]], or { rows, cols, data }.${cause}`,
+  );
+}
+
 /** A checked copy, so that later changes to the caller's data do not matter. */
 export function toMatrix(input: MatrixLike): Matrix {
   if ((input as { kind?: unknown } | null)?.kind === "ciphertext")
     throw new FameError("wrong-kind", `This is no encrypted matrix, but ${COPY_TEXT}.`);
   const nested = Array.isArray(input) ? (input as ArrayLike<number>[]) : undefined;
   const flat = input as Matrix;
-  if (nested ? nested.length > 0 && !isList(nested[0]) : !isList(flat?.data)) {
-    throw new FameError(
-      "invalid-input",
-      "Expected a matrix: an array of rows such as [[1, 2], [3, 4]], or { rows, cols, data }.",
-    );
-  }
+  checkForm(input);
   const { rows, cols } = nested ? { rows: nested.length, cols: nested[0]?.length ?? 0 } : flat;
   checkSize({ rows, cols });
   if (!nested && flat.data.length !== rows * cols) {
@@ -78,11 +112,7 @@ export function toMatrix(input: MatrixLike): Matrix {
     for (let j = 0; j < cols; j++) {
       const value: unknown = source[start + j];
       if (!Number.isFinite(value)) {
-        const found = typeof value === "number" || value == null ? String(value) : `a ${typeof value}`;
-        throw new FameError(
-          "invalid-input",
-          `The entry at ${cellName(i * cols + j, cols)} is ${found}. Replace it with a finite number.`,
-        );
+        throw new FameError("invalid-input", `The entry at ${cellName(i * cols + j, cols)} is ${entryFault(value)}`);
       }
       data[i * cols + j] = value as number;
     }

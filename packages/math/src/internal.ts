@@ -1,5 +1,5 @@
 /** What the other FAME packages build on: recorded kernels and their memory. It may change in any release. */
-export { sha256, totalMemory, yieldToEventLoop } from "#platform";
+export { keyStream, sha256, totalMemory, yieldToEventLoop } from "#platform";
 export { checkFields, checkInteger, describeValue, invalidArgument, isList, isTypedArray } from "./arguments.ts";
 export { currentBackend, loadBackend, useBackend } from "./backends/select.ts";
 export { FameError } from "./errors.ts";

@@ -45,12 +45,7 @@ async function work(run: Run<Options>): Promise<Outcome> {
   const { rows, cols, data, errorBound } = matrix;
   const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
   if (!inReport) await writeOutput(out, await matrixChunks(matrix, { ...output, errorBound }));
-  if (data.every((value) => Math.abs(value) <= errorBound || round(value) === 0)) {
-    run.warn(
-      `No significant digit is left: with an error bound of ${boundText(errorBound)}, every entry could be 0. ` +
-        "Unless the result really is zero, make keys with a higher --precision, and keep any --bound tight.",
-    );
-  }
+  for (const warning of matrix.warnings) run.warn(warning);
   const row = (_: unknown, i: number): number[] => Array.from(data.subarray(i * cols, (i + 1) * cols), round);
   const result = inReport ? { data: Array.from({ length: rows }, row) } : { out, format };
   const writtenBound = errorBound + unit / 2;

@@ -47,6 +47,7 @@ export function define(command: Command): void {
         throw about([path], error);
       },
     );
+    for (const warning of result.warnings) run.warn(warning);
     return writeCiphertext(options.out, result);
   });
 }

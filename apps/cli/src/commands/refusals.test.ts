@@ -18,6 +18,7 @@ beforeAll(async () => {
   altered("A.ct", "flipped.ct", (bytes) => void bytes.writeUInt8(bytes[99_999] ^ 1, 99_999));
   altered("A.ct", "newer.ct", (bytes) => void bytes.writeUInt32LE(99, 8));
   altered("keys/eval.key", "short.key", (bytes) => bytes.subarray(0, 1e6));
+  write("secret.b64", read("keys/secret.key").toString("base64"));
   write("nan.csv", "1,2\n3,NaN\n");
   write("infinite.csv", "1,2\nInfinity,4\n");
 });
@@ -31,6 +32,8 @@ describe.concurrent("never silently wrong", () => {
     ["multiply A.ct A.ct --key other/eval.key", /A\.ct .* and other\/eval\.key .* different keygens/],
     ["decrypt A.ct --key other/secret.key", /A\.ct .* and other\/secret\.key .* different keygens/],
     ["multiply A.ct A.ct --key keys/secret.key", /keys\/secret\.key: .*evaluation key.*but it is a secret key/],
+    ["decrypt A.ct --key secret.b64", /secret\.b64: This is a base64 copy of a FAME key.*base64 -d/],
+    ["encrypt secret.b64 --key keys/public.key", /secret\.b64 is a base64 copy of a FAME key/],
     ["decrypt A.ct --key keys/public.key", /keys\/public\.key: .*secret key.*but it is a public key/],
     [`encrypt A.csv ${KEY}`, /keys\/eval\.key: .*public key.*but it is an evaluation key/],
     ["encrypt keys/secret.key --key keys/public.key", /keys\/secret\.key: .*FAME key or ciphertext/],
@@ -78,4 +81,24 @@ test("with --json, a refusal is one object", async () => {
 test("the name of a format that is not written is refused before any file is read", async () => {
   await refused("decrypt absent.ct --key absent.key -o x.mat", /writes no \.mat files\. Use \.csv/, { code: 2 });
   expect(exists("x.mat")).toBe(false);
+});
+
+test("a key pasted in place of its path is never quoted", async () => {
+  const text = String(read("secret.b64"));
+  for (const line of [`decrypt A.ct --key ${text}`, `decrypt A.ct --key=${text} --json`, text]) {
+    const { code, stdout, stderr } = await run(line);
+    expect(code).toBe(1);
+    expect(stdout + stderr).toMatch(/is a base64 copy/);
+    expect(stdout + stderr).not.toContain(text.slice(0, 8));
+  }
+});
+
+test("encrypt and decrypt name the digits that a small column loses", async () => {
+  write("people.csv", "age,income\n-10,-30000\n0,-10000\n10,40000\n");
+  const encrypting = await ok("encrypt people.csv --key keys/public.key -o X.ct");
+  expect(encrypting.stderr).toMatch(/warning: The entries of column 1 are over/);
+  await ok(`transpose X.ct ${KEY} -o Xt.ct`);
+  await ok(`multiply Xt.ct X.ct ${KEY} -o gram.ct`);
+  const { warnings } = JSON.parse((await ok("decrypt gram.ct --key keys/secret.key --json")).stdout);
+  expect(warnings).toEqual([expect.stringMatching(/No significant digit is left in diagonal entry 1/)]);
 });

@@ -12,8 +12,10 @@ const hash = v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/));
 const side = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_SIDE));
 const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
 
+const offset = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(MAX_SIDE));
+const originSchema = v.strictObject({ top: offset, left: offset });
 const plainSchema = v.pipe(
-  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive }),
+  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive, origin: v.optional(originSchema) }),
   v.check(({ rows, cols }) => rows * cols <= MAX_ENTRIES),
 );
 const panelSchema = v.strictObject({ file: hash, plain: v.optional(plainSchema) });

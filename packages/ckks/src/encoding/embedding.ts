@@ -39,7 +39,7 @@ export class Embedding {
     }
   }
 
-  /** Writes the 2n rounded coefficients whose slot j is `scale` times entry j + `shift` of the (repeating) values. */
+  /** Writes the 2n coefficients, not yet rounded, whose slot j is `scale` times entry j + `shift` of the (repeating) values. */
   toCoefficients(
     out: Float64Array,
     real: ArrayLike<number>,
@@ -59,8 +59,8 @@ export class Embedding {
     for (let k = 0; k < n; k++) {
       const x = work[2 * k] * factor;
       const y = work[2 * k + 1] * factor;
-      out[k] = Math.floor(x * twist[2 * k] + y * twist[2 * k + 1] + 0.5);
-      out[k + n] = Math.floor(y * twist[2 * k] - x * twist[2 * k + 1] + 0.5);
+      out[k] = x * twist[2 * k] + y * twist[2 * k + 1];
+      out[k + n] = y * twist[2 * k] - x * twist[2 * k + 1];
     }
   }
 

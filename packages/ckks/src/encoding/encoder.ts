@@ -14,6 +14,7 @@ import {
 import { checkParameters, logModulusAt, type Parameters, range, specialPrimes } from "../parameters.ts";
 import { checkedScale, log2, type Scale, type ScaleLike } from "../scale.ts";
 import type { Plaintext } from "../texts.ts";
+import { type DitherPlace, roundCoefficients } from "./dither.ts";
 import { Embedding } from "./embedding.ts";
 
 const FEWEST_SLOTS = 2 ** (MIN_LOG_N - 1);
@@ -95,7 +96,10 @@ function periodOf({ real, imaginary }: ComplexVector): number {
   return FEWEST_SLOTS;
 }
 
-/** Encodes trusted vectors, whose length divides `target.slots`, and records their NTTs in a batch. */
+/**
+ * Encodes trusted vectors, whose length divides `target.slots`, and records their NTTs in a batch. Coefficients are
+ * rounded to the nearest integer, unless the plaintext is given a place in a dither.
+ */
 export class Encoder {
   readonly #parameters: Parameters;
   readonly #batch: Batch;
@@ -123,8 +127,8 @@ export class Encoder {
   }
 
   /** With whole limbs, as adding and encrypting need. */
-  whole(values: ComplexVector): Plaintext {
-    const short = this.#embed(values, Math.max(FEWEST_SLOTS, this.#target.slots), 0);
+  whole(values: ComplexVector, place?: DitherPlace): Plaintext {
+    const short = this.#embed(values, Math.max(FEWEST_SLOTS, this.#target.slots), 0, place);
     const spread = new Float64Array(this.#parameters.n);
     for (let k = 0, gap = spread.length / short.length; k < short.length; k++) spread[k * gap] = short[k];
     return this.#reduce(spread, false);
@@ -134,13 +138,19 @@ export class Encoder {
    * The values rotated by `shift`, only for multiplying by. Values that repeat give short limbs, which are smaller,
    * quicker and more exact.
    */
-  factor(values: ComplexVector, shift: number, atSpecialPrimes: boolean): Plaintext {
-    return this.#reduce(this.#embed(values, periodOf(values), shift), atSpecialPrimes);
+  factor(values: ComplexVector, shift: number, atSpecialPrimes: boolean, place?: DitherPlace): Plaintext {
+    return this.#reduce(this.#embed(values, periodOf(values), shift, place), atSpecialPrimes);
   }
 
-  #embed({ real, imaginary }: ComplexVector, slots: number, shift: number): Float64Array {
+  #embed(
+    { real, imaginary }: ComplexVector,
+    slots: number,
+    shift: number,
+    place: DitherPlace | undefined,
+  ): Float64Array {
     const out = this.#coefficients.subarray(0, 2 * slots);
     Embedding.of(slots).toCoefficients(out, real, imaginary, this.#scale, shift);
+    roundCoefficients(out, place);
     return out;
   }
 

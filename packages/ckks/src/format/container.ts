@@ -1,4 +1,5 @@
 import { FameError, sha256 } from "@fame/math/internal";
+import { refuseTextCopy } from "./text-copy.ts";
 
 export const FORMAT_VERSION = 1;
 /** As in PNG, the high bit and the line ends show a transfer that treated the file as text. */
@@ -55,6 +56,7 @@ export class ContainerReader {
 
   *header(): Parser<unknown> {
     const prelude = Uint8Array.from(yield PRELUDE_BYTES);
+    refuseTextCopy("This", prelude);
     const wrong = MAGIC.filter((byte, i) => i < prelude.length && byte !== prelude[i]).length;
     if (wrong > 0 && (wrong > 3 || prelude.length < PRELUDE_BYTES)) {
       throw new FameError(

@@ -1,7 +1,9 @@
 import { FameError, invalidArgument, isTypedArray } from "@fame/math/internal";
 import type { Parser } from "./container.ts";
+import { refuseTextCopy } from "./text-copy.ts";
 
 function checkBytes(bytes: Uint8Array): void {
+  if (typeof bytes === "string") refuseTextCopy("This text", bytes);
   if (!isTypedArray(bytes, "Uint8Array")) throw invalidArgument("The file's bytes", "a Uint8Array", bytes);
 }
 

@@ -10,6 +10,10 @@ export interface Layout {
   readonly slots: number;
   tileCount(size: Size): number;
   holds(size: Size): boolean;
+  /** The size with the padding that products carry along. */
+  paddedSize(size: Size): Size;
+  /** For each slot of a tile, the largest size that its exact value can have, where entries are at most 1. */
+  slotLimits(size: Size, tile: number): Float64Array;
   /** Calls `visit` for each entry in a tile, with its slot and its row-major index. */
   forEachEntry(size: Size, tile: number, visit: (slot: number, index: number) => void): void;
 }
@@ -26,11 +30,23 @@ export const tilesAcross = (side: number): number => Math.ceil(side / TILE);
 /** How much of a side falls in tile number `index`. */
 export const sideWithin = (side: number, index: number): number => Math.min(TILE, side - index * TILE);
 
+/** A tile's slots: 1 where it has an entry, and `elsewhere` in the rest. */
+export function onesAt(layout: Layout, size: Size, tile: number, elsewhere = 0): Float64Array {
+  const slots = new Float64Array(layout.slots).fill(elsewhere);
+  layout.forEachEntry(size, tile, (slot) => {
+    slots[slot] = 1;
+  });
+  return slots;
+}
+
 /** A row-major grid of row-major 64 x 64 tiles, the same for left operands, right operands and results. */
 export const tiled: Layout = {
   slots: TILE * TILE,
   tileCount: ({ rows, cols }) => tilesAcross(rows) * tilesAcross(cols),
   holds: () => true,
+  paddedSize: ({ rows, cols }) => ({ rows: TILE * tilesAcross(rows), cols: TILE * tilesAcross(cols) }),
+  // A row that was repeated also fills the rows of padding below it.
+  slotLimits: (size, tile) => onesAt(tiled, { ...size, rows: size.rows > 1 ? tiled.paddedSize(size).rows : 1 }, tile),
   forEachEntry({ rows, cols }, tile, visit) {
     const [down, across] = [Math.floor(tile / tilesAcross(cols)), tile % tilesAcross(cols)];
     for (let i = 0; i < sideWithin(rows, down); i++) {
@@ -44,6 +60,10 @@ export const tiled: Layout = {
 export function tight(slots: number): Layout {
   return {
     slots,
+    paddedSize: (size) => size,
+    slotLimits(size, tile) {
+      return onesAt(this, size, tile);
+    },
     tileCount: () => 1,
     holds: ({ rows, cols }) => rows * cols <= slots,
     forEachEntry({ rows, cols }, _, visit) {

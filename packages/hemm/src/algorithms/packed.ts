@@ -4,7 +4,7 @@ import type { Shape } from "../matrix.ts";
 import { Builder } from "../program/builder.ts";
 import { LinearMap, type Put } from "../program/linear-map.ts";
 import type { Program, Side, ValueId } from "../program/program.ts";
-import type { Layout } from "./layout.ts";
+import { type Layout, onesAt } from "./layout.ts";
 
 // The tile product's method for one large matrix in one ciphertext, whose side need not divide the slot count. Rows then
 // do not wrap round, so b comes in copies that each serve a quarter of the side in shifts. Masks are as large as
@@ -24,6 +24,10 @@ export function packedLayout(shape: Shape): Layout {
   const { side, slots } = digitsOf(shape);
   return {
     slots,
+    paddedSize: () => ({ rows: side, cols: side }),
+    slotLimits(size, tile) {
+      return onesAt(this, size, tile);
+    },
     tileCount: () => 1,
     holds: ({ rows, cols }) => Math.max(rows, cols) <= side,
     forEachEntry({ rows, cols }, _, visit) {

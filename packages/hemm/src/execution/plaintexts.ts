@@ -1,5 +1,12 @@
 import type { EvaluationKeys, LinearTransform, Parameters, Plaintext } from "@fame/ckks";
-import { Encoder, expandedBytes, recordTransformEncoding, type Target, type Workspace } from "@fame/ckks/internal";
+import {
+  Dither,
+  Encoder,
+  expandedBytes,
+  recordTransformEncoding,
+  type Target,
+  type Workspace,
+} from "@fame/ckks/internal";
 import { type Allocator, Batch, type Limb, Store } from "@fame/math/internal";
 import { LRUCache } from "lru-cache";
 import type { LinearMap } from "../program/linear-map.ts";
@@ -39,6 +46,7 @@ export async function encodedMap(
     (offset) => map.diagonal(offset),
     map.split,
     store,
+    new Dither(`mask ${map.id}`),
   );
   let step = steps.next();
   for (; !step.done; step = steps.next()) {
@@ -77,8 +85,14 @@ export class BorrowedConstants implements Allocator {
     const { parameters, batch } = this.#workspace;
     const encoder = new Encoder(parameters, batch, target, this, this);
     const plaintexts: (Plaintext | undefined)[] = [];
+    const dithers = new Map<string, Dither>();
+    const encodeOne = ({ values, dither: name, index }: Constant): Plaintext => {
+      const dither = dithers.get(name) ?? new Dither(name);
+      dithers.set(name, dither);
+      return encoder.factor(values(), 0, false, { dither, index });
+    };
     for (const constant of constants) {
-      plaintexts.push(constant && encoder.factor(constant(), 0, false));
+      plaintexts.push(constant && encodeOne(constant));
       await pacer.advance();
     }
     await batch.runInSlices(() => pacer.report(0));

@@ -58,6 +58,6 @@ describe("format version 1", () => {
       covers(tileTranspose({ rows: m, cols: l }), 3);
     });
     fc.assert(property, { seed: 1, numRuns: 100 });
-    covers(tileBroadcast(1), 3);
+    covers(tileBroadcast(1, 1024), 3);
   });
 });

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
-import { openFile, parseStream } from "@fame/ckks/internal";
+import { openFile, parseStream, refuseTextCopy } from "@fame/ckks/internal";
 import { describeValue, FameError } from "@fame/math/internal";
 import type { Item, ItemByKind, ItemKind } from "../kinds.ts";
 import { checkOptions } from "../options.ts";
@@ -9,6 +9,7 @@ import { alreadyThere, writeAtomically } from "./atomic.ts";
 import { deserializeChunks, READ_OPTIONS, type ReadOptions, serializeChunks } from "./serialization.ts";
 
 const READ_BYTES = 2 ** 21;
+const LONGEST_PATH = 4096;
 
 export interface SaveOptions {
   /** Whether to replace an existing file. Default: only with an encrypted matrix, and only if the file is no key. */
@@ -23,8 +24,10 @@ export interface LoadOptions<K extends ItemKind = ItemKind> extends ReadOptions<
 /** Node's own refusal would quote the value, which may be a key's bytes. */
 function pathOf(path: string | URL): string {
   if (path instanceof URL) return fileURLToPath(path);
-  if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
-  const found = typeof path === "string" && path !== "" ? "binary data" : describeValue(path);
+  const isText = typeof path === "string" && path !== "";
+  if (isText) refuseTextCopy("The first argument, which must be the path of a file,", path);
+  if (isText && path.length <= LONGEST_PATH && !path.includes("\0")) return path;
+  const found = isText ? "binary data or a file's contents" : describeValue(path);
   throw new FameError("invalid-input", `The first argument must be the path of a file, not ${found}.`);
 }
 

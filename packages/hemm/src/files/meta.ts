@@ -5,7 +5,7 @@ import { ROLES } from "../algorithms/layout.ts";
 import { MAX_PRODUCTS } from "../keys/choose.ts";
 import { freshLevel, layoutOf, primeLevel, type Suite, scaleLimit } from "../keys/suite.ts";
 import { MAX_ENTRIES, MAX_SIDE, type Shape } from "../matrix.ts";
-import { type Facts, LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE } from "../tracking/facts.ts";
+import { type Facts, LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE, withErrorFloor } from "../tracking/facts.ts";
 
 /** This package's part of a file's header. */
 export function metaOf(suite: Suite, facts?: Facts): object {
@@ -69,5 +69,5 @@ export function readFacts(suite: Suite, header: Fields): Facts {
     slots: layout.slots,
   };
   for (const [name, value] of Object.entries(expected)) header.oneOf(name, [value]);
-  return facts;
+  return withErrorFloor(facts);
 }

@@ -1,3 +1,4 @@
+import { refuseTextCopy } from "@fame/ckks/internal";
 import type { Matrix } from "../matrix.ts";
 import { decodeText, startsWith } from "./decode.ts";
 import { checkFormat } from "./flags.ts";
@@ -73,6 +74,7 @@ function parseContent(source: Source, bytes: Uint8Array): Matrix {
   }
   const foreign = foreignFile(bytes);
   if (foreign) throw source.error(foreign);
+  refuseTextCopy(source.name, bytes);
   return parseTextFile(source, bytes);
 }
 

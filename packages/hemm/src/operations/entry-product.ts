@@ -43,7 +43,11 @@ export function planPlainEntryProduct(job: Job, plain: Plain): Job {
   const layout = layoutOf(facts.suite, facts.role);
   const known = bounds(facts, plain);
   const scale = canonicalScale(facts.suite, known.magnitude);
-  const constants = range(0, tileCountOf(facts)).map((tile) => () => ({ real: pack(layout, plain.matrix, tile) }));
+  const constants = range(0, tileCountOf(facts)).map((tile) => ({
+    values: () => ({ real: pack(layout, plain.matrix, tile) }),
+    dither: "entries",
+    index: tile,
+  }));
   const step = new Step(plainEntryProduct(layout.slots, constants), [job], facts.level, {
     constant: scale / facts.scale,
   });

@@ -23,7 +23,7 @@ export function restored(job: Job, operation: string): Job {
   requireLevels(1, `transposing an operand of ${operation}`, job);
   const { facts } = job;
   const step = new Step(tileTranspose(facts), [job], facts.level);
-  const errors = summed(facts.errors, addedBy(step.estimate()));
+  const errors = summed(facts.errors, addedBy(step.estimate(), 1, tiled.tileCount(facts)));
   return step.giving({ rows: facts.cols, cols: facts.rows, transposed: !facts.transposed, errors });
 }
 

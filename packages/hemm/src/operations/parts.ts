@@ -1,13 +1,10 @@
 import { range } from "@fame/ckks/internal";
 import { TILE, tilesAcross } from "../algorithms/layout.ts";
-import type { Size } from "../matrix.ts";
+import type { Origin, Size } from "../matrix.ts";
 import type { Plain } from "./plain.ts";
 
 /** A rectangle of a matrix, in entries. */
-export interface Region extends Size {
-  readonly top: number;
-  readonly left: number;
-}
+export type Region = Origin & Size;
 
 /** A region of a plaintext. It keeps the bounds of the whole, which hold for it too. */
 export function partOf(plain: Plain, { top, left, rows, cols }: Region): Plain {
@@ -17,7 +14,8 @@ export function partOf(plain: Plain, { top, left, rows, cols }: Region): Plain {
     const start = (top + i) * matrix.cols + left;
     data.set(matrix.data.subarray(start, start + cols), i * cols);
   }
-  return { ...plain, matrix: { rows, cols, data } };
+  const origin = { top: top + (plain.origin?.top ?? 0), left: left + (plain.origin?.left ?? 0) };
+  return { ...plain, matrix: { rows, cols, data }, origin };
 }
 
 /** Where a region's tiles are among those of the whole matrix. The region starts at the corner of a tile. */

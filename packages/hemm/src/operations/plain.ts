@@ -1,9 +1,9 @@
 import type { Ciphertext } from "@fame/ckks";
-import { Encoder, noiseModel, toScale } from "@fame/ckks/internal";
+import { Dither, Encoder, noiseModel, toScale } from "@fame/ckks/internal";
 import { Batch, Store } from "@fame/math/internal";
 import { pack } from "../algorithms/layout.ts";
 import { layoutOf, primeLevel, type Suite, tracksNorms } from "../keys/suite.ts";
-import type { Matrix } from "../matrix.ts";
+import type { Matrix, Origin } from "../matrix.ts";
 import { boundOf, normOf } from "../tracking/bounds.ts";
 import { type Facts, FLOAT_ERROR } from "../tracking/facts.ts";
 import { EXACT, type Operand } from "../tracking/propagation.ts";
@@ -13,6 +13,8 @@ import { type Job, tileBytes } from "./job.ts";
 export interface Plain extends Operand {
   readonly matrix: Matrix;
   readonly magnitude: number;
+  /** Where `matrix` starts in the whole operand, if it is a part of one. */
+  readonly origin?: Origin;
 }
 
 export function toPlain(matrix: Matrix, suite: Suite): Plain {
@@ -44,11 +46,13 @@ export function encoded({ matrix, magnitude, norm }: Plain, like: Facts, level: 
     needsKeys: false,
     async run({ pacer }) {
       const [batch, store] = [new Batch(parameters.ring), new Store()];
+      const dither = new Dither("term");
       const tiles: Ciphertext[] = [];
       while (tiles.length < layout.tileCount(matrix)) {
-        const { limbs } = new Encoder(parameters, batch, target, store).whole({
-          real: pack(layout, matrix, tiles.length),
-        });
+        const { limbs } = new Encoder(parameters, batch, target, store).whole(
+          { real: pack(layout, matrix, tiles.length) },
+          { dither, index: tiles.length },
+        );
         tiles.push({ parameters, fingerprint: "", ...target, parts: [limbs] });
         await batch.runInSlices();
         await pacer.advance();

@@ -44,7 +44,7 @@ export function programFor(suite: Suite, shape: Shape, level: number, whole: Sha
 export function programOf(factors: Factors, whole: Shape): Program {
   const { suite, left, right, level } = factors;
   const shape = shapeOf(factors);
-  if (isPlain(left)) return plainTileProduct(left.matrix, "left", shape[2], budgetAt(suite, level));
-  if (isPlain(right)) return plainTileProduct(right.matrix, "right", shape[0], budgetAt(suite, level));
+  if (isPlain(left)) return plainTileProduct(left.matrix, "left", shape[2], budgetAt(suite, level), left.origin);
+  if (isPlain(right)) return plainTileProduct(right.matrix, "right", shape[0], budgetAt(suite, level), right.origin);
   return programFor(suite, shape, level, whole);
 }

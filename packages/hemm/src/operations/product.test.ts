@@ -29,7 +29,7 @@ test.for(shapes.flatMap((shape) => ["neither", "left", "right"].map((plain) => [
     const [a, b] = [factors.left, factors.right].map((each) => each.facts ?? each);
     const growth = growthOf(a, b, l);
     expect((whole.scale * growth) / facts.scale).toBeCloseTo(1, 12);
-    for (const [name, value] of Object.entries(productErrors(a, b, shape, whole)))
+    for (const [name, value] of Object.entries(productErrors(a, b, l, facts, whole)))
       expect(value / growth / facts.errors[name]).toBeCloseTo(1, 10);
   },
 );

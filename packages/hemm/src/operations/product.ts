@@ -48,7 +48,7 @@ export function outcomeOf(factors: Factors, whole: Shape = shapeOf(factors)): Ou
   const { suite, level, transposed } = factors;
   const [a, b] = [factors.left, factors.right].map((factor) => (isPlain(factor) ? factor : factor.facts));
   const shape = shapeOf(factors);
-  const size = { rows: shape[0], cols: shape[2] };
+  const size = { suite, rows: shape[0], cols: shape[2] };
   checkSize(size, "The result");
   const growth = growthOf(a, b, shape[1]);
   const magnitude = checkMagnitude(a.magnitude * b.magnitude * growth);
@@ -59,7 +59,6 @@ export function outcomeOf(factors: Factors, whole: Shape = shapeOf(factors)): Ou
   const gains = gainsFor(factors, scale / growth / new Step(program, operands, level).estimate().scale);
   const step = new Step(program, operands, level, gains);
   const facts = checked({
-    suite,
     ...size,
     transposed,
     role: suite.algorithm.scheme && "result",
@@ -67,7 +66,7 @@ export function outcomeOf(factors: Factors, whole: Shape = shapeOf(factors)): Ou
     magnitude,
     scale,
     norm: Math.max(1, Math.min((a.norm * b.norm) / growth, paddedRoot(size))),
-    errors: scaled(productErrors(a, b, shape, step.estimate()), 1 / growth),
+    errors: scaled(productErrors(a, b, shape[1], size, step.estimate()), 1 / growth),
   });
   return { facts, gains, program: sample === factors ? program : undefined };
 }

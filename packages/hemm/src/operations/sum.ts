@@ -103,17 +103,10 @@ export function planBroadcast(vector: Job, rows: number): Job {
   requireTiles(vector.facts.suite, "adding a row vector");
   const upright = vector.facts.transposed ? restored(vector, "the sum") : vector;
   const { facts } = upright;
-  const step = new Step(tileBroadcast(tileCountOf(facts)), [upright], facts.level);
+  const step = new Step(tileBroadcast(tileCountOf(facts), tilesAcross(rows)), [upright], facts.level);
   // Each slot gets the noise of all 64 rows, and the same noise is then in every row.
   const copies = Math.sqrt(TILE * tilesAcross(rows));
   const row = summed(scaled(facts.errors, Math.sqrt(TILE)), addedBy(step.estimate()));
   const errors = { ...scaled(row, copies), deviation: Math.min(row.spread, row.deviation * Math.sqrt(TILE)) };
-  const once = step.giving({ errors });
-  return {
-    ...reread(once, { rows, norm: facts.norm * copies }),
-    async run(context) {
-      const tiles = await once.run(context);
-      return Array.from({ length: tilesAcross(rows) }, () => tiles).flat();
-    },
-  };
+  return step.giving({ rows, norm: facts.norm * copies, errors });
 }

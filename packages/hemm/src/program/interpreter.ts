@@ -56,7 +56,7 @@ export function interpret(program: Program, inputs: readonly Vector[]): Slots[] 
           const factors =
             instruction.op === "multiply"
               ? right
-              : instruction.factors.map((factor) => factor && whole(slots, factor()));
+              : instruction.factors.map((factor) => factor && whole(slots, factor.values()));
           return range(0, m * n).map((at) => {
             const out = build(slots, (part, x) => into?.[at][part][x] ?? 0);
             for (let k = 0; k < inner; k++) {

@@ -1,5 +1,6 @@
 import type { StepSplit } from "@fame/ckks";
 import { planTransform, type TransformPlan } from "@fame/ckks/internal";
+import { sha256 } from "@fame/math/internal";
 import { LRUCache } from "lru-cache";
 
 /** Slot values. A vector shorter than the slot count repeats. */
@@ -22,8 +23,7 @@ const maps = new LRUCache<string, LinearMap>({ max: 512 });
 
 /** A sparse matrix over the slots, by diagonals. They are derived from the index map, never from a formula. */
 export class LinearMap {
-  /** Equal ids mean equal maps, so an encoding can be reused. */
-  readonly id: string;
+  #id: string | undefined;
   readonly slots: number;
   readonly split: StepSplit | undefined;
   readonly offsets: readonly number[];
@@ -37,13 +37,13 @@ export class LinearMap {
 
   /** `name` must determine what `describe` puts. A map with no entries is not allowed. */
   static of(name: string, options: MapOptions, describe: (put: Put) => void): LinearMap {
-    const id = [name, options.slots, options.split?.babySteps, options.split?.stride].join("/");
-    const map = maps.get(id) ?? new LinearMap(id, options, describe);
-    maps.set(id, map);
+    const key = [name, options.slots, options.split?.babySteps, options.split?.stride].join("/");
+    const map = maps.get(key) ?? new LinearMap(options, describe);
+    maps.set(key, map);
     return map;
   }
 
-  private constructor(id: string, { slots, split, wrap = true }: MapOptions, describe: (put: Put) => void) {
+  private constructor({ slots, split, wrap = true }: MapOptions, describe: (put: Put) => void) {
     const entries = new Map<number, number[]>();
     const [realSums, imaginarySums, squares] = [0, 1, 2].map(() => new Float64Array(slots));
     describe((slot, source, real = 1, imaginary = 0) => {
@@ -54,7 +54,6 @@ export class LinearMap {
       imaginarySums[slot] += Math.abs(imaginary);
       squares[slot] += real * real + imaginary * imaginary;
     });
-    this.id = id;
     this.slots = slots;
     this.split = split;
     this.entries = entries;
@@ -62,6 +61,20 @@ export class LinearMap {
     this.plan = planTransform(this.offsets, split);
     this.gain = Math.sqrt(realSums.reduce((most, x, i) => Math.max(most, x * x + imaginarySums[i] ** 2), 0));
     this.power = squares.reduce((most, x) => Math.max(most, x), 0);
+  }
+
+  /** A hash of the map's contents. Maps with equal ids share an encoding, and so share its rounding errors. */
+  get id(): string {
+    if (this.#id === undefined) {
+      const head = [this.slots, this.split?.babySteps ?? 0, this.split?.stride ?? 1];
+      const diagonals = this.offsets.map((offset) => this.entries.get(offset) as number[]);
+      const lengths = diagonals.map((triples) => triples.length);
+      const parts = [head, this.offsets, lengths, ...diagonals].map(
+        (part) => new Uint8Array(new Float64Array(part).buffer),
+      );
+      this.#id = Array.from(sha256(...parts), (byte) => byte.toString(16).padStart(2, "0")).join("");
+    }
+    return this.#id;
   }
 
   diagonal(offset: number): Vector {

@@ -5,7 +5,15 @@ import type { LinearMap, Vector } from "./linear-map.ts";
 export type ValueId = number;
 
 /** Plaintext slots, made on demand. Their real and imaginary parts are at most 1 in size. */
-export type Constant = () => Vector;
+export interface Constant {
+  values(): Vector;
+  /**
+   * The name of its dither, and its index there. No two constants of an operation share both, and a constant has the
+   * same ones in a block of a product as in the whole.
+   */
+  readonly dither: string;
+  readonly index: number;
+}
 
 /** Which of a product's two operands a mask belongs to. The executor tunes the result's scale through those masks. */
 export type Side = "left" | "right";

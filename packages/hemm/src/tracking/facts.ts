@@ -79,9 +79,19 @@ export function checkMagnitude(magnitude: number): number {
   throw new FameError("too-large", `The entries could be too ${size} for float64. Scale the matrices ${change} first.`);
 }
 
-/** Refuses a result that would be mostly noise. */
+/** The same facts, with no error below that of one rounding at their scale. A header cannot claim less. */
+export function withErrorFloor(facts: Facts): Facts {
+  const { suite, scale, errors } = facts;
+  const floor = Math.sqrt(noiseModel(suite.parameters, layoutOf(suite).slots).rounding) / scale;
+  const deviation = Math.max(floor, errors.deviation);
+  const spread = Math.max(floor, errors.spread);
+  const imaginary = Math.max(floor, errors.imaginary);
+  return { ...facts, errors: { deviation, spread, imaginary } };
+}
+
+/** Refuses a result whose error could be a large share of its bound. */
 export function checked(facts: Facts): Facts {
-  if (TAIL * facts.errors.deviation <= LARGEST_ERROR) return facts;
+  if (TAIL * facts.errors.deviation <= LARGEST_ERROR) return withErrorFloor(facts);
   throw new FameError(
     "budget-exhausted",
     "The result would be mostly noise. Make keys with a higher precision (--precision), and encrypt again.",

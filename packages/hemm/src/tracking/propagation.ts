@@ -1,7 +1,7 @@
-import { TILE } from "../algorithms/layout.ts";
 import type { Estimate } from "../analysis/noise.ts";
 import { TAIL } from "../analysis/tail.ts";
-import type { Shape, Size } from "../matrix.ts";
+import { layoutOf, type Suite } from "../keys/suite.ts";
+import type { Size } from "../matrix.ts";
 import { type Errors, FLOAT_ERROR } from "./facts.ts";
 
 // How the operands' errors reach a result. Operands may be related, as in A times A, so deviations add and variances
@@ -14,9 +14,17 @@ export interface Operand {
   readonly errors: Errors;
 }
 
-/** The square root of the number of slots that a matrix's tiles have. */
-export function paddedRoot({ rows, cols }: Size): number {
-  return TILE * Math.sqrt(Math.ceil(rows / TILE) * Math.ceil(cols / TILE));
+type Placed = Size & { readonly suite: Suite };
+
+/** The square root of the number of entries that a matrix has, with its padding. */
+export function paddedRoot(matrix: Placed): number {
+  const { rows, cols } = layoutOf(matrix.suite).paddedSize(matrix);
+  return Math.sqrt(rows * cols);
+}
+
+function paddedSide(matrix: Placed): number {
+  const { rows, cols } = layoutOf(matrix.suite).paddedSize(matrix);
+  return Math.max(rows, cols);
 }
 
 export function scaled(errors: Errors, factor: number): Errors {
@@ -28,19 +36,28 @@ export function summed(...terms: Errors[]): Errors {
   return { deviation: total("deviation"), spread: total("spread"), imaginary: total("imaginary") };
 }
 
-/** A program's own errors, where each source of noise reaches at most `reach` entries. */
-export function addedBy({ realVariance, imaginaryVariance }: Estimate, reach = 1): Errors {
-  const deviation = Math.sqrt(realVariance) + FLOAT_ERROR;
+/**
+ * A program's own errors, where each source of noise reaches at most `reach` entries. The error in one slot of a mask
+ * reaches `maskReach`, since the mask serves many tiles.
+ */
+export function addedBy(
+  { realVariance, imaginaryVariance, maskVariance }: Estimate,
+  reach = 1,
+  maskReach = reach,
+): Errors {
+  const spreadOf = (variance: number): number =>
+    Math.sqrt(variance * reach + Math.min(variance, maskVariance) * (maskReach - reach)) +
+    FLOAT_ERROR * Math.sqrt(reach);
   return {
-    deviation,
-    spread: deviation * Math.sqrt(reach),
-    imaginary: (Math.sqrt(imaginaryVariance) + FLOAT_ERROR) * Math.sqrt(reach),
+    deviation: Math.sqrt(realVariance) + FLOAT_ERROR,
+    spread: spreadOf(realVariance),
+    imaginary: spreadOf(imaginaryVariance),
   };
 }
 
 /** An error that is sure to be at most `share` times the matrix itself. */
-export function biasOf(share: number, norm: number, size: Size): Errors {
-  const spread = (share * Math.min(paddedRoot(size), norm * Math.sqrt(Math.max(TILE, size.rows, size.cols)))) / TAIL;
+export function biasOf(share: number, norm: number, size: Placed): Errors {
+  const spread = (share * Math.min(paddedRoot(size), norm * Math.sqrt(paddedSide(size)))) / TAIL;
   return { deviation: share / TAIL, spread, imaginary: 0 };
 }
 
@@ -56,7 +73,7 @@ export function growthOf(a: Operand, b: Operand, inner: number): number {
  * The errors of a matrix product, over the product of its operands' magnitudes. Between two encrypted matrices the
  * imaginary errors turn real; with a real plaintext they stay imaginary.
  */
-export function productErrors(a: Operand, b: Operand, [m, l, n]: Shape, estimate: Estimate): Errors {
+export function productErrors(a: Operand, b: Operand, l: number, result: Placed, estimate: Estimate): Errors {
   // A program that ends by taking the real part leaves only its last rounding in the imaginary parts.
   const cleaned = estimate.imaginaryVariance < estimate.realVariance;
   const plain = !cleaned && (a.errors === EXACT || b.errors === EXACT);
@@ -69,8 +86,10 @@ export function productErrors(a: Operand, b: Operand, [m, l, n]: Shape, estimate
     };
   };
   const both = TAIL * l * (a.errors.deviation + a.errors.imaginary) * (b.errors.deviation + b.errors.imaginary);
-  const root = paddedRoot({ rows: m, cols: n });
-  const added = addedBy(estimate, Math.max(TILE, m, n));
+  const root = paddedRoot(result);
+  const layout = layoutOf(result.suite);
+  const reach = paddedSide(result);
+  const added = addedBy(estimate, reach, Math.max(reach, layout.tileCount(result) * Math.sqrt(layout.slots)));
   const total = summed(through(a, b), through(b, a), added, { deviation: both, spread: both * root, imaginary: 0 });
   const spread = Math.min(total.spread, total.deviation * root);
   return {
@@ -80,7 +99,7 @@ export function productErrors(a: Operand, b: Operand, [m, l, n]: Shape, estimate
   };
 }
 
-export function entryProductErrors(a: Errors, b: Errors, size: Size): Errors {
+export function entryProductErrors(a: Errors, b: Errors, size: Placed): Errors {
   const both = TAIL * (a.deviation + a.imaginary) * (b.deviation + b.imaginary);
   const spread = both * paddedRoot(size);
   return summed(a, b, { deviation: both, spread, imaginary: spread });

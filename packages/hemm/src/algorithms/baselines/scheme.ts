@@ -1,6 +1,6 @@
 import type { Shape, Size } from "../../matrix.ts";
 import type { Side, ValueId } from "../../program/program.ts";
-import { type Layout, pack, type Role } from "../layout.ts";
+import { type Layout, onesAt, pack, type Role } from "../layout.ts";
 import type { Circuit } from "./circuit.ts";
 
 /** The slots of the smallest ring that keys are made in. A variant that stays within them costs no larger ring. */
@@ -35,6 +35,11 @@ function placement(slots: number, size: Size, describe: (place: Place) => void):
   return {
     slots,
     size,
+    paddedSize: (own) => own,
+    // The baselines leave partial sums in the slots that hold no entry.
+    slotLimits(_, tile) {
+      return onesAt(this, size, tile, Number.POSITIVE_INFINITY);
+    },
     tileCount: () => 1,
     holds: ({ rows, cols }) => rows === size.rows && cols === size.cols,
     forEachEntry: (_, __, visit) => describe((slot, row, column) => visit(slot, row * size.cols + column)),

@@ -1,5 +1,5 @@
 import { range } from "@fame/ckks/internal";
-import type { Matrix } from "../../matrix.ts";
+import type { Matrix, Origin } from "../../matrix.ts";
 import { Builder } from "../../program/builder.ts";
 import type { Vector } from "../../program/linear-map.ts";
 import type { Constant, Program, Side, ValueId } from "../../program/program.ts";
@@ -69,12 +69,14 @@ function accumulate(builder: Builder, { left, right, sums }: Block<Map<number, V
 /**
  * The product of an encrypted matrix with a plaintext one on its `side`, whose entries are at most 1 in size: a sum of
  * diagonals times rotations, with no skew and no relinearisation. Depth 1. `lines` is the encrypted matrix's other side.
+ * `origin` is where `plain` starts in the whole operand, which its dithers are named after.
  */
 export function plainTileProduct(
   plain: Matrix,
   side: Side,
   lines: number,
   budget: number = Number.MAX_SAFE_INTEGER,
+  origin: Origin = { top: 0, left: 0 },
 ): Program {
   const [innerSide, outerSide] = side === "right" ? [plain.rows, plain.cols] : [plain.cols, plain.rows];
   const grid = [tilesAcross(lines), tilesAcross(innerSide), tilesAcross(outerSide)] as const;
@@ -97,7 +99,9 @@ export function plainTileProduct(
       right(t, j) {
         const diagonal = side === "right" ? columnDiagonal : rowDiagonal;
         const offsets = offsetsOf(side, sideWithin(innerSide, t), sideWithin(outerSide, j));
-        return new Map(offsets.map((z) => [z, () => diagonal(plain, t, j, z)]));
+        const [down, across] = side === "right" ? [t, j] : [j, t];
+        const dither = `${side} factor ${origin.top + TILE * down} ${origin.left + TILE * across}`;
+        return new Map(offsets.map((z) => [z, { values: () => diagonal(plain, t, j, z), dither, index: z + TILE }]));
       },
       accumulate: (block) => accumulate(builder, block),
       finish(sums) {

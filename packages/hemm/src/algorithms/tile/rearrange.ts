@@ -1,6 +1,6 @@
 import { range } from "@fame/ckks/internal";
 import type { Size } from "../../matrix.ts";
-import { forEachOutput } from "../../program/builder.ts";
+import { Builder, forEachOutput } from "../../program/builder.ts";
 import { LinearMap } from "../../program/linear-map.ts";
 import type { Program } from "../../program/program.ts";
 import { sideWithin, TILE, tiled, tilesAcross } from "../layout.ts";
@@ -20,14 +20,33 @@ export function tileTranspose(size: Size): Program {
   });
 }
 
-/** Copies the first row of each tile, whose other rows are zero, into all 64, by doubling. Depth 0. */
-export function tileBroadcast(tiles: number): Program {
-  return forEachOutput(SLOTS, tiles, tiles, (builder, tile) => {
-    const doubled = [1, 2, 4, 8].reduce(
-      (rows, count) => builder.sum(rows, builder.emit({ op: "shift", step: count * DOWN }, rows)),
-      tile,
-    );
-    const copies = new Map(range(0, TILE / BABY_STEPS).map((g) => [g, doubled]));
-    return builder.emit({ op: "rescale", levels: 0 }, builder.shiftedSum(copies, BABY_STEPS * DOWN));
-  });
+/** The rotations by whole rows that have keys at every level. */
+const ROW_STEPS = [1, 2, 4, 8, 16].map((rows) => rows * DOWN);
+
+/** Route number `index` among all the routes of those rotations, the shortest first. */
+function rowRoute(index: number): number[] {
+  if (index === 0) return [];
+  return [...rowRoute(Math.floor((index - 1) / ROW_STEPS.length)), ROW_STEPS[(index - 1) % ROW_STEPS.length]];
+}
+
+/**
+ * Copies the first row of each tile, whose other rows are zero, into all the rows of `down` tiles. Depth 0.
+ *
+ * Equal ciphertexts would get equal noise in every later step, and a sum over them would pile it up. So each copy is
+ * rotated by whole rows along a route of its own, which changes the ciphertext and leaves its slots as they are.
+ */
+export function tileBroadcast(across: number, down = 1): Program {
+  const builder = new Builder(SLOTS, across);
+  const columns = range(0, across).map((tile) =>
+    builder.strand(() => {
+      const doubled = [1, 2, 4, 8].reduce(
+        (rows, count) => builder.sum(rows, builder.emit({ op: "shift", step: count * DOWN }, rows)),
+        tile,
+      );
+      const quarters = new Map(range(0, TILE / BABY_STEPS).map((g) => [g, doubled]));
+      const filled = builder.emit({ op: "rescale", levels: 0 }, builder.shiftedSum(quarters, BABY_STEPS * DOWN));
+      return builder.rotateAlong(filled, range(0, down).map(rowRoute));
+    }),
+  );
+  return builder.finish(range(0, down).flatMap((i) => columns.map((copies) => copies[i])));
 }
