@@ -123,6 +123,9 @@ function isTitle(
 function isHeader(row: Row, width: number, labelled: boolean, previous: Row | undefined): boolean {
   if (row.cells.some(isNumber) || row.cells.some(isComplex)) return false;
   const values = row.cells.slice(labelled && row.width >= width ? 1 : 0, row.width).filter((cell) => cell !== "");
+  // A row of units gives a dash to a column that has none.
+  const isUnits = values.some(isWord) && values.every((cell) => cell === "-" || isWord(cell));
+  if (previous && isUnits && !labelled) return true;
   if (2 * values.filter(isMissing).length > values.length || values.length === 0) return false;
   if (previous === undefined) return values.length > 1 || values.some(isWord);
   // A second header row holds units, or the names under a row of groups.

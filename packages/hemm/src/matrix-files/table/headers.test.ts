@@ -9,6 +9,7 @@ describe("a header of numbers", () => {
     "user,101,205 / ann,4.5,3 / bob,2,5",
     "userId,101,205 / 1,4.5,3 / 7,2,5",
     "store_name;0,5;1,5 / ann;4,5;3 / bob;2;5",
+    "user,１０１,２０５ / ann,4.5,3 / bob,2,5",
     "country,2020,2021 / US,4.5,3 / FR,2,5",
     "Row Labels\t1\t2 / ann\t4.5\t3 / bob\t2\t5",
     "from\\to,1,2 / ann,4.5,3 / bob,2,5",
@@ -81,6 +82,7 @@ describe("a header of several rows", () => {
     ",v,w / ,mean,sum / g,, / x,1.5,2 / y,3,4",
     ",sum,sum / ,v,v / k,1,2 / g,, / x,1.5,2 / y,3,4",
     ",,v,v / k,,1,2 / g,h,, / x,1,1.5,2 / y,2,3,4",
+    "a,b / -,kg / 1.5,2 / 3,4",
     "k,1,1 / j,p,q / g,, / 10,1.5,2 / 20,3,4",
     "     0  1 / 0  1.5  2 / 1  3.0  4",
     "j     p  q / h          / 10  1.5  2 / 20  3.0  4",
@@ -108,4 +110,10 @@ describe("a header of several rows", () => {
     expect(message).toMatch(/line 3, column 2: the cell is blank; fill in a number/);
     expect(message).not.toMatch(/skipFooter/);
   });
+});
+
+test("dates as serial numbers, and an empty last column, are noted", async () => {
+  const dated = file("date,v / 45296,1.5 / 45328,2.5");
+  expect(await read(dated, adviceIn(await notesOn(dated)))).toBe("1.5 / 2.5");
+  expect(await notesOn(file("1,2, / 3,4,"))).toMatch(/skipped the empty cells/);
 });

@@ -8,6 +8,7 @@ import { firstColumn, isInteger } from "./sample.ts";
 import { filledWidth, splitLine } from "./split.ts";
 
 const INDEX_NAME = /^(?:#|id|idx|index|row|row[ ._]?(?:id|names?|number)|no\.|nr\.?)$/i;
+const DATE_NAME = /^(?:date|datetime|timestamp|datum|fecha)$/i;
 const TOTAL = /^(?:(?:grand )?totals?|totale|sum|summe|gesamt|合计|合計|итого)\s*:?$/iu;
 const LABEL_FLAGS = "pass --row-labels or --no-row-labels";
 
@@ -40,7 +41,9 @@ export function hasRowLabels({ source }: Table, { header, width, sample }: Head)
   if (INDEX_NAME.test(corner) && column.every(isInteger)) {
     throw source.error(`the column ${quote(corner)} could number the rows, or be data; ${LABEL_FLAGS}`, place);
   }
-  if (isPivotHeader(header)) source.note("read column 1 as data; if it names the rows, pass --row-labels");
+  const serialDates = DATE_NAME.test(corner) && column.every(isNumber);
+  if (isPivotHeader(header) || serialDates)
+    source.note("read column 1 as data; if it names the rows, pass --row-labels");
   return false;
 }
 

@@ -1,5 +1,5 @@
 /** Judges a first row of numbers, which may be data or may name the columns. */
-import { holdsText, isBoolean, isNumber, isWord } from "../numbers.ts";
+import { holdsText, isBoolean, isWord, parseNumber } from "../numbers.ts";
 import type { Table } from "./rows.ts";
 import { firstColumn, isInteger, type Row } from "./sample.ts";
 
@@ -26,7 +26,7 @@ export function isPivotHeader({ cells, width }: Row): boolean {
 }
 
 function rises(cells: readonly string[]): boolean {
-  const values = cells.map((cell) => (isNumber(cell) ? Number(cell.replace(",", ".")) : Number.NaN));
+  const values = cells.map((cell) => parseNumber(cell.replace(",", "."), "point"));
   return values.every((value, i) => value > (values[i - 1] ?? -Infinity));
 }
 
@@ -123,7 +123,7 @@ function signOfHeader(row: Row, below: readonly Row[]): string | undefined {
   const standsOut = row.width > 2 || (isInteger(row.cells[1]) && values.every(isDecimal));
   // "user,0.5,1.5" is likelier a row of times than a header.
   const [corner, ...names] = filledCells(row);
-  const plausible = !KEY_NAME.test(corner) || names.every(isInteger);
+  const plausible = !KEY_NAME.test(corner) || names.every((name) => Number.isInteger(parseNumber(name, "point")));
   const named = (keyed && namesRows(corner) && !labels.some(namesRows)) || isAboveDates(corner, labels);
   return named && standsOut && plausible ? "its first cell names the row labels" : undefined;
 }

@@ -59,6 +59,8 @@ function dataColumns(table: Table, head: Head): number[] {
   const words = textColumns(head).filter((column) => column >= labels);
   if (labels > 0 || words.length > 0) checkLabelledRows(table, head);
   if (picked) return picked;
+  if (!header && sample.every(({ cells }) => cells.length > width))
+    source.note("skipped the empty cells that end each row");
   if (labels > 0) source.note(`skipped the row labels (${labels > 1 ? `columns 1 to ${labels}` : "column 1"})`);
   return withoutText(source, range(labels, width), words);
 }
