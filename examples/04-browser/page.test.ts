@@ -132,7 +132,13 @@ describe.skipIf(lacks("chromium"))("the page", () => {
         .map((row) => row.slice(1));
     expect(largestDifference(await shown(), product(await sample("A"), await sample("B")).flat())).toBeLessThan(1e-3);
     expect(await text("A-notes")).toBe("skipped the header (line 1)\nskipped the row labels (column 1)");
-    expect(await text("warning")).toBe("");
+    expect([await text("encrypt-warning"), await text("warning")]).toEqual(["", ""]);
+
+    await type("A", "1e-9,30000\n2e-9,10000");
+    await type("B", "1,0\n0,1");
+    await step("Run all steps");
+    expect(await text("encrypt-warning")).toMatch(/^A: .*column 1/);
+    expect(await text("warning")).toMatch(/No significant digit.*column 1/);
 
     await type("A", "0,1,2\n0.5,1.5,2.5\n3.5,4.5,5.5");
     await eventually("A-state").toMatch(/could be column numbers.*\{ header: true \}/);

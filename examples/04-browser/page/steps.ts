@@ -22,6 +22,8 @@ export type Slot = keyof typeof KINDS;
 export interface Held extends Packed {
   /** The name of the file that it came from, or else how long it took to make. */
   readonly origin: string | number;
+  /** What `encrypt` noticed about the data, which the file does not hold. */
+  readonly warnings?: readonly string[];
 }
 
 export interface Input {
@@ -119,8 +121,12 @@ export class Steps {
     const key = this.files.get("public.key") ?? this.files.get("secret.key") ?? this.#need("public.key", "Make keys");
     for (const [i, side] of sides.entries()) {
       const input = { matrix: matrices[i], key };
-      const { encrypted, milliseconds } = await this.#owner.call("encrypt", input, begin(`Encrypting ${side}`));
-      this.#set(`${side}.ct`, { ...encrypted, origin: milliseconds });
+      const { encrypted, warnings, milliseconds } = await this.#owner.call(
+        "encrypt",
+        input,
+        begin(`Encrypting ${side}`),
+      );
+      this.#set(`${side}.ct`, { ...encrypted, warnings, origin: milliseconds });
     }
   }
 

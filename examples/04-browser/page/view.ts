@@ -86,15 +86,18 @@ function showResult({ decrypted, files }: Steps): void {
     error !== undefined &&
       !agrees &&
       `This is not the product of the A and B in step 1.${opened ? " A file that was opened holds another matrix." : ""}`,
-    !result.significant && "No significant digit is left: every entry could be 0.",
+    ...result.warnings,
   ];
-  write("warning", warnings.filter(Boolean).join(" "));
+  write("warning", warnings.filter(Boolean).join("\n"));
 }
 
 export function show(steps: Steps): void {
   const origin = (slot: Slot): Held["origin"] | undefined => steps.files.get(slot)?.origin;
   for (const side of SIDES) showInput(steps, side);
   for (const slot of Object.keys(KINDS) as Slot[]) showFile(slot, steps.files.get(slot));
+  const warningsOf = (side: Side): string[] =>
+    steps.files.get(`${side}.ct`)?.warnings?.map((text) => `${side}: ${text}`) ?? [];
+  write("encrypt-warning", SIDES.flatMap(warningsOf).join("\n"));
   write("shapes", steps.shapeProblem);
   write("fingerprint", steps.fingerprint && `Fingerprint ${steps.fingerprint}`);
   write("keys-time", timeText(origin("secret.key")));

@@ -33,7 +33,7 @@ const owner = {
   async encrypt(input: { matrix: Matrix; key: Offer }, options: WorkOptions) {
     const key = await unpack(input.key, "public-key", "secret-key");
     const [encrypted, milliseconds] = await timed(() => encrypt(input.matrix, key, options));
-    return { encrypted: pack(encrypted), milliseconds };
+    return { encrypted: pack(encrypted), warnings: encrypted.warnings, milliseconds };
   },
 
   async decrypt(input: { product: Offer; key: Offer; factors: readonly (Matrix | undefined)[] }, options: WorkOptions) {

@@ -25,8 +25,8 @@ test("the digits are those that the command writes, at any size", async () => {
 });
 
 test("the error is against the factors' product, where they give this shape", () => {
-  const decrypted = { ...matrix(1, 2, 13, 16.25), errorBound: 20 };
+  const decrypted = { ...matrix(1, 2, 13, 16.25), errorBound: 20, warnings: [] };
   const [a, b] = [matrix(1, 2, 1, 2), matrix(2, 2, 3, 4, 5, 6)];
-  expect(present(decrypted, a, b)).toMatchObject({ error: 0.25, significant: false });
+  expect(present(decrypted, a, b)).toMatchObject({ error: 0.25 });
   expect(present(decrypted, b, b).error).toBeUndefined();
 });

@@ -12,8 +12,8 @@ export interface Result {
   readonly errorBound: number;
   /** The power of ten that entries are rounded to. It adds at most half of itself to their error. */
   readonly unit: number;
-  /** Whether any entry is surely not zero. */
-  readonly significant: boolean;
+  /** What the library says has no significant digit. */
+  readonly warnings: readonly string[];
   /** The largest difference from the factors' float64 product, where they are known and give this shape. */
   readonly error: number | undefined;
 }
@@ -53,7 +53,7 @@ export function present(matrix: DecryptedMatrix, a?: Matrix, b?: Matrix): Result
     csv: new Blob(Array.from({ length: rows }, (_, i) => `${row(i, cols).map(print).join(",")}\n`)),
     errorBound,
     unit,
-    significant: data.some((value) => Math.abs(value) > errorBound && round(value) !== 0),
+    warnings: matrix.warnings,
     error: largestError(matrix, a, b),
   };
 }
