@@ -1,9 +1,9 @@
 import { FameError } from "@fame/math/internal";
 import { type Matrix, type MatrixLike, toMatrix } from "../matrix.ts";
 import { checkOptions, FORMAT_RULES, PARSE_RULES } from "./check-options.ts";
-import type { OutputFormat, ReadOptions } from "./options.ts";
+import type { OutputFormat, ReadOptions } from "./common/options.ts";
+import { asOptions } from "./common/spelling.ts";
 import { parseAnyFile } from "./parse.ts";
-import { asOptions } from "./spelling.ts";
 import { matrixChunks } from "./write.ts";
 
 export interface ParseOptions extends ReadOptions {

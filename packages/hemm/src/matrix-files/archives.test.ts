@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from "vitest";
 import { parseAnyFile } from "./parse.ts";
 
 // A limit that a test can reach quickly.
-vi.mock("./limits.ts", async (original) => ({ ...(await original()), MAX_FILE_BYTES: 2_000_000 }));
+vi.mock("./common/limits.ts", async (original) => ({ ...(await original()), MAX_FILE_BYTES: 2_000_000 }));
 
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;

@@ -1,9 +1,9 @@
 import type { Matrix } from "../matrix.ts";
 import { chooseArray, listNames, quoteName } from "./choose.ts";
+import type { Source } from "./common/source.ts";
 import { checkFormat } from "./flags.ts";
 import { foreignArchive } from "./foreign.ts";
 import { parseNpy } from "./npy.ts";
-import type { Source } from "./source.ts";
 import { findWorkbook, parseWorkbook } from "./xlsx.ts";
 import { Archive } from "./zip.ts";
 

@@ -1,10 +1,10 @@
 /** Arrays as programs print them and people type them: [[1. 2.] [3. 4.]], array([[1, 2]]), A = [1 2; 3 4]. */
-import { count } from "./errors.ts";
+import { count } from "./common/errors.ts";
+import { MAX_ENTRIES, MAX_SIDE } from "./common/limits.ts";
+import { placeOf } from "./common/lines.ts";
+import { parseNumber, whyUnreadable } from "./common/numbers.ts";
+import type { Source } from "./common/source.ts";
 import type { Json, JsonArray } from "./json-syntax.ts";
-import { MAX_ENTRIES, MAX_SIDE } from "./limits.ts";
-import { placeOf } from "./lines.ts";
-import { parseNumber, whyUnreadable } from "./numbers.ts";
-import type { Source } from "./source.ts";
 
 const SNIFFED_CHARACTERS = 4096;
 /** NumPy wraps a printed row before it passes this column. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { Source } from "./common/source.ts";
 import { decodeText } from "./decode.ts";
-import { Source } from "./source.ts";
 import { notesOn, read, refusalOf } from "./testing/read.ts";
 
 test.each([

@@ -1,6 +1,6 @@
 /** Checks a library user's options. The command's flags are checked as they are parsed. */
 import { describeValue, FameError } from "@fame/math/internal";
-import { MATRIX_FORMATS, OUTPUT_FORMATS, type ReadOptions } from "./options.ts";
+import { MATRIX_FORMATS, OUTPUT_FORMATS, type ReadOptions } from "./common/options.ts";
 
 interface Rule {
   readonly expected: string;

@@ -1,5 +1,5 @@
-import { count } from "./errors.ts";
-import type { Source } from "./source.ts";
+import { count } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 
 const MAX_LISTED = 20;
 const MAX_NAME_LENGTH = 200;

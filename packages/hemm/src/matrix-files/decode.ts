@@ -1,5 +1,5 @@
-import { quote } from "./errors.ts";
-import type { Source } from "./source.ts";
+import { quote } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 
 const OTHER_FILES: readonly (readonly [magic: string, kind: string])[] = [
   ["PK\x03\x04", "a zip archive (.xlsx, .ods, .npz or .pt)"],

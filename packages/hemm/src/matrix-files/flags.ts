@@ -1,5 +1,5 @@
-import type { MatrixFormat, ReadOptions } from "./options.ts";
-import type { Source } from "./source.ts";
+import type { MatrixFormat, ReadOptions } from "./common/options.ts";
+import type { Source } from "./common/source.ts";
 
 interface ShapingFlag {
   readonly key: keyof ReadOptions;

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { MatrixFileError } from "./errors.ts";
+import { MatrixFileError } from "./common/errors.ts";
 import { parseAnyFile } from "./parse.ts";
 
 const ROUNDS = 4000;

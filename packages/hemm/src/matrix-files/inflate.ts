@@ -1,9 +1,9 @@
 import CRC32 from "crc-32";
 // The entry for Node adds only worker threads, which some bundlers cannot follow.
 import { Gunzip, type Inflate } from "fflate/browser";
-import { MatrixFileError } from "./errors.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
-import type { Source } from "./source.ts";
+import { MatrixFileError } from "./common/errors.ts";
+import { MAX_FILE_BYTES } from "./common/limits.ts";
+import type { Source } from "./common/source.ts";
 
 /** Deflate expands by at most this factor. */
 const MAX_RATIO = 1032;

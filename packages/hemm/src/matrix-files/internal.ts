@@ -1,5 +1,5 @@
 /** What the command needs of the readers and writers. It may change in any release. */
-export { checkFileSize } from "./limits.ts";
+export { checkFileSize } from "./common/limits.ts";
 export {
   extensionOf,
   formatOfPath,
@@ -9,8 +9,8 @@ export {
   OUTPUT_FORMATS,
   type OutputFormat,
   type ReadOptions,
-} from "./options.ts";
+} from "./common/options.ts";
+export { Source } from "./common/source.ts";
 export { parseAnyFile, parseInPart, type ReadResult } from "./parse.ts";
 export { rounder, roundingUnit } from "./round.ts";
-export { Source } from "./source.ts";
 export { checkOutputShape, matrixChunks, type Output } from "./write.ts";

@@ -1,8 +1,8 @@
-import { count } from "./errors.ts";
-import { MAX_ENTRIES, MAX_SIDE } from "./limits.ts";
-import { placeOf } from "./lines.ts";
-import { parsePlain } from "./numbers.ts";
-import type { Source } from "./source.ts";
+import { count } from "./common/errors.ts";
+import { MAX_ENTRIES, MAX_SIDE } from "./common/limits.ts";
+import { placeOf } from "./common/lines.ts";
+import { parsePlain } from "./common/numbers.ts";
+import type { Source } from "./common/source.ts";
 
 /** Any value but a finite number, an array or an object: a string, null, true, NaN, 1e999. */
 interface JsonText {

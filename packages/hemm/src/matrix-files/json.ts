@@ -1,9 +1,8 @@
 import type { Matrix } from "../matrix.ts";
-import { gather, pickColumns, range, withoutText } from "./columns.ts";
-import { count, quote } from "./errors.ts";
-import type { Json, JsonArray, JsonObject } from "./json-syntax.ts";
-import { checkShape } from "./limits.ts";
-import { placeOf } from "./lines.ts";
+import { gather, pickColumns, range, withoutText } from "./common/columns.ts";
+import { count, quote } from "./common/errors.ts";
+import { checkShape } from "./common/limits.ts";
+import { placeOf } from "./common/lines.ts";
 import {
   BOOLEANS_NOTE,
   holdsOnlyText,
@@ -14,8 +13,9 @@ import {
   parseNumber,
   whyNotNumber,
   whyUnreadable,
-} from "./numbers.ts";
-import type { Source } from "./source.ts";
+} from "./common/numbers.ts";
+import type { Source } from "./common/source.ts";
+import type { Json, JsonArray, JsonObject } from "./json-syntax.ts";
 
 /** What every JSON layout comes down to. */
 interface Grid {

@@ -1,10 +1,10 @@
 import type { Matrix } from "../matrix.ts";
-import { gather, pickColumns } from "./columns.ts";
-import { count, quote } from "./errors.ts";
-import { checkShape } from "./limits.ts";
-import { linesOf, placeOf } from "./lines.ts";
-import { parseNumber, whyNotNumber } from "./numbers.ts";
-import type { Source } from "./source.ts";
+import { gather, pickColumns } from "./common/columns.ts";
+import { count, quote } from "./common/errors.ts";
+import { checkShape } from "./common/limits.ts";
+import { linesOf, placeOf } from "./common/lines.ts";
+import { parseNumber, whyNotNumber } from "./common/numbers.ts";
+import type { Source } from "./common/source.ts";
 
 interface Entry {
   readonly line: number;

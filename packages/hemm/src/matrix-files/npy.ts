@@ -1,7 +1,7 @@
 import type { Matrix } from "../matrix.ts";
+import { count, quote } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 import { startsWith } from "./decode.ts";
-import { count, quote } from "./errors.ts";
-import type { Source } from "./source.ts";
 import { ELEMENT_TYPES, type ElementType, tensorMatrix } from "./tensor.ts";
 
 export const NPY_MAGIC = "\x93NUMPY";

@@ -1,15 +1,15 @@
 import { refuseTextCopy } from "@fame/ckks/internal";
 import type { Matrix } from "../matrix.ts";
+import { checkFileSize } from "./common/limits.ts";
+import { skipLines } from "./common/lines.ts";
+import { formatOfPath, isBinaryFormat, type ReadOptions } from "./common/options.ts";
+import { Source } from "./common/source.ts";
+import type { Spelling } from "./common/spelling.ts";
 import { decodeText, startsWith } from "./decode.ts";
 import { checkFormat } from "./flags.ts";
 import { foreignFile } from "./foreign.ts";
-import { checkFileSize } from "./limits.ts";
-import { skipLines } from "./lines.ts";
 import { NPY_MAGIC, parseNpy } from "./npy.ts";
-import { formatOfPath, isBinaryFormat, type ReadOptions } from "./options.ts";
 import { isSafetensors, parseSafetensors } from "./safetensors.ts";
-import { Source } from "./source.ts";
-import type { Spelling } from "./spelling.ts";
 import type { ByteRanges } from "./tensor.ts";
 import { parseText, sniffText } from "./text.ts";
 

@@ -1,8 +1,8 @@
 import type { Matrix } from "../matrix.ts";
 import { chooseArray, quoteName } from "./choose.ts";
-import { count, quote } from "./errors.ts";
+import { count, quote } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 import { checkFormat } from "./flags.ts";
-import type { Source } from "./source.ts";
 import { type ByteRanges, ELEMENT_TYPES, tensorMatrix } from "./tensor.ts";
 
 /** One tensor in the header. Its offsets count from the header's end. */

@@ -1,8 +1,8 @@
 import type { Matrix } from "../matrix.ts";
-import { gather, pickColumns, range } from "./columns.ts";
-import { count } from "./errors.ts";
-import { checkShape } from "./limits.ts";
-import type { Source } from "./source.ts";
+import { gather, pickColumns, range } from "./common/columns.ts";
+import { count } from "./common/errors.ts";
+import { checkShape } from "./common/limits.ts";
+import type { Source } from "./common/source.ts";
 
 export interface ElementType {
   readonly bytes: number;

@@ -1,10 +1,10 @@
 import type { Matrix } from "../matrix.ts";
 import { isArrayLiteral, LiteralReader } from "./array-literal.ts";
+import type { MatrixFormat } from "./common/options.ts";
+import type { Source } from "./common/source.ts";
 import { matrixOfJson } from "./json.ts";
 import { JsonReader } from "./json-syntax.ts";
 import { parseMatrixMarket } from "./matrix-market.ts";
-import type { MatrixFormat } from "./options.ts";
-import type { Source } from "./source.ts";
 import { parseTable } from "./table/table.ts";
 
 /** The format that the start of decoded text shows, if it shows one. */

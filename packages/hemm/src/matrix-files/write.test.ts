@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
-import { OUTPUT_FORMATS } from "./options.ts";
+import { OUTPUT_FORMATS } from "./common/options.ts";
 import { parseAnyFile, parseFile } from "./parse.ts";
 import { roundingUnit } from "./round.ts";
 import { matrixChunks } from "./write.ts";

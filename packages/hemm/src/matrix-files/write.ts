@@ -1,8 +1,8 @@
 import { FameError } from "@fame/math/internal";
 import type { Matrix } from "../matrix.ts";
-import { count } from "./errors.ts";
+import { count } from "./common/errors.ts";
+import type { OutputFormat } from "./common/options.ts";
 import { npyHeader } from "./npy.ts";
-import type { OutputFormat } from "./options.ts";
 import { formatNumber, rounder } from "./round.ts";
 import { SHEET_COLUMNS } from "./xlsx-address.ts";
 

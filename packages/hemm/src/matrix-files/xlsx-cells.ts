@@ -1,7 +1,7 @@
-import { count } from "./errors.ts";
-import { MAX_ENTRIES, MAX_SIDE } from "./limits.ts";
-import { parsePlain } from "./numbers.ts";
-import type { Source } from "./source.ts";
+import { count } from "./common/errors.ts";
+import { MAX_ENTRIES, MAX_SIDE } from "./common/limits.ts";
+import { parsePlain } from "./common/numbers.ts";
+import type { Source } from "./common/source.ts";
 import { type Address, addressText, parseAddress, SHEET_COLUMNS, SHEET_ROWS } from "./xlsx-address.ts";
 import { dateText } from "./xlsx-dates.ts";
 import { type Attributes, isTrue, visitXml, type XmlVisitor } from "./xml.ts";

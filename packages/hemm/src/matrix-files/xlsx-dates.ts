@@ -1,4 +1,4 @@
-import type { Source } from "./source.ts";
+import type { Source } from "./common/source.ts";
 import { visitXml } from "./xml.ts";
 import type { Archive } from "./zip.ts";
 

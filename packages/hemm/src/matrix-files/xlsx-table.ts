@@ -1,10 +1,10 @@
 import type { Matrix } from "../matrix.ts";
 import { quoteName } from "./choose.ts";
-import { count, type MatrixFileError, type Place, quote } from "./errors.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
-import { isNumber, isWord, parseNumber } from "./numbers.ts";
-import type { DecimalMark } from "./options.ts";
-import { Source } from "./source.ts";
+import { count, type MatrixFileError, type Place, quote } from "./common/errors.ts";
+import { MAX_FILE_BYTES } from "./common/limits.ts";
+import { isNumber, isWord, parseNumber } from "./common/numbers.ts";
+import type { DecimalMark } from "./common/options.ts";
+import { Source } from "./common/source.ts";
 import { parseTable } from "./table/table.ts";
 import { type Address, addressText, columnLetters, SHEET_ROWS } from "./xlsx-address.ts";
 import { CALCULATE, type Cell, checkSheetSize, type Sheet, UNCALCULATED } from "./xlsx-cells.ts";

@@ -1,7 +1,7 @@
 import type { Matrix } from "../matrix.ts";
 import { listNames, quoteName } from "./choose.ts";
-import { count } from "./errors.ts";
-import type { Source } from "./source.ts";
+import { count } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 import { hasCells, readSharedStrings, readSheet } from "./xlsx-cells.ts";
 import { readDateStyles } from "./xlsx-dates.ts";
 import { sheetMatrix } from "./xlsx-table.ts";

@@ -1,7 +1,7 @@
 /// <reference path="./saxen.d.ts" />
 import { Parser } from "saxen";
-import { quote } from "./errors.ts";
-import type { Source } from "./source.ts";
+import { quote } from "./common/errors.ts";
+import type { Source } from "./common/source.ts";
 import type { Archive } from "./zip.ts";
 
 /** The value of an attribute of the element that has just opened. */

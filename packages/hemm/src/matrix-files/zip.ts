@@ -1,8 +1,8 @@
 import { Inflate } from "fflate/browser";
-import { quote } from "./errors.ts";
+import { quote } from "./common/errors.ts";
+import { MAX_FILE_BYTES } from "./common/limits.ts";
+import type { Source } from "./common/source.ts";
 import { Checksum, concatenate, EXPANSION_LIMIT, inflateSteps, megabytes } from "./inflate.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
-import type { Source } from "./source.ts";
 
 interface Entry {
   readonly encrypted: boolean;

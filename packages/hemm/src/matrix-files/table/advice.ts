@@ -1,8 +1,8 @@
 /** Says what is wrong with a row or a cell, and which flags lead to the matrix. */
-import { count, quote } from "../errors.ts";
-import type { Line } from "../lines.ts";
-import { isMissing, isNumber, isWord, parseNumber, whyNotNumber, whyUnreadable } from "../numbers.ts";
-import type { DecimalMark } from "../options.ts";
+import { count, quote } from "../common/errors.ts";
+import type { Line } from "../common/lines.ts";
+import { isMissing, isNumber, isWord, parseNumber, whyNotNumber, whyUnreadable } from "../common/numbers.ts";
+import type { DecimalMark } from "../common/options.ts";
 import type { Head } from "./header.ts";
 import { isPivotHeader } from "./numeric-header.ts";
 import { cellsOf, type Table } from "./rows.ts";

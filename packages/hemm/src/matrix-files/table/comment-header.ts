@@ -1,4 +1,4 @@
-import { isNumber } from "../numbers.ts";
+import { isNumber } from "../common/numbers.ts";
 import type { Table } from "./rows.ts";
 import type { Row } from "./sample.ts";
 import { filledWidth, splitLine, WHITESPACE } from "./split.ts";

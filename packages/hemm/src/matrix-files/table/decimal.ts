@@ -1,7 +1,7 @@
-import { quote } from "../errors.ts";
-import type { Line } from "../lines.ts";
-import { parseNumber } from "../numbers.ts";
-import { type DecimalMark, formatOfPath } from "../options.ts";
+import { quote } from "../common/errors.ts";
+import type { Line } from "../common/lines.ts";
+import { parseNumber } from "../common/numbers.ts";
+import { type DecimalMark, formatOfPath } from "../common/options.ts";
 import type { Head } from "./header.ts";
 import { cellsOf, type Table } from "./rows.ts";
 

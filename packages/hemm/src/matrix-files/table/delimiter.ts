@@ -1,7 +1,7 @@
-import { quote } from "../errors.ts";
-import type { Line } from "../lines.ts";
-import { isBoolean, isComplex, isNumber } from "../numbers.ts";
-import type { Source } from "../source.ts";
+import { quote } from "../common/errors.ts";
+import type { Line } from "../common/lines.ts";
+import { isBoolean, isComplex, isNumber } from "../common/numbers.ts";
+import type { Source } from "../common/source.ts";
 import { splitLine, WHITESPACE } from "./split.ts";
 
 const NAMED: ReadonlyMap<string, string> = new Map([

@@ -1,5 +1,5 @@
-import { count } from "../errors.ts";
-import { holdsText, isComplex, isMissing, isNumber, isWord } from "../numbers.ts";
+import { count } from "../common/errors.ts";
+import { holdsText, isComplex, isMissing, isNumber, isWord } from "../common/numbers.ts";
 import { commentHeader } from "./comment-header.ts";
 import { isNumericHeader, mayBeNames } from "./numeric-header.ts";
 import type { Table } from "./rows.ts";

@@ -1,6 +1,6 @@
-import { range } from "../columns.ts";
-import { quote } from "../errors.ts";
-import { holdsOnlyText, holdsText, isNumber } from "../numbers.ts";
+import { range } from "../common/columns.ts";
+import { quote } from "../common/errors.ts";
+import { holdsOnlyText, holdsText, isNumber } from "../common/numbers.ts";
 import type { Head } from "./header.ts";
 import { isPivotHeader, namesRows } from "./numeric-header.ts";
 import type { Table } from "./rows.ts";

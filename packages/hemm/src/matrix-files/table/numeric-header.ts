@@ -1,5 +1,5 @@
 /** Judges a first row of numbers, which may be data or may name the columns. */
-import { holdsText, isBoolean, isWord, parseNumber } from "../numbers.ts";
+import { holdsText, isBoolean, isWord, parseNumber } from "../common/numbers.ts";
 import type { Table } from "./rows.ts";
 import { firstColumn, isInteger, type Row } from "./sample.ts";
 

@@ -1,7 +1,7 @@
-import { count } from "../errors.ts";
-import { MAX_SIDE } from "../limits.ts";
-import { type Line, linesOf } from "../lines.ts";
-import type { Source } from "../source.ts";
+import { count } from "../common/errors.ts";
+import { MAX_SIDE } from "../common/limits.ts";
+import { type Line, linesOf } from "../common/lines.ts";
+import type { Source } from "../common/source.ts";
 import { detectDelimiter, statedDelimiter } from "./delimiter.ts";
 import { splitLine, WHITESPACE } from "./split.ts";
 

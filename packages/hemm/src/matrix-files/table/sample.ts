@@ -1,5 +1,5 @@
-import type { Line } from "../lines.ts";
-import { isBoolean, isNumber, isWord, parseBoolean } from "../numbers.ts";
+import type { Line } from "../common/lines.ts";
+import { isBoolean, isNumber, isWord, parseBoolean } from "../common/numbers.ts";
 import { cellsOf, type Table } from "./rows.ts";
 import { filledWidth, splitLine } from "./split.ts";
 

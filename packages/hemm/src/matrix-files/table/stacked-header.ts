@@ -1,5 +1,5 @@
 /** The headers that pandas writes for a pivot table, for any frame with levels of columns, and in printing a frame. */
-import { isNumber, isWord } from "../numbers.ts";
+import { isNumber, isWord } from "../common/numbers.ts";
 import { isPivotHeader } from "./numeric-header.ts";
 import type { Table } from "./rows.ts";
 import type { Row } from "./sample.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { MatrixFileError } from "../errors.ts";
+import { MatrixFileError } from "../common/errors.ts";
 import { parseFile } from "../parse.ts";
 
 const parse = (text, options = {}) => parseFile(Buffer.from(text), "a.csv", options);

@@ -1,9 +1,9 @@
 import type { Matrix } from "../../matrix.ts";
-import { gather, pickColumns, range, withoutText } from "../columns.ts";
-import { count } from "../errors.ts";
-import { checkShape } from "../limits.ts";
-import { BOOLEANS_NOTE, holdsText, isBoolean, parseBoolean, parseNumber } from "../numbers.ts";
-import type { Source } from "../source.ts";
+import { gather, pickColumns, range, withoutText } from "../common/columns.ts";
+import { count } from "../common/errors.ts";
+import { checkShape } from "../common/limits.ts";
+import { BOOLEANS_NOTE, holdsText, isBoolean, parseBoolean, parseNumber } from "../common/numbers.ts";
+import type { Source } from "../common/source.ts";
 import { checkedCells, explainCell } from "./advice.ts";
 import { commentHeader } from "./comment-header.ts";
 import { checkCommasSeparate, findDecimalMark } from "./decimal.ts";

@@ -1,4 +1,4 @@
-import type { Matrix } from "../matrix.ts";
+import type { Matrix } from "../../matrix.ts";
 import { count, quote } from "./errors.ts";
 import { checkShape, MAX_SIDE } from "./limits.ts";
 import type { Source } from "./source.ts";

@@ -1,4 +1,4 @@
-import { MAX_ENTRIES, MAX_SIDE } from "../matrix.ts";
+import { MAX_ENTRIES, MAX_SIDE } from "../../matrix.ts";
 import { count } from "./errors.ts";
 import type { Source } from "./source.ts";
 
