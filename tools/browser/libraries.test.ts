@@ -9,7 +9,7 @@ import { promisify } from "node:util";
 import { encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { PULSE } from "../../packages/math/src/backends/wasm/threads/board.ts";
+import { PULSE } from "../../packages/math/src/backends/wasm/threads/control-block.ts";
 import { lacks } from "../harness/test-tools.ts";
 import { launchChromium } from "./chromium.ts";
 import { largestDifference, product, randomMatrix } from "./testing/matrices.ts";

@@ -1,5 +1,5 @@
+export { invertMod, powMod } from "./arithmetic/modular.ts";
+export { findNttPrimes, isPrime } from "./arithmetic/primes.ts";
 export { availableBackends, type BackendOptions, useBackend } from "./backends/select.ts";
-export { FameError, type FameErrorCode } from "./errors.ts";
-export { invertMod, powMod } from "./modular.ts";
-export { createRing, type PolynomialRing } from "./polynomial-ring.ts";
-export { findNttPrimes, isPrime } from "./primes.ts";
+export { FameError, type FameErrorCode } from "./checks/errors.ts";
+export { createRing, type PolynomialRing } from "./polynomials/polynomial-ring.ts";

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { loadAddon } from "#platform";
-import { findNttPrimes } from "../primes.ts";
-import { Ring } from "../ring.ts";
+import { findNttPrimes } from "../arithmetic/primes.ts";
+import { Ring } from "../arithmetic/ring.ts";
 
 const addon = loadAddon();
 

@@ -1,5 +1,5 @@
 import type { Backend } from "../kernel/backend.ts";
-import type { Addon } from "./addon.ts";
+import type { Addon } from "../platform/addon.ts";
 
 const CACHE_LINE_BYTES = 64;
 

@@ -1,6 +1,6 @@
 import { defaultThreads, environment, loadAddon, WEBASSEMBLY_CURE } from "#platform";
-import { checkFields, invalidArgument } from "../arguments.ts";
-import { FameError } from "../errors.ts";
+import { checkFields, invalidArgument } from "../checks/arguments.ts";
+import { FameError } from "../checks/errors.ts";
 import type { Backend } from "../kernel/backend.ts";
 import { nativeBackend } from "./native.ts";
 import { wasmBackend, wasmLanes } from "./wasm/index.ts";

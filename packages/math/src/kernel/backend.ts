@@ -1,4 +1,4 @@
-import type { Ring } from "../ring.ts";
+import type { Ring } from "../arithmetic/ring.ts";
 import type { CommandBuffer } from "./commands.ts";
 
 /** A back end's kernels and tables for one ring. */

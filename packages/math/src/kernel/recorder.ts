@@ -1,6 +1,6 @@
+import { strideOf } from "../batch/memory.ts";
 import { Opcode } from "./commands.ts";
 import { Limb } from "./limb.ts";
-import { strideOf } from "./memory.ts";
 
 export type MaybeLimb = Limb | undefined;
 

@@ -1,5 +1,5 @@
 import { version } from "../../package.json";
-import type { Addon } from "../backends/addon.ts";
+import type { Addon } from "./addon.ts";
 import { runtimeRequire } from "./node-require.ts";
 
 /** The addon, or else a sentence that says how to get it. */

@@ -1,6 +1,6 @@
 import { keyStream } from "#platform";
+import { bitLength } from "../arithmetic/modular.ts";
 import type { Limb } from "../kernel/limb.ts";
-import { bitLength } from "../modular.ts";
 
 export const SEED_BYTES = 32;
 

@@ -1,9 +1,9 @@
 import { startWorker } from "#platform";
 import type { Backend } from "../../kernel/backend.ts";
-import { openMachine } from "./machine.ts";
 import { hasFusedMultiplyAdd, moduleFor } from "./modules.ts";
-import { weigh } from "./threads/ballast.ts";
-import { Team } from "./threads/team.ts";
+import { openMachine } from "./runner.ts";
+import { weigh } from "./threads/memory-pressure.ts";
+import { Team } from "./threads/thread-pool.ts";
 
 /** The lane types that this engine runs, fastest first. */
 export function wasmLanes(): string[] {

@@ -1,7 +1,7 @@
-import { FameError } from "../../errors.ts";
+import { FAST_PRIME_BITS } from "../../arithmetic/primes.ts";
+import type { Ring } from "../../arithmetic/ring.ts";
+import { FameError } from "../../checks/errors.ts";
 import { FMA, NARROW, PROBE, WIDE } from "../../generated/wasm.ts";
-import { FAST_PRIME_BITS } from "../../primes.ts";
-import type { Ring } from "../../ring.ts";
 
 type MultiplyAdd = (a: number, b: number, c: number) => number;
 

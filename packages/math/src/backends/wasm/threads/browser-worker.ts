@@ -1,6 +1,6 @@
 /** A worker's entry point in a browser. tools/build/wasm.ts bundles it into a string; nothing imports it. */
 import { copyWords } from "../../../platform/browser-copy.ts";
-import { Helper } from "./helper.ts";
+import { Helper } from "./pool-worker.ts";
 
 const end = (): void => self.close();
 

@@ -1,5 +1,5 @@
+import type { Ring } from "../../../arithmetic/ring.ts";
 import type { CommandBuffer } from "../../../kernel/commands.ts";
-import type { Ring } from "../../../ring.ts";
 
 export interface WorkerSetup {
   readonly board: Int32Array;

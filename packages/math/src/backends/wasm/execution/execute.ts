@@ -1,6 +1,6 @@
-import { type CommandBuffer, Opcode, TASK_WORDS } from "../../kernel/commands.ts";
-import type { Command } from "./command.ts";
-import { addOrSubtract, automorph, combine, forward, inverse } from "./simple.ts";
+import { type CommandBuffer, Opcode, TASK_WORDS } from "../../../kernel/commands.ts";
+import type { Command } from "./command-reader.ts";
+import { addOrSubtract, automorph, combine, forward, inverse } from "./single-output.ts";
 import { keyProduct, products, tensor, transform } from "./sums.ts";
 import { LONGEST_RANGE, type Workspace } from "./workspace.ts";
 

@@ -1,5 +1,5 @@
-import { checkBigint } from "./arguments.ts";
-import { FameError } from "./errors.ts";
+import { checkBigint } from "../checks/arguments.ts";
+import { FameError } from "../checks/errors.ts";
 
 /** The residue of `x` in [0, q), for `x` of either sign. */
 export function mod(x: bigint, q: bigint): bigint {

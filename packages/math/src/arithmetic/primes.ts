@@ -1,5 +1,5 @@
-import { checkBigint, checkInteger, describeValue, invalidArgument } from "./arguments.ts";
-import { FameError } from "./errors.ts";
+import { checkBigint, checkInteger, describeValue, invalidArgument } from "../checks/arguments.ts";
+import { FameError } from "../checks/errors.ts";
 import { powMod } from "./modular.ts";
 
 /** The shortest limb that the kernels take. */

@@ -1,11 +1,11 @@
-import { invalidArgument, isList, isTypedArray } from "./arguments.ts";
-import { FameError } from "./errors.ts";
-import { Batch } from "./kernel/batch.ts";
-import type { Limb } from "./kernel/limb.ts";
-import { Store } from "./kernel/memory.ts";
-import type { Recorder } from "./kernel/recorder.ts";
-import { invertMod, mod, product } from "./modular.ts";
-import { Ring } from "./ring.ts";
+import { invertMod, mod, product } from "../arithmetic/modular.ts";
+import { Ring } from "../arithmetic/ring.ts";
+import { Batch } from "../batch/batch.ts";
+import { Store } from "../batch/memory.ts";
+import { invalidArgument, isList, isTypedArray } from "../checks/arguments.ts";
+import { FameError } from "../checks/errors.ts";
+import type { Limb } from "../kernel/limb.ts";
+import type { Recorder } from "../kernel/recorder.ts";
 
 /**
  * Z[X]/(X^N + 1) modulo a product of primes. A polynomial is N residues for the first prime, then N for the next, and

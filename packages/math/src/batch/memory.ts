@@ -1,5 +1,5 @@
 import { currentBackend } from "../backends/select.ts";
-import { Limb, Slab } from "./limb.ts";
+import { Limb, Slab } from "../kernel/limb.ts";
 
 const CACHE_LINE_WORDS = 8;
 /** V8 collects the whole heap after every 64 MB of new buffers, so few large slabs cost less. Untouched pages are free. */

@@ -1,7 +1,7 @@
 import type { copyWords } from "#platform";
-import type { CommandBuffer } from "../../kernel/commands.ts";
-import type { Ring } from "../../ring.ts";
-import { Command } from "./command.ts";
+import type { Ring } from "../../../arithmetic/ring.ts";
+import type { CommandBuffer } from "../../../kernel/commands.ts";
+import { Command } from "./command-reader.ts";
 import type { Kernels } from "./kernels.ts";
 
 /** The most words of one limb that a word-by-word kernel takes at a time. */

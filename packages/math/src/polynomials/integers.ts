@@ -1,9 +1,9 @@
-import type { Batch } from "./kernel/batch.ts";
-import type { Limb } from "./kernel/limb.ts";
-import { type Allocator, Store } from "./kernel/memory.ts";
-import type { Recorder } from "./kernel/recorder.ts";
-import { invertMod, mod, product } from "./modular.ts";
-import type { Ring } from "./ring.ts";
+import { invertMod, mod, product } from "../arithmetic/modular.ts";
+import type { Ring } from "../arithmetic/ring.ts";
+import type { Batch } from "../batch/batch.ts";
+import { type Allocator, Store } from "../batch/memory.ts";
+import type { Limb } from "../kernel/limb.ts";
+import type { Recorder } from "../kernel/recorder.ts";
 
 const DIGIT = 2 ** 48;
 const HALF_WORD = 2 ** 32;

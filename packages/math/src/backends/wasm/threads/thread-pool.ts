@@ -1,8 +1,8 @@
 import type { CommandBuffer } from "../../../kernel/commands.ts";
-import { runTask } from "../execute.ts";
-import type { Workspace } from "../workspace.ts";
-import { weigh } from "./ballast.ts";
-import { Board, WorkerState } from "./board.ts";
+import { runTask } from "../execution/execute.ts";
+import type { Workspace } from "../execution/workspace.ts";
+import { Board, WorkerState } from "./control-block.ts";
+import { weigh } from "./memory-pressure.ts";
 import type { Job, StartWorker, WorkerHandle } from "./messages.ts";
 import { Schedule } from "./schedule.ts";
 

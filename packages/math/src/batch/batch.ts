@@ -1,9 +1,9 @@
+import type { Ring } from "../arithmetic/ring.ts";
 import { currentBackend } from "../backends/select.ts";
-import type { Ring } from "../ring.ts";
-import type { Backend, Machine } from "./backend.ts";
-import { type CommandBuffer, TASK_WORDS } from "./commands.ts";
-import type { Limb } from "./limb.ts";
-import { type MaybeLimb, Recorder } from "./recorder.ts";
+import type { Backend, Machine } from "../kernel/backend.ts";
+import { type CommandBuffer, TASK_WORDS } from "../kernel/commands.ts";
+import type { Limb } from "../kernel/limb.ts";
+import { type MaybeLimb, Recorder } from "../kernel/recorder.ts";
 import { Running } from "./running.ts";
 
 const SMALLEST_PART = 64;

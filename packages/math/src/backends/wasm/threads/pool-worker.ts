@@ -1,8 +1,8 @@
 import type { copyWords } from "#platform";
-import { runTask } from "../execute.ts";
-import { Workspace } from "../workspace.ts";
-import { weigh } from "./ballast.ts";
-import { Board, WorkerState } from "./board.ts";
+import { runTask } from "../execution/execute.ts";
+import { Workspace } from "../execution/workspace.ts";
+import { Board, WorkerState } from "./control-block.ts";
+import { weigh } from "./memory-pressure.ts";
 import type { Invitation, Job, WorkerSetup } from "./messages.ts";
 import { Schedule } from "./schedule.ts";
 

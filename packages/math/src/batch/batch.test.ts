@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { availableBackends } from "../index.ts";
 import { Batch, findNttPrimes, loadBackend, Ring, Store, useBackend } from "../internal.ts";
+import { Limb } from "../kernel/limb.ts";
 import { words } from "../testing/fixtures.ts";
-import { Limb } from "./limb.ts";
 
 const ring = new Ring(10, findNttPrimes(10, [45]));
 const index = fc.nat(5);

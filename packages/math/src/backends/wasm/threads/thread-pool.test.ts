@@ -6,11 +6,11 @@ import { startWorker } from "#platform";
 import { Batch, findNttPrimes, Ring, Store, useBackend } from "../../../internal.ts";
 import { words } from "../../../testing/fixtures.ts";
 import { wasmBackend, wasmLanes } from "../index.ts";
-import { openMachine } from "../machine.ts";
 import { moduleFor } from "../modules.ts";
-import { Board, WorkerState } from "./board.ts";
+import { openMachine } from "../runner.ts";
+import { Board, WorkerState } from "./control-block.ts";
 import { Schedule } from "./schedule.ts";
-import { Team } from "./team.ts";
+import { Team } from "./thread-pool.ts";
 
 const ring = new Ring(12, findNttPrimes(12, [47, 50]));
 const [lanes] = wasmLanes();

@@ -1,7 +1,7 @@
-import { type CommandBuffer, Opcode, TASK_WORDS } from "../../kernel/commands.ts";
-import { MIN_LOG_N } from "../../primes.ts";
-import type { Ring } from "../../ring.ts";
-import { Command } from "./command.ts";
+import { MIN_LOG_N } from "../../../arithmetic/primes.ts";
+import type { Ring } from "../../../arithmetic/ring.ts";
+import { type CommandBuffer, Opcode, TASK_WORDS } from "../../../kernel/commands.ts";
+import { Command } from "./command-reader.ts";
 
 const SHORTEST = 2 ** MIN_LOG_N;
 /** Half of what a 32-bit memory holds. */

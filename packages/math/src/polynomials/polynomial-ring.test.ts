@@ -1,8 +1,8 @@
 import { runInNewContext } from "node:vm";
 import { afterAll, describe, expect, test } from "vitest";
-import { availableBackends, createRing, findNttPrimes, invertMod, isPrime, powMod, useBackend } from "./index.ts";
-import { words } from "./testing/fixtures.ts";
-import * as oracle from "./testing/oracle.ts";
+import { availableBackends, createRing, findNttPrimes, invertMod, isPrime, powMod, useBackend } from "../index.ts";
+import { words } from "../testing/fixtures.ts";
+import * as oracle from "../testing/oracle.ts";
 
 afterAll(() => useBackend());
 

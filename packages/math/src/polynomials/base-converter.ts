@@ -1,8 +1,8 @@
-import type { Limb } from "./kernel/limb.ts";
-import { Store } from "./kernel/memory.ts";
-import type { Recorder } from "./kernel/recorder.ts";
-import { invertMod, mod, product } from "./modular.ts";
-import type { Ring } from "./ring.ts";
+import { invertMod, mod, product } from "../arithmetic/modular.ts";
+import type { Ring } from "../arithmetic/ring.ts";
+import { Store } from "../batch/memory.ts";
+import type { Limb } from "../kernel/limb.ts";
+import type { Recorder } from "../kernel/recorder.ts";
 
 interface ConversionOptions {
   /** What each source limb is multiplied by on the way in. */

@@ -1,11 +1,11 @@
 import { copyWords } from "#platform";
+import type { Ring } from "../../arithmetic/ring.ts";
 import type { Machine } from "../../kernel/backend.ts";
 import type { CommandBuffer } from "../../kernel/commands.ts";
-import type { Ring } from "../../ring.ts";
-import { runAlone } from "./execute.ts";
-import type { SharedBatch, Team } from "./threads/team.ts";
-import { validate } from "./validate.ts";
-import { Workspace } from "./workspace.ts";
+import { runAlone } from "./execution/execute.ts";
+import { validate } from "./execution/validate.ts";
+import { Workspace } from "./execution/workspace.ts";
+import type { SharedBatch, Team } from "./threads/thread-pool.ts";
 
 let lastMachine = 0;
 

@@ -1,6 +1,6 @@
 import { yieldToEventLoop } from "#platform";
-import type { Machine } from "./backend.ts";
-import { type CommandBuffer, TASK_WORDS } from "./commands.ts";
+import type { Machine } from "../kernel/backend.ts";
+import { type CommandBuffer, TASK_WORDS } from "../kernel/commands.ts";
 
 /** The longest that the calling thread starts new tasks without letting the event loop turn. */
 const SLICE_MILLISECONDS = 10;

@@ -1,5 +1,5 @@
 /** Staging for the commands with one output. Each does words [from, from + count), and starts on an empty stack. */
-import { Opcode } from "../../kernel/commands.ts";
+import { Opcode } from "../../../kernel/commands.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Where to put the output, given operand `input`'s address: a staged copy can be overwritten. */

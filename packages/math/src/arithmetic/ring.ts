@@ -1,5 +1,5 @@
-import { checkBigint, checkInteger, invalidArgument } from "./arguments.ts";
-import { FameError } from "./errors.ts";
+import { checkBigint, checkInteger, invalidArgument } from "../checks/arguments.ts";
+import { FameError } from "../checks/errors.ts";
 import { bitLength } from "./modular.ts";
 import { isPrime, MAX_LOG_N, MAX_PRIME_BITS, MIN_LOG_N, primitiveRoot } from "./primes.ts";
 
