@@ -9,7 +9,7 @@ import { promisify } from "node:util";
 import { encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { PULSE } from "../../packages/math/src/backends/wasm/threads/control-block.ts";
+import { HEARTBEAT } from "../../packages/math/src/backends/wasm/threads/control-block.ts";
 import { lacks } from "../harness/test-tools.ts";
 import { launchChromium } from "./chromium.ts";
 import { largestDifference, product, randomMatrix } from "./testing/matrices.ts";
@@ -84,7 +84,7 @@ describe.skipIf(lacks("chromium"))("in Chromium", () => {
     try {
       await page.goto(`http://${host}:${server.address().port}/${way}/index.html`);
       expect(errors).toEqual([]);
-      const input = { a, b, x, y, pulse: PULSE, ...options };
+      const input = { a, b, x, y, heartbeat: HEARTBEAT, ...options };
       const results = await page.evaluate(([place, input]) => globalThis.probe[place](input), [place, input]);
       expect(errors).toEqual([]);
       return results;

@@ -19,7 +19,8 @@ import { canonical, LANE_BYTES, loadWords } from "./residues";
 /** A term is four 32-bit words: the shared factor, log2 of how many words each of its words stands for, x0 and x1. */
 const TERM_BYTES: usize = 16;
 
-function someTerms(out0: usize, out1: usize, in0: usize, in1: usize, first: usize, end: usize, bytes: usize): void {
+/** `dotPair` for the terms at addresses [first, end), which must be at most `maxTerms`. It does two lanes at a time. */
+function sumTerms(out0: usize, out1: usize, in0: usize, in1: usize, first: usize, end: usize, bytes: usize): void {
   const q = modulus;
   const u = reciprocal;
   for (let i: usize = 0; i < bytes; i += 2 * LANE_BYTES) {
@@ -87,7 +88,7 @@ export function dotPair(
   const end = terms + count * TERM_BYTES;
   do {
     const next = min(end, terms + maxTerms * TERM_BYTES);
-    someTerms(out0, out1, in0, in1, terms, next, 8 * words);
+    sumTerms(out0, out1, in0, in1, terms, next, 8 * words);
     in0 = out0;
     in1 = out1;
     terms = next;

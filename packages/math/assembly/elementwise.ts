@@ -1,5 +1,5 @@
-import { add, companion, Lane, lift, modulus, multiply, reciprocal, sub, toWords } from "./lane";
-import { canonical, LANE_BYTES, loadFactor, loadWords } from "./residues";
+import { add, Lane, lift, modulus, multiply, reciprocal, shoupQuotient, sub, toWords } from "./lane";
+import { canonical, LANE_BYTES, loadCentered, loadWords } from "./residues";
 
 export function addWords(out: usize, a: usize, b: usize, words: usize): void {
   const q = modulus;
@@ -30,11 +30,11 @@ export function combine(
 ): void {
   const q = modulus;
   const u = reciprocal;
-  const start = loadFactor(offset);
-  const wa = loadFactor(factors);
-  const wb = b ? loadFactor(factors + 8) : wa;
-  const ca = companion(wa);
-  const cb = companion(wb);
+  const start = loadCentered(offset);
+  const wa = loadCentered(factors);
+  const wb = b ? loadCentered(factors + 8) : wa;
+  const ca = shoupQuotient(wa);
+  const cb = shoupQuotient(wb);
   for (let i: usize = 0; i < 8 * words; i += LANE_BYTES) {
     let sum = add(multiply(loadWords(a + i), wa, ca, q), start);
     if (b) sum = add(sum, multiply(loadWords(b + i), wb, cb, q));

@@ -1,4 +1,4 @@
-/** The module's exports. They trust their arguments: src/backends/wasm validates commands and lays out the memory. */
+/** The module's exports. They trust their arguments: src/backends/wasm/execution checks and stages commands. */
 export { dotPair } from "./dot";
 export { addWords, combine, subtractWords } from "./elementwise";
 export { forward } from "./forward";

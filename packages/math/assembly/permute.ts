@@ -25,6 +25,7 @@ export function planPermutation(order: usize, reversal: usize, n: u32, galois: u
   return load<u32>(reversal + 4 * first) & ~(words - 1);
 }
 
+/** Copies a range in the order that `planPermutation` wrote. */
 export function permute(out: usize, input: usize, order: usize, words: usize): void {
   for (const end = out + 8 * words; out < end; out += 32) {
     const first = load<u32>(order);

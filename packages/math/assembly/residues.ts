@@ -1,6 +1,5 @@
 import {
   center,
-  companion,
   fromWords,
   Lane,
   lift,
@@ -10,6 +9,7 @@ import {
   Reciprocal,
   reciprocal,
   reduce,
+  shoupQuotient,
   toWords,
   WIDTH,
 } from "./lane";
@@ -26,11 +26,11 @@ export function canonical(x: Lane, q: Lane, u: Reciprocal): Lane {
 }
 
 /** One word, centred, in every place of a lane. */
-export function loadFactor(at: usize): Lane {
+export function loadCentered(at: usize): Lane {
   return center(fromWords(loadSplat(at)));
 }
 
 /** The centred product of centred factors, for work outside the loops. */
-export function times(a: Lane, b: Lane): Lane {
-  return center(reduce(multiply(a, b, companion(b), modulus), modulus, reciprocal));
+export function multiplyCentered(a: Lane, b: Lane): Lane {
+  return center(reduce(multiply(a, b, shoupQuotient(b), modulus), modulus, reciprocal));
 }

@@ -1,25 +1,32 @@
-// The Node-API surface. src/backends/addon.ts declares it.
+// The Node-API surface. src/platform/addon.ts declares it.
 #define NAPI_VERSION 8
 #include <node_api.h>
 
 #include <array>
 #include <cstring>
+#include <iterator>
 #include <utility>
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
 
+#include "errors.h"
 #include "schedule.h"
-#include "validate.h"
 
 namespace fame {
 namespace {
 
-constexpr size_t kMostScratchWords = size_t{1} << 28;
-constexpr napi_type_tag kMachineTag = {0x8c1f6a52d3b94e07, 0xb5e2407c19ad6f38};
+constexpr size_t kMaxScratchWords = size_t{1} << 28;
+constexpr u32 kMaxThreads = 256;
+constexpr napi_type_tag kRunnerTag = {0x8c1f6a52d3b94e07, 0xb5e2407c19ad6f38};
 
-void check(napi_status status) { require(status == napi_ok, "an argument has the wrong type"); }
+void check(napi_status status) {
+  if (status != napi_ok) {
+    fail("An argument of the addon has the wrong type (Node-API status %d).", static_cast<int>(status));
+  }
+}
 
+// The kernels of each lane type that this processor runs, fastest first.
 std::vector<const Kernels*> supportedKernels() {
   std::vector<const Kernels*> found;
 #if defined(__x86_64__)
@@ -37,19 +44,21 @@ struct Span {
 };
 
 template <class T>
-Span<T> typedArray(napi_env env, napi_value value) {
+Span<T> typedArray(napi_env env, napi_value value, const char* name) {
   napi_typedarray_type type;
   size_t length;
   void* data;
   check(napi_get_typedarray_info(env, value, &type, &length, &data, nullptr, nullptr));
-  require(type == (sizeof(T) == 8 ? napi_biguint64_array : napi_uint32_array), "a typed array has the wrong type");
+  const napi_typedarray_type expected = sizeof(T) == 8 ? napi_biguint64_array : napi_uint32_array;
+  if (type != expected) fail("The array `%s` must hold unsigned %zu-bit words.", name, 8 * sizeof(T));
   return {static_cast<T*>(data), length};
 }
 
-u32 wholeNumber(napi_env env, napi_value value) {
+u32 wholeNumber(napi_env env, napi_value value, const char* name) {
   double number;
   check(napi_get_value_double(env, value, &number));
-  require(number >= 0 && number < 0x1p32 && number == static_cast<u32>(number), "a number is not a 32-bit count");
+  const bool isCount = number >= 0 && number < 0x1p32 && number == static_cast<u32>(number);
+  if (!isCount) fail("`%s` must be a 32-bit count, not %g.", name, number);
   return static_cast<u32>(number);
 }
 
@@ -67,7 +76,8 @@ napi_value lanes(napi_env env, const Arguments&) {
   u32 index = 0;
   for (const Kernels* kernels : supportedKernels()) {
     check(napi_create_string_utf8(env, kernels->name, NAPI_AUTO_LENGTH, &name));
-    check(napi_set_element(env, list, index++, name));
+    check(napi_set_element(env, list, index, name));
+    index++;
   }
   return list;
 }
@@ -79,7 +89,8 @@ napi_value align(napi_env env, const Arguments& args) {
   const auto address = reinterpret_cast<std::uintptr_t>(data);
 #if defined(MADV_HUGEPAGE)
   constexpr std::uintptr_t kHugePage = 2 << 20;
-  const std::uintptr_t first = (address + kHugePage - 1) & -kHugePage, end = (address + bytes) & -kHugePage;
+  const std::uintptr_t first = (address + kHugePage - 1) & -kHugePage;
+  const std::uintptr_t end = (address + bytes) & -kHugePage;
   if (first < end) madvise(reinterpret_cast<void*>(first), end - first, MADV_HUGEPAGE);
 #endif
   napi_value offset;
@@ -90,97 +101,111 @@ napi_value align(napi_env env, const Arguments& args) {
 napi_value open(napi_env env, const Arguments& args) {
   char name[16];
   check(napi_get_value_string_utf8(env, args[0], name, sizeof name, nullptr));
-  const u32 logN = wholeNumber(env, args[1]);
-  const auto primes = typedArray<u64>(env, args[2]), roots = typedArray<u64>(env, args[3]);
-  require(logN >= 6 && logN <= 17 && primes.length == roots.length, "the ring is out of range");
+  const u32 logN = wholeNumber(env, args[1], "logN");
+  const auto primes = typedArray<u64>(env, args[2], "primes");
+  const auto roots = typedArray<u64>(env, args[3], "roots");
+  if (logN < 6 || logN > 17) fail("`logN` must be from 6 to 17, not %u.", logN);
+  if (primes.length != roots.length) fail("The ring has %zu primes, but %zu roots.", primes.length, roots.length);
   const Kernels* chosen = nullptr;
   for (const Kernels* kernels : supportedKernels()) {
     if (std::strcmp(kernels->name, name) == 0) chosen = kernels;
   }
-  require(chosen != nullptr, "this processor has no such lanes");
+  if (!chosen) fail("This processor cannot run the lane type %s.", name);
   for (size_t i = 0; i < primes.length; i++) {
     if (primes.data[i] >> chosen->primeBits) chosen = &kScalarKernels;
   }
-  auto machine = std::make_unique<Machine>(*chosen, static_cast<int>(logN), primes.data, roots.data, primes.length);
+  auto runner = std::make_unique<KernelRunner>(*chosen, static_cast<int>(logN), primes.data, roots.data, primes.length);
   napi_value external;
-  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<Machine*>(data); };
-  check(napi_create_external(env, machine.get(), destroy, nullptr, &external));
-  static_cast<void>(machine.release());
-  check(napi_type_tag_object(env, external, &kMachineTag));
+  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<KernelRunner*>(data); };
+  check(napi_create_external(env, runner.get(), destroy, nullptr, &external));
+  static_cast<void>(runner.release());
+  check(napi_type_tag_object(env, external, &kRunnerTag));
   return external;
 }
 
-// The buffer that was left unfinished by the last call, which the helper threads are still running. The references
-// keep its memory and its machine from the collector.
-struct Current {
+// The buffer that was left unfinished by the last call, which the worker threads are still running. The references
+// keep its memory and its runner from the collector.
+struct RunningBatch {
   std::unique_ptr<Schedule> schedule;
-  napi_ref machine = nullptr, commands = nullptr;
+  napi_ref runner = nullptr;
+  napi_ref commands = nullptr;
 };
 
-Current& currentOf(napi_env env) {
+RunningBatch& runningBatchOf(napi_env env) {
   void* data;
   check(napi_get_instance_data(env, &data));
-  return *static_cast<Current*>(data);
+  return *static_cast<RunningBatch*>(data);
 }
 
 napi_value pause(napi_env env, const Arguments&) {
-  Current& current = currentOf(env);
-  current.schedule.reset();
-  for (napi_ref* reference : {&current.machine, &current.commands}) {
+  RunningBatch& running = runningBatchOf(env);
+  running.schedule.reset();
+  for (napi_ref* reference : {&running.runner, &running.commands}) {
     if (*reference) napi_delete_reference(env, std::exchange(*reference, nullptr));
   }
   return nullptr;
 }
 
-std::unique_ptr<Schedule> scheduleOf(napi_env env, const Arguments& args) {
+// A schedule that has started on the commands, from the arguments of `run` in JavaScript.
+std::unique_ptr<Schedule> createSchedule(napi_env env, napi_value runnerValue, napi_value buffer,
+                                         napi_value threadCount) {
   bool tagged;
-  void* machine;
-  check(napi_check_object_type_tag(env, args[0], &kMachineTag, &tagged));
-  require(tagged, "that is no machine");
-  check(napi_get_value_external(env, args[0], &machine));
+  void* runner;
+  check(napi_check_object_type_tag(env, runnerValue, &kRunnerTag, &tagged));
+  if (!tagged) fail("The runner must be one that `open` returned.");
+  check(napi_get_value_external(env, runnerValue, &runner));
 
-  const auto words = [&](const char* name) { return typedArray<u32>(env, property(env, args[1], name)); };
-  const auto code = words("code"), tasks = words("tasks"), starts = words("starts"), progress = words("progress");
-  require(starts.length == progress.length + 1 && starts.data[progress.length] * (sizeof(Task) / 4) == tasks.length,
-          "the streams do not cover the tasks");
-  CommandBuffer commands{code.data, code.length, {}, wholeNumber(env, property(env, args[1], "scratchWords"))};
-  require(commands.scratchWords <= kMostScratchWords, "too much scratch");
-  const napi_value slabs = property(env, args[1], "slabs");
+  const auto words = [&](const char* name) { return typedArray<u32>(env, property(env, buffer, name), name); };
+  const auto code = words("code");
+  const auto tasks = words("tasks");
+  const auto starts = words("starts");
+  const auto progress = words("progress");
+  const size_t streamCount = progress.length;
+  if (starts.length != streamCount + 1) fail("There are %zu streams, but %zu starts.", streamCount, starts.length);
+  const size_t taskWords = starts.data[streamCount] * (sizeof(Task) / sizeof(u32));
+  if (taskWords != tasks.length) fail("The streams cover %zu words of tasks, not %zu.", taskWords, tasks.length);
+  const size_t scratchWords = wholeNumber(env, property(env, buffer, "scratchWords"), "scratchWords");
+  if (scratchWords > kMaxScratchWords) {
+    fail("The scratch has %zu words, more than %zu.", scratchWords, kMaxScratchWords);
+  }
+  CommandBuffer commands{code.data, code.length, {}, scratchWords};
+  const napi_value slabs = property(env, buffer, "slabs");
   u32 slabCount;
   check(napi_get_array_length(env, slabs, &slabCount));
   for (u32 i = 0; i < slabCount; i++) {
     napi_value element;
     check(napi_get_element(env, slabs, i, &element));
-    const auto slab = typedArray<u64>(env, element);
+    const auto slab = typedArray<u64>(env, element, "slabs");
     commands.slabs.push_back({slab.data, slab.length});
   }
 
-  const u32 threads = wholeNumber(env, args[2]);
-  require(threads >= 1 && threads <= 256, "the thread count is out of range");
-  const Streams streams{reinterpret_cast<const Task*>(tasks.data), starts.data, progress.data, progress.length};
-  return std::make_unique<Schedule>(*static_cast<Machine*>(machine), std::move(commands), streams, threads);
+  const u32 threads = wholeNumber(env, threadCount, "threads");
+  if (threads < 1 || threads > kMaxThreads) fail("`threads` must be from 1 to %u, not %u.", kMaxThreads, threads);
+  const StreamTable table{reinterpret_cast<const Task*>(tasks.data), starts.data, progress.data, streamCount};
+  return std::make_unique<Schedule>(*static_cast<KernelRunner*>(runner), std::move(commands), table, threads);
 }
 
 napi_value run(napi_env env, const Arguments& args) {
+  const auto [runner, commands, threads, time] = args;
   double milliseconds;
-  check(napi_get_value_double(env, args[3], &milliseconds));
-  require(milliseconds >= 0, "the time is out of range");
-  Current& current = currentOf(env);
+  check(napi_get_value_double(env, time, &milliseconds));
+  if (!(milliseconds >= 0)) fail("The time must be 0 milliseconds or more, not %g.", milliseconds);
+  RunningBatch& running = runningBatchOf(env);
   bool resumed = false;
-  if (current.schedule) {
-    napi_value commands;
-    check(napi_get_reference_value(env, current.commands, &commands));
-    check(napi_strict_equals(env, commands, args[1], &resumed));
+  if (running.schedule) {
+    napi_value unfinished;
+    check(napi_get_reference_value(env, running.commands, &unfinished));
+    check(napi_strict_equals(env, unfinished, commands, &resumed));
   }
   bool complete;
   try {
     if (!resumed) {
       pause(env, args);
-      current.schedule = scheduleOf(env, args);
-      check(napi_create_reference(env, args[0], 1, &current.machine));
-      check(napi_create_reference(env, args[1], 1, &current.commands));
+      running.schedule = createSchedule(env, runner, commands, threads);
+      check(napi_create_reference(env, runner, 1, &running.runner));
+      check(napi_create_reference(env, commands, 1, &running.commands));
     }
-    complete = current.schedule->help(milliseconds);
+    complete = running.schedule->run(milliseconds);
   } catch (...) {
     pause(env, args);
     throw;
@@ -191,6 +216,7 @@ napi_value run(napi_env env, const Arguments& args) {
   return result;
 }
 
+// A method for JavaScript that calls `Function`, and turns what it throws into a RangeError.
 template <napi_value (*Function)(napi_env, const Arguments&)>
 napi_property_descriptor method(const char* name) {
   const auto call = [](napi_env env, napi_callback_info info) -> napi_value {
@@ -212,14 +238,17 @@ napi_property_descriptor method(const char* name) {
 
 NAPI_MODULE_INIT() {
   using namespace fame;
-  const napi_property_descriptor methods[] = {method<lanes>("lanes"), method<align>("align"), method<fame::open>("open"),
-                                              method<run>("run"), method<fame::pause>("pause")};
-  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<Current*>(data); };
-  auto* current = new Current;
-  if (napi_set_instance_data(env, current, destroy, nullptr) != napi_ok) return nullptr;
-  // A worker that is terminated in mid-batch finalises everything, referenced or not. This hook runs first, so the
-  // helpers stop before their machine goes.
-  const auto stop = [](void* data) { static_cast<Current*>(data)->schedule.reset(); };
-  if (napi_add_env_cleanup_hook(env, stop, current) != napi_ok) return nullptr;
-  return napi_define_properties(env, exports, 5, methods) == napi_ok ? exports : nullptr;
+  const napi_property_descriptor methods[] = {
+      method<lanes>("lanes"), method<align>("align"),       method<fame::open>("open"),
+      method<run>("run"),     method<fame::pause>("pause"),
+  };
+  const auto destroy = [](napi_env, void* data, void*) { delete static_cast<RunningBatch*>(data); };
+  // A Node worker that is terminated in mid-batch finalises everything, referenced or not. This hook runs first, so the
+  // pool's threads stop before their runner goes.
+  const auto stop = [](void* data) { static_cast<RunningBatch*>(data)->schedule.reset(); };
+  auto* running = new RunningBatch;
+  napi_status status = napi_set_instance_data(env, running, destroy, nullptr);
+  if (status == napi_ok) status = napi_add_env_cleanup_hook(env, stop, running);
+  if (status == napi_ok) status = napi_define_properties(env, exports, std::size(methods), methods);
+  return status == napi_ok ? exports : nullptr;
 }

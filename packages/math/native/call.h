@@ -12,8 +12,8 @@ using u64 = std::uint64_t;
 using u128 = unsigned __int128;
 using std::size_t;
 
-// Ranges and limb lengths are multiples of this.
-constexpr size_t kGrain = 64;
+// The fewest words in an output. Ranges and outputs are multiples of it.
+constexpr size_t kShortestLimb = 64;
 // How many words of each limb a many-limb kernel finishes before it moves on.
 constexpr size_t kChunk = 256;
 constexpr size_t kChunkStride = kChunk + 8;
@@ -21,8 +21,8 @@ constexpr size_t kChunkStride = kChunk + 8;
 // How many limbs of its right operand the tensor kernel packs at once.
 constexpr size_t kPanelLimbs = 1024;
 
-// A multiplier and its precomputed quotient, as bit patterns in the lane's own form.
-struct Factor {
+// A constant multiplier and its quotient for Shoup's product, as bit patterns in the lane's own form.
+struct Precomputed {
   u64 value;
   u64 quotient;
 };
@@ -34,7 +34,7 @@ struct Twiddles {
 };
 
 // An automorphism maps each aligned vector of words onto one other. sources[v] is where the first word of vector v
-// comes from, and that word's place in its own vector decides the shuffle: patterns[place * width + lane].
+// comes from, and that word's position in its own vector decides the shuffle: patterns[position * width + lane].
 struct Permutation {
   const u32* sources;
   const u64* patterns;
@@ -49,13 +49,13 @@ struct Operand {
 struct Call {
   u64 q;
   size_t n;
-  size_t from, to;
+  size_t from, to;  // the range of words to compute
   const u32* args;
   const Operand* operands;
   size_t operandCount;
   Twiddles twiddles;
   const Permutation* permutations;
-  u64* temporary;  // transform: 2 * rotations * kChunkStride words; tensor: 2 * kPanelLimbs * kGrain
+  u64* temporary;  // transform: 2 * rotations * kChunkStride words; tensor: 2 * kPanelLimbs * kShortestLimb
 };
 
 enum Opcode : u32 {
@@ -72,11 +72,12 @@ enum Opcode : u32 {
   kOpcodeCount
 };
 
+// One lane type's kernels, and what is needed to build its tables.
 struct Kernels {
   const char* name;
   size_t width;
   int primeBits;
-  Factor (*factor)(u64 w, u64 q);
+  Precomputed (*precompute)(u64 w, u64 q);
   u64 (*shuffleIndex)(size_t lane);
   void (*run[kOpcodeCount])(const Call&);
 };

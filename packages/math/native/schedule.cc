@@ -1,81 +1,110 @@
 #include "schedule.h"
 
-#include "validate.h"
+#include "errors.h"
 
 namespace fame {
+namespace {
 
-Schedule::Schedule(Machine& machine, CommandBuffer commands, const Streams& streams, size_t threads)
-    : machine_(machine), commands_(std::move(commands)), layout_(streams), threads_(threads), streams_(streams.count),
-      done_(streams.starts[streams.count]) {
-  for (size_t s = 0; s < streams.count; s++) {
+// A longer time, such as infinity, means that there is no deadline.
+constexpr double kLongestMilliseconds = 1e9;
+
+}  // namespace
+
+Schedule::Schedule(KernelRunner& runner, CommandBuffer commands, const StreamTable& table, size_t threads)
+    : runner_(runner),
+      commands_(std::move(commands)),
+      table_(table),
+      threads_(threads),
+      streams_(table.count),
+      taskFinished_(table.starts[table.count]) {
+  for (size_t s = 0; s < table.count; s++) {
+    const u32 first = table.starts[s];
+    const u32 end = table.starts[s + 1];
+    const u32 finished = table.progress[s];
+    if (first > end || finished > end - first) {
+      fail("Stream %zu cannot cover tasks %u to %u and have finished %u of them.", s, first, end, finished);
+    }
     Stream& stream = streams_[s];
-    stream.first = streams.starts[s];
-    stream.length = streams.starts[s + 1] - stream.first;
-    require(stream.first <= streams.starts[s + 1] && streams.progress[s] <= stream.length, "a stream is out of range");
-    stream.started = stream.finished = streams.progress[s];
+    stream.first = first;
+    stream.length = end - first;
+    stream.finished = finished;
+    stream.claimed = finished;
   }
-  helpers_.emplace(threads, [this](size_t thread) { work(thread, Clock::time_point::max()); });
+  workers_.emplace(threads, [this](size_t thread) { runStreams(thread, Clock::time_point::max()); });
 }
 
 Schedule::~Schedule() {
   stopped_ = true;
-  helpers_.reset();
-  report();
+  workers_.reset();
+  writeProgress();
 }
 
-bool Schedule::help(double milliseconds) {
-  const auto deadline = milliseconds < 1e9 ? Clock::now() + std::chrono::microseconds(static_cast<long long>(1e3 * milliseconds))
-                                           : Clock::time_point::max();
-  const bool allStarted = work(0, deadline);
-  if (allStarted || stopped_) {
-    // A helper sets `stopped_` before `failure_`, so the failure can be read only once the helpers have returned.
-    helpers_.reset();
+bool Schedule::run(double milliseconds) {
+  auto deadline = Clock::time_point::max();
+  if (milliseconds < kLongestMilliseconds) {
+    deadline = Clock::now() + std::chrono::microseconds(static_cast<long long>(1e3 * milliseconds));
+  }
+  const bool allClaimed = runStreams(0, deadline);
+  if (allClaimed || stopped_) {
+    // A worker sets `stopped_` before `failure_`, so the failure can be read only once the workers have returned.
+    workers_.reset();
     if (stopped_) std::rethrow_exception(failure_);
   }
-  report();
-  return allStarted;
+  writeProgress();
+  return allClaimed;
 }
 
-void Schedule::report() const {
-  for (size_t s = 0; s < streams_.size(); s++) layout_.progress[s] = streams_[s].finished;
+void Schedule::writeProgress() const {
+  for (size_t s = 0; s < streams_.size(); s++) table_.progress[s] = streams_[s].finished;
 }
 
-bool Schedule::work(size_t thread, Clock::time_point deadline) {
+bool Schedule::runStreams(size_t thread, Clock::time_point deadline) {
   try {
     for (size_t s = thread; s < streams_.size(); s += threads_) {
-      if (!drain(streams_[s], deadline)) return false;
+      const bool allClaimed = runStream(streams_[s], deadline);
+      if (!allClaimed) return false;
     }
     // From the end, to take streams that their owners have not reached.
-    for (size_t s = streams_.size(); s-- > 0;) {
-      if (!drain(streams_[s], deadline)) return false;
+    for (size_t s = streams_.size(); s > 0; s--) {
+      const bool allClaimed = runStream(streams_[s - 1], deadline);
+      if (!allClaimed) return false;
     }
     return true;
   } catch (...) {
-    if (!stopped_.exchange(true)) failure_ = std::current_exception();
+    const bool wasStopped = stopped_.exchange(true);
+    if (!wasStopped) failure_ = std::current_exception();
     return false;
   }
 }
 
-// Returns whether every task of the stream has started.
-bool Schedule::drain(Stream& stream, Clock::time_point deadline) {
+bool Schedule::runStream(Stream& stream, Clock::time_point deadline) {
   unsigned spins = 0;
-  for (u32 next; (next = stream.started) < stream.length;) {
+  for (;;) {
+    u32 next = stream.claimed;
+    if (next >= stream.length) return true;
     if (stopped_) return false;
-    const Task& task = layout_.tasks[stream.first + next];
-    require(task.needs <= next, "a task waits for a later one");
-    if (stream.finished >= task.needs && stream.started.compare_exchange_strong(next, next + 1)) {
+    const Task& task = table_.tasks[stream.first + next];
+    if (task.waitsFor > next) fail("Task %u of a stream waits for %u tasks, itself among them.", next, task.waitsFor);
+    bool claimed = false;
+    if (stream.finished >= task.waitsFor) claimed = stream.claimed.compare_exchange_strong(next, next + 1);
+    if (claimed) {
       spins = 0;
-      machine_.run(commands_, task);
-      done_[stream.first + next] = true;
-      for (u32 at; (at = stream.finished) < stream.length && done_[stream.first + at];) {
-        stream.finished.compare_exchange_strong(at, at + 1);
-      }
+      runner_.run(commands_, task);
+      finish(stream, next);
     } else {
-      relax(spins);
+      spinOnce(spins);
     }
     if (Clock::now() >= deadline) return false;
   }
-  return true;
+}
+
+void Schedule::finish(Stream& stream, u32 task) {
+  taskFinished_[stream.first + task] = true;
+  for (;;) {
+    u32 finished = stream.finished;
+    if (finished >= stream.length || !taskFinished_[stream.first + finished]) return;
+    stream.finished.compare_exchange_strong(finished, finished + 1);
+  }
 }
 
 }  // namespace fame

@@ -1,5 +1,7 @@
 #include "validate.h"
 
+#include "errors.h"
+
 namespace fame {
 namespace {
 
@@ -8,47 +10,66 @@ constexpr size_t kLargestDimension = size_t{1} << 20;
 
 bool isPowerOfTwo(size_t x) { return x != 0 && (x & (x - 1)) == 0; }
 
-// Walks a command's operands in order.
-class Operands {
+// Checks a command's operands in order. Each method takes the next ones.
+class OperandChecker {
  public:
-  explicit Operands(const Call& call) : call_(call) {}
+  explicit OperandChecker(const Call& call) : call_(call) {}
 
-  void exactly(size_t count, size_t length) {
-    while (count--) require(next() == length, "an operand has the wrong length");
-  }
-  void optional(size_t count, size_t length) {
-    while (count--) {
-      const size_t found = next();
-      require(found == length || found == 0, "an operand has the wrong length");
+  void expect(size_t count, size_t length) {
+    for (size_t i = 0; i < count; i++) {
+      const size_t found = takeLength();
+      if (found != length) fail("Operand %zu has %zu words, not %zu.", taken_ - 1, found, length);
     }
   }
-  void factors(size_t count) {
-    while (count--) {
-      const size_t found = next();
-      require(found == 0 || (isPowerOfTwo(found) && found <= call_.n), "a factor has the wrong length");
+
+  void expectOrAbsent(size_t count, size_t length) {
+    for (size_t i = 0; i < count; i++) {
+      const size_t found = takeLength();
+      if (found != length && found != 0) fail("Operand %zu has %zu words, not %zu or none.", taken_ - 1, found, length);
     }
   }
-  // An output that may be short, if the task covers whole limbs.
-  size_t output(bool splittable) {
-    const size_t length = next();
-    require(isPowerOfTwo(length) && length >= kGrain && length <= call_.n, "an output has the wrong length");
-    require(call_.to - call_.from == call_.n || (splittable && length == call_.n), "this command cannot be cut into parts");
+
+  // Factors may be short or absent.
+  void expectFactors(size_t count) {
+    for (size_t i = 0; i < count; i++) {
+      const size_t found = takeLength();
+      if (found == 0 || (isPowerOfTwo(found) && found <= call_.n)) continue;
+      fail("Operand %zu has %zu words, not a power of two up to %zu.", taken_ - 1, found, call_.n);
+    }
+  }
+
+  // Returns the length of an output, which may be short if the task covers whole limbs.
+  size_t expectOutput(bool splittable) {
+    const size_t length = takeLength();
+    if (!isPowerOfTwo(length) || length < kShortestLimb || length > call_.n) {
+      fail("The output has %zu words, not a power of two from %zu to %zu.", length, kShortestLimb, call_.n);
+    }
+    const size_t partLength = call_.to - call_.from;
+    if (partLength != call_.n && !(splittable && length == call_.n)) {
+      fail("An NTT or a short output cannot be cut into parts, but this one is cut into %zu.", call_.n / partLength);
+    }
     return length;
   }
-  void end() const { require(at_ == call_.operandCount, "a command has too many operands"); }
+
+  void expectEnd() const {
+    if (taken_ != call_.operandCount) fail("A command has %zu operands, not %zu.", call_.operandCount, taken_);
+  }
 
  private:
-  size_t next() {
-    require(at_ < call_.operandCount, "a command has too few operands");
-    return call_.operands[at_++].length;
+  size_t takeLength() {
+    if (taken_ >= call_.operandCount) fail("A command has %zu operands, which is too few.", call_.operandCount);
+    const size_t length = call_.operands[taken_].length;
+    taken_++;
+    return length;
   }
 
   const Call& call_;
-  size_t at_ = 0;
+  size_t taken_ = 0;
 };
 
-size_t dimension(size_t size) {
-  require(size >= 1 && size <= kLargestDimension, "a dimension is out of range");
+// Returns `size`, once it is checked.
+size_t checkCount(const char* name, size_t size) {
+  if (size < 1 || size > kLargestDimension) fail("A command has %zu %s, not 1 to %zu.", size, name, kLargestDimension);
   return size;
 }
 
@@ -56,62 +77,67 @@ size_t dimension(size_t size) {
 
 void validate(u32 opcode, size_t argCount, const Call& call) {
   constexpr size_t kArgCounts[kOpcodeCount] = {0, 0, 0, 0, 0, 1, 4, 4, 2, 4};
-  require(opcode < kOpcodeCount, "unknown opcode");
-  const size_t extra = opcode == kTransform && argCount >= 4 ? call.args[1] : 0;
-  require(argCount == kArgCounts[opcode] + extra, "a command has the wrong number of arguments");
+  if (opcode >= kOpcodeCount) fail("There is no opcode %u.", opcode);
+  const size_t galoisCount = opcode == kTransform && argCount >= 4 ? call.args[1] : 0;
+  const size_t expectedArgs = kArgCounts[opcode] + galoisCount;
+  if (argCount != expectedArgs) fail("Opcode %u has %zu arguments, not %zu.", opcode, argCount, expectedArgs);
   const size_t n = call.n;
-  Operands operands(call);
+  OperandChecker operands(call);
   switch (opcode) {
     case kForward:
     case kInverse: {
-      const size_t length = operands.output(false);
-      operands.exactly(1, length);
-      if (opcode == kForward) operands.optional(1, length);
-      else operands.exactly(1, 2);
+      const size_t length = operands.expectOutput(false);
+      operands.expect(1, length);
+      if (opcode == kForward) operands.expectOrAbsent(1, length);
+      else operands.expect(1, 2);
       break;
     }
     case kCombine: {
-      const size_t length = operands.output(true);
-      operands.exactly(1, call.operandCount - 1);
-      operands.exactly(call.operandCount - 2, length);
+      const size_t length = operands.expectOutput(true);
+      operands.expect(1, call.operandCount - 1);
+      operands.expect(call.operandCount - 2, length);
       break;
     }
     case kAdd:
     case kSubtract:
-      operands.exactly(3, n);
+      operands.expect(3, n);
       break;
     case kAutomorph:
-      operands.exactly(2, n);
+      operands.expect(2, n);
       break;
     case kProducts:
     case kTensor: {
-      const size_t rows = dimension(call.args[0]), inner = dimension(call.args[1]), columns = dimension(call.args[2]);
+      const size_t rows = checkCount("rows", call.args[0]);
+      const size_t inner = checkCount("terms", call.args[1]);
+      const size_t columns = checkCount("columns", call.args[2]);
       if (opcode == kTensor) {
-        operands.exactly(3 * rows * columns + 2 * inner * (rows + columns), n);
+        operands.expect(3 * rows * columns + 2 * inner * (rows + columns), n);
       } else {
-        operands.exactly(rows * (columns + inner), n);
-        operands.factors(inner * columns);
+        operands.expect(rows * (columns + inner), n);
+        operands.expectFactors(inner * columns);
       }
       break;
     }
     case kKeyProduct:
-      operands.exactly(2, n);
-      operands.optional(2, n);
-      operands.exactly(3 * dimension((call.operandCount - 4) / 3), n);
+      operands.expect(2, n);
+      operands.expectOrAbsent(2, n);
+      operands.expect(3 * checkCount("digits", (call.operandCount - 4) / 3), n);
       break;
     default: {
-      const size_t digits = dimension(call.args[0]), babies = dimension(call.args[1]), giants = dimension(call.args[2]);
-      operands.exactly(2 * giants, n);
-      operands.optional(2, n);
-      operands.exactly(digits, n);
-      for (size_t b = 0; b < babies; b++) {
-        if (call.args[4 + b] == 1) operands.optional(2 * digits, n);
-        else operands.exactly(2 * digits, n);
+      const size_t digits = checkCount("digits", call.args[0]);
+      const size_t babySteps = checkCount("baby steps", call.args[1]);
+      const size_t giantSteps = checkCount("giant steps", call.args[2]);
+      operands.expect(2 * giantSteps, n);
+      operands.expectOrAbsent(2, n);
+      operands.expect(digits, n);
+      for (size_t b = 0; b < babySteps; b++) {
+        if (call.args[4 + b] == 1) operands.expectOrAbsent(2 * digits, n);
+        else operands.expect(2 * digits, n);
       }
-      operands.factors(giants * babies);
+      operands.expectFactors(giantSteps * babySteps);
     }
   }
-  operands.end();
+  operands.expectEnd();
 }
 
 }  // namespace fame

@@ -31,7 +31,7 @@ const X64_FLAGS: Record<string, string[]> = {
   "avx2.cc": ["-mavx2", "-mfma"],
   "ifma.cc": ["-mavx512f", "-mavx512ifma"],
 };
-/** `nodelete` keeps the code mapped for the helper threads when a Node worker that loaded it ends. */
+/** `nodelete` keeps the code mapped for the worker threads when a Node worker that loaded it ends. */
 const LINK_FLAGS = process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : ["-Wl,-z,nodelete"];
 
 interface Compiler {
@@ -51,13 +51,13 @@ async function findCompiler(): Promise<Compiler> {
   );
 }
 
-/** Tried in another process, because an addon from another system may crash the one that loads it. */
-function loads(addon: string): Promise<unknown> {
+/** Rejects unless the addon loads. It uses another process, because an addon from another system may crash it. */
+function checkLoads(addon: string): Promise<unknown> {
   return run(process.execPath, ["--eval", "require(process.argv[1]).lanes()", resolve(addon)]);
 }
 
-async function works(addon: string): Promise<boolean> {
-  return existsSync(addon) && loads(addon).then(Boolean, () => false);
+async function isLoadable(addon: string): Promise<boolean> {
+  return existsSync(addon) && checkLoads(addon).then(Boolean, () => false);
 }
 
 async function compile(compiler: string, sources: readonly string[], flags: readonly string[]): Promise<void> {
@@ -69,8 +69,17 @@ async function compile(compiler: string, sources: readonly string[], flags: read
     // Every compiler must have ended before the folder goes.
     const outcomes = await Promise.allSettled(
       sources.map((source) => {
-        const wide = X64_FLAGS[basename(source)] ?? [];
-        return run(compiler, [...flags, ...wide, "-isystem", headers, "-c", source, "-o", objectOf(source)]);
+        const instructionFlags = X64_FLAGS[basename(source)] ?? [];
+        return run(compiler, [
+          ...flags,
+          ...instructionFlags,
+          "-isystem",
+          headers,
+          "-c",
+          source,
+          "-o",
+          objectOf(source),
+        ]);
       }),
     );
     for (const outcome of outcomes) {
@@ -79,7 +88,7 @@ async function compile(compiler: string, sources: readonly string[], flags: read
     }
     const linked = join(folder, "fame.node");
     await run(compiler, ["-shared", "-pthread", ...LINK_FLAGS, ...sources.map(objectOf), "-o", linked]);
-    await loads(linked);
+    await checkLoads(linked);
     // Replaced, not overwritten: a process may have the old one mapped, and pnpm shares it between projects.
     renameSync(linked, ADDON);
   } finally {
@@ -87,7 +96,7 @@ async function compile(compiler: string, sources: readonly string[], flags: read
   }
 }
 
-/** Does nothing if the addon is what this compiler makes of these sources. */
+/** Compiles the addon, unless it is already what this compiler makes of these sources. */
 async function build({ command, version }: Compiler, flags: readonly string[]): Promise<void> {
   const files = readdirSync("native", { recursive: true, encoding: "utf8" })
     .filter((file) => /\.(cc|h)$/.test(file))
@@ -96,7 +105,9 @@ async function build({ command, version }: Compiler, flags: readonly string[]): 
   const hash = createHash("sha256").update(JSON.stringify([version, process.arch, flags, X64_FLAGS, LINK_FLAGS]));
   for (const file of files) hash.update(readFileSync(file));
   const stamp = hash.digest("hex");
-  if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp && (await works(ADDON))) return;
+  const stampMatches = existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp;
+  const upToDate = stampMatches && (await isLoadable(ADDON));
+  if (upToDate) return;
   const sources = files.filter(
     (file) => file.endsWith(".cc") && (process.arch === "x64" || !(basename(file) in X64_FLAGS)),
   );
@@ -112,7 +123,8 @@ const strict = checkout && Boolean(process.env.CI);
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 let compiler: Compiler | undefined;
 try {
-  if (!(install && (await works(ADDON)))) {
+  const keepShipped = install && (await isLoadable(ADDON));
+  if (!keepShipped) {
     compiler = await findCompiler();
     await build(compiler, strict ? [...FLAGS, "-Werror"] : FLAGS);
   }
@@ -121,7 +133,10 @@ try {
   console.error(`The native addon was not built. ${(error as Error).message}`);
   // What is left was built from other sources.
   if (checkout) rmSync("build", { recursive: true, force: true });
-  if ((install || checkout) && !(strict && compiler)) {
+  const failsCi = strict && compiler !== undefined;
+  if ((install || checkout) && !failsCi) {
     console.error("FAME will use its wasm back end, which gives the same results more slowly.");
-  } else process.exitCode = 1;
+  } else {
+    process.exitCode = 1;
+  }
 }

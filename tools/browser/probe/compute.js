@@ -1,11 +1,11 @@
 /** Uses each library as a page would, and returns the results for libraries.test.ts to judge. */
 import { ckks, hemm, math } from "./libraries.js";
 
-/** The words that the threads share, from which the test sees whether a helper really ran a task. */
-const boards = [];
+/** The words that the threads share, from which the test sees whether a worker really ran a task. */
+const controlBlocks = [];
 globalThis.Worker = class extends Worker {
   postMessage(message) {
-    if (message.board) boards.push(message.board);
+    if (message.controlBlock) controlBlocks.push(message.controlBlock);
     super.postMessage(message);
   }
 };
@@ -50,11 +50,11 @@ export async function compute(input) {
   const facts = { isolated: crossOriginIsolated, secure: isSecureContext, cores: navigator.hardwareConcurrency };
   const results = { defaults: hemm.backendInfo(), rings: ringProducts(input), squares: rotatedSquares(input) };
   hemm.useBackend({ threads: 2 });
-  boards.length = 0;
+  controlBlocks.length = 0;
   const [secretKey, evalKey, a, b] = await Promise.all(["secret.key", "eval.key", "A.ct", "B.ct"].map(open));
   const products = [await hemm.multiply(a, b, evalKey)];
-  // A helper may take longer to start than the first products do.
-  const helped = () => boards.some((board) => board[input.pulse] > 0);
+  // A worker may take longer to start than the first products do.
+  const helped = () => controlBlocks.some((controlBlock) => controlBlock[input.heartbeat] > 0);
   while (input.awaitHelp && !helped() && products.length < 30) products.push(await hemm.multiply(a, b, evalKey));
   return {
     ...facts,

@@ -1,6 +1,6 @@
 /** Two doubles, for primes below 2^50. Exact only where the relaxed multiply-add is fused. */
 export type Lane = v128;
-export type Companion = v128;
+export type Quotient = v128;
 export type High = v128;
 export type Reciprocal = v128;
 
@@ -10,20 +10,20 @@ export const TWIDDLE_BYTES: usize = 8;
 export let modulus: v128 = f64x2.splat(0);
 export let reciprocal: v128 = f64x2.splat(0);
 export let maxTerms: usize = 0;
-export let tight: bool = false;
-/** 2^52. A variable, because V8 rebuilds a vector constant at each use. */
-let magic: v128 = f64x2.splat(0);
+export let nearLaneLimit: bool = false;
+/** A variable, because V8 rebuilds a vector constant at each use. */
+let twoTo52: v128 = f64x2.splat(0);
 /** 2^(53 + bits). A sum that starts here always rounds to a multiple of 2^(bits + 1). */
-let bias: v128 = f64x2.splat(0);
+let sumBias: v128 = f64x2.splat(0);
 
 export function setModulus(q: i64): void {
   const bits = 64 - clz(q);
   modulus = f64x2.splat(f64(q));
   reciprocal = f64x2.splat(1 / f64(q));
   maxTerms = usize(1 << i32(min(53 - bits, 10)));
-  tight = bits > 48;
-  magic = f64x2.splat(4503599627370496);
-  bias = f64x2.splat(reinterpret<f64>((1023 + 53 + bits) << 52));
+  nearLaneLimit = bits > 48;
+  twoTo52 = f64x2.splat(4503599627370496);
+  sumBias = f64x2.splat(reinterpret<f64>((1023 + 53 + bits) << 52));
 }
 
 export function zero(): Lane {
@@ -35,11 +35,11 @@ export function splat(word: i64): Lane {
 }
 
 export function fromWords(words: Lane): Lane {
-  return f64x2.sub(v128.or(words, magic), magic);
+  return f64x2.sub(v128.or(words, twoTo52), twoTo52);
 }
 
 export function toWords(x: Lane): Lane {
-  return v128.xor(f64x2.add(x, magic), magic);
+  return v128.xor(f64x2.add(x, twoTo52), twoTo52);
 }
 
 export function loadSplat(at: usize): Lane {
@@ -75,28 +75,28 @@ export function center(x: Lane): Lane {
   return reduce(x, modulus, reciprocal);
 }
 
-export function companion(w: Lane): Companion {
+export function shoupQuotient(w: Lane): Quotient {
   return f64x2.mul(w, reciprocal);
 }
 
-/** Computed, which halves the table. */
-export function loadCompanion(_twiddle: usize, w: Lane): Companion {
-  return companion(w);
+/** A twiddle's quotient. It is computed and not stored, which halves the table. */
+export function loadQuotient(_twiddle: usize, w: Lane): Quotient {
+  return shoupQuotient(w);
 }
 
 export function storeTwiddle(at: usize, w: Lane): void {
   v128.store64_lane(at, w, 0);
 }
 
-/** At most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| up to 2^53. */
-export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane): Lane {
+/** x * w modulo q, at most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| up to 2^53. */
+export function multiply(x: Lane, w: Lane, ratio: Quotient, q: Lane): Lane {
   const rounded = f64x2.mul(x, w);
   const quotient = f64x2.nearest(f64x2.mul(x, ratio));
   return f64x2.sub(f64x2.relaxed_nmadd(quotient, q, rounded), f64x2.relaxed_nmadd(x, w, rounded));
 }
 
 export function emptyHigh(): High {
-  return bias;
+  return sumBias;
 }
 
 /** The form in which `addHigh` takes a factor. */
@@ -123,5 +123,5 @@ export function addLow(low: Lane, before: High, after: High, x: Lane, y: Lane): 
 }
 
 export function fold(high: High, low: Lane, q: Lane, u: Reciprocal): Lane {
-  return f64x2.add(reduce(f64x2.sub(high, bias), q, u), reduce(low, q, u));
+  return f64x2.add(reduce(f64x2.sub(high, sumBias), q, u), reduce(low, q, u));
 }

@@ -2,33 +2,33 @@
 import { Lane, nearestInteger, Reciprocal, reciprocal, reduce, setScalarModulus } from "./scalar";
 
 export * from "./scalar";
-export type Companion = f64;
+export type Quotient = f64;
 export type High = f64;
 
 /** The estimate of a sum this long is within 600q, far inside 64 bits. */
 export const maxTerms: usize = 64;
-export let tight: bool = false;
+export let nearLaneLimit: bool = false;
 
 export function setModulus(q: i64): void {
   setScalarModulus(q);
-  tight = q >> 48 !== 0;
+  nearLaneLimit = q >> 48 !== 0;
 }
 
-export function companion(w: Lane): Companion {
+export function shoupQuotient(w: Lane): Quotient {
   return f64(w) * reciprocal;
 }
 
-export function loadCompanion(twiddle: usize, _w: Lane): Companion {
-  return load<Companion>(twiddle, 8);
+export function loadQuotient(twiddle: usize, _w: Lane): Quotient {
+  return load<Quotient>(twiddle, 8);
 }
 
 export function storeTwiddle(at: usize, w: Lane): void {
   store<Lane>(at, w);
-  store<Companion>(at, companion(w), 8);
+  store<Quotient>(at, shoupQuotient(w), 8);
 }
 
-/** At most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| below 2^52. */
-export function multiply(x: Lane, w: Lane, ratio: Companion, q: Lane): Lane {
+/** x * w modulo q, at most q * (1/2 + 1.5 |x| / 2^53) in size, for |x| below 2^52. */
+export function multiply(x: Lane, w: Lane, ratio: Quotient, q: Lane): Lane {
   return x * w - nearestInteger(f64(x) * ratio) * q;
 }
 
@@ -57,7 +57,7 @@ export function addLow(low: Lane, _before: High, _after: High, x: Lane, y: Lane)
   return low + x * y;
 }
 
-/** The quotient reaches 2^56, so the first step takes it in units of 64. */
+/** The residue of a sum. The quotient reaches 2^56, so the first step takes it in units of 64. */
 export function fold(high: High, low: Lane, q: Lane, u: Reciprocal): Lane {
   return reduce(low - nearestInteger(high * (u / 64)) * (q << 6), q, u);
 }

@@ -8,17 +8,17 @@ export const TWIDDLE_BYTES: usize = 16;
 export let modulus: i64 = 0;
 export let reciprocal: f64 = 0;
 /** 1.5 * 2^52. A variable, because V8 rebuilds a floating-point constant at each use. */
-let magic: f64 = 0;
+let roundingBias: f64 = 0;
 
 export function setScalarModulus(q: i64): void {
   modulus = q;
   reciprocal = 1 / f64(q);
-  magic = 6755399441055744;
+  roundingBias = 6755399441055744;
 }
 
-/** For |x| below 2^51. Unlike a conversion instruction, it needs no range check. */
+/** The integer nearest x, for |x| below 2^51. Unlike a conversion instruction, it needs no range check. */
 export function nearestInteger(x: f64): i64 {
-  return reinterpret<i64>(x + magic) - 0x4338000000000000;
+  return reinterpret<i64>(x + roundingBias) - 0x4338000000000000;
 }
 
 export function zero(): Lane {

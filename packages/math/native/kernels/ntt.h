@@ -9,7 +9,7 @@ namespace fame {
 
 template <class L>
 struct Ntt {
-  using V = typename L::V;
+  using V = typename L::V;  // a vector of W words
   using Modulus = typename L::Modulus;
   static constexpr size_t W = L::kWidth;
   static constexpr int kShuffles = __builtin_ctzll(W);
@@ -17,29 +17,32 @@ struct Ntt {
   static constexpr size_t kPairs = L::kUnroll;
 
   static FAME_INLINE typename L::Multiplier twiddle(Twiddles t, size_t k) {
-    return L::broadcast(Factor{t.values[k], t.quotients[k]});
+    return L::broadcast(Precomputed{t.values[k], t.quotients[k]});
   }
 
   // Runs `Stages` stages on every block of `size` words. Block b is node n / size + b of the twiddle tree.
   template <int Stages, bool Lazy, bool First>
   static void forwardPass(const Modulus m, Twiddles t, u64* out, const u64* in, size_t n, size_t size) {
     constexpr size_t R = size_t{1} << Stages;
-    const size_t gap = size / R;
+    const size_t stride = size / R;
     for (size_t start = 0, node = n / size; start < n; start += size, node++) {
-      for (size_t i = start; i < start + gap; i += W) {
+      for (size_t i = start; i < start + stride; i += W) {
         V v[R];
-        FAME_UNROLL for (size_t r = 0; r < R; r++) v[r] = First ? L::load(in + i + r * gap) : L::loadRaw(in + i + r * gap);
+        FAME_UNROLL for (size_t r = 0; r < R; r++) {
+          v[r] = First ? L::load(in + i + r * stride) : L::loadRaw(in + i + r * stride);
+        }
         FAME_UNROLL for (int s = 0; s < Stages; s++) {
           const size_t half = R >> (s + 1);
           FAME_UNROLL for (size_t r = 0; r < R; r++) {
             if (!(r & half)) m.template forward<Lazy>(v[r], v[r + half], twiddle(t, (node << s) + r / (2 * half)));
           }
         }
-        FAME_UNROLL for (size_t r = 0; r < R; r++) L::storeRaw(out + i + r * gap, v[r]);
+        FAME_UNROLL for (size_t r = 0; r < R; r++) L::storeRaw(out + i + r * stride, v[r]);
       }
     }
   }
 
+  // Runs the last stages, whose blocks are at most two vectors, and stores the reduced result plus the addend.
   template <bool Lazy>
   static void forwardTail(const Modulus m, Twiddles t, u64* out, const u64* addend, size_t n) {
     for (size_t i = 0, node = n / (2 * W); i < n; i += 2 * W * kPairs, node += kPairs) {
@@ -47,7 +50,7 @@ struct Ntt {
       FAME_UNROLL for (size_t r = 0; r < 2 * kPairs; r++) v[r] = L::loadRaw(out + i + r * W);
       FAME_UNROLL for (int s = 0; s <= kShuffles; s++) {
         FAME_UNROLL for (size_t p = 0; p < kPairs; p++) {
-          m.template forward<Lazy>(v[2 * p], v[2 * p + 1], L::repeated(t, (node + p) << s, s));
+          m.template forward<Lazy>(v[2 * p], v[2 * p + 1], L::loadTwiddles(t, (node + p) << s, s));
           L::zip(v[2 * p], v[2 * p + 1]);
         }
       }
@@ -57,8 +60,9 @@ struct Ntt {
     }
   }
 
+  // Runs the next pass on blocks of `size` words, and returns the size of the blocks that it leaves.
   template <bool Lazy, bool First>
-  static size_t forwardStep(const Modulus& m, Twiddles t, u64* out, const u64* in, size_t n, size_t size) {
+  static size_t dispatchForwardPass(const Modulus& m, Twiddles t, u64* out, const u64* in, size_t n, size_t size) {
     const int stages = passStages(size / (2 * W));
     if (stages == 1) forwardPass<1, Lazy, First>(m, t, out, in, n, size);
     if (stages == 2) forwardPass<2, Lazy, First>(m, t, out, in, n, size);
@@ -67,20 +71,21 @@ struct Ntt {
   }
 
   template <bool Lazy>
-  static void forwardAll(const Call& c, const Modulus& m) {
+  static void forwardAllStages(const Call& c, const Modulus& m) {
     u64* out = c.operands[0].data;
     const size_t n = c.operands[0].length;
-    size_t size = forwardStep<Lazy, true>(m, c.twiddles, out, c.operands[1].data, n, n);
-    while (size > 2 * W) size = forwardStep<Lazy, false>(m, c.twiddles, out, out, n, size);
+    size_t size = dispatchForwardPass<Lazy, true>(m, c.twiddles, out, c.operands[1].data, n, n);
+    while (size > 2 * W) size = dispatchForwardPass<Lazy, false>(m, c.twiddles, out, out, n, size);
     forwardTail<Lazy>(m, c.twiddles, out, c.operands[2].data, n);
   }
 
   static void forward(const Call& c) {
     const Modulus m(c.q);
-    if (L::staysInRange(c.q, __builtin_ctzll(c.n))) forwardAll<true>(c, m);
-    else forwardAll<false>(c, m);
+    if (L::allowsLazyNtt(c.q, __builtin_ctzll(c.n))) forwardAllStages<true>(c, m);
+    else forwardAllStages<false>(c, m);
   }
 
+  // Runs the first stages, whose blocks are at most two vectors.
   static void inverseHead(const Modulus m, Twiddles t, u64* out, const u64* in, size_t n) {
     for (size_t i = 0, node = n / (2 * W); i < n; i += 2 * W * kPairs, node += kPairs) {
       V v[2 * kPairs];
@@ -88,72 +93,81 @@ struct Ntt {
       FAME_UNROLL for (int s = kShuffles; s >= 0; s--) {
         FAME_UNROLL for (size_t p = 0; p < kPairs; p++) {
           L::unzip(v[2 * p], v[2 * p + 1]);
-          m.inverse(v[2 * p], v[2 * p + 1], L::repeated(t, (node + p) << s, s));
+          m.inverse(v[2 * p], v[2 * p + 1], L::loadTwiddles(t, (node + p) << s, s));
         }
       }
       FAME_UNROLL for (size_t r = 0; r < 2 * kPairs; r++) L::storeRaw(out + i + r * W, v[r]);
     }
   }
 
-  // The last stage of the whole transform, with the scaling by factor / n folded in.
-  struct Finish {
+  // The constants of the last stage of the whole transform, with the scaling by factor / n folded in.
+  struct LastStage {
     typename L::Multiplier sum, difference;
     V offset;
   };
 
+  // Runs the `Stages` stages that end in blocks of `size` words.
   template <int Stages, bool Last>
-  static void inversePass(const Modulus m, Twiddles t, u64* data, size_t n, size_t size, const Finish finish) {
+  static void inversePass(const Modulus m, Twiddles t, u64* data, size_t n, size_t size, const LastStage lastStage) {
     constexpr size_t R = size_t{1} << Stages;
-    const size_t gap = size / R;
+    const size_t stride = size / R;
     for (size_t start = 0, node = n / size; start < n; start += size, node++) {
-      for (size_t i = start; i < start + gap; i += W) {
+      for (size_t i = start; i < start + stride; i += W) {
         V v[R];
-        FAME_UNROLL for (size_t r = 0; r < R; r++) v[r] = L::loadRaw(data + i + r * gap);
+        FAME_UNROLL for (size_t r = 0; r < R; r++) v[r] = L::loadRaw(data + i + r * stride);
         FAME_UNROLL for (int s = Stages - 1; s >= 0; s--) {
           const size_t half = R >> (s + 1);
           FAME_UNROLL for (size_t r = 0; r < R; r++) {
             if (r & half) continue;
-            if (Last && s == 0) m.finishInverse(v[r], v[r + half], finish.sum, finish.difference, finish.offset);
-            else m.inverse(v[r], v[r + half], twiddle(t, (node << s) + r / (2 * half)));
+            if (Last && s == 0) {
+              m.finishInverse(v[r], v[r + half], lastStage.sum, lastStage.difference, lastStage.offset);
+            } else {
+              m.inverse(v[r], v[r + half], twiddle(t, (node << s) + r / (2 * half)));
+            }
           }
         }
         FAME_UNROLL for (size_t r = 0; r < R; r++) {
-          if (Last) L::store(data + i + r * gap, v[r]);
-          else L::storeRaw(data + i + r * gap, v[r]);
+          if (Last) L::store(data + i + r * stride, v[r]);
+          else L::storeRaw(data + i + r * stride, v[r]);
         }
       }
     }
   }
 
   template <bool Last>
-  static void inverseStep(const Modulus& m, Twiddles t, u64* data, size_t n, size_t size, int stages, const Finish& f) {
+  static void dispatchInversePass(const Modulus& m, Twiddles t, u64* data, size_t n, size_t size, int stages,
+                                  const LastStage& f) {
     if (stages == 1) inversePass<1, Last>(m, t, data, n, size, f);
     if (stages == 2) inversePass<2, Last>(m, t, data, n, size, f);
     if (stages == 3) inversePass<3, Last>(m, t, data, n, size, f);
   }
 
-  // Entry 0 of the inverse table is no twiddle: it holds entry 1 as a plain integer.
   static void inverse(const Call& c) {
     const Modulus m(c.q);
     u64* out = c.operands[0].data;
     const size_t n = c.operands[0].length;
     const u64* constants = c.operands[2].data;
-    const u64 scale = static_cast<u64>(u128{c.q - (c.q - 1) / n} * constants[0] % c.q);
-    const u64 twisted = static_cast<u64>(u128{scale} * c.twiddles.values[0] % c.q);
-    const Finish finish{L::broadcast(L::factor(scale, c.q)), L::broadcast(L::factor(twisted, c.q)), L::splat(constants[1])};
+    const u64 inverseOfN = c.q - (c.q - 1) / n;
+    const u64 scale = static_cast<u64>(u128{inverseOfN} * constants[0] % c.q);
+    // Entry 0 of the inverse table is no twiddle: it holds entry 1 as a plain integer.
+    const u64 scaledTwiddle = static_cast<u64>(u128{scale} * c.twiddles.values[0] % c.q);
+    const LastStage lastStage{L::broadcast(L::precompute(scale, c.q)), L::broadcast(L::precompute(scaledTwiddle, c.q)),
+                              L::splat(constants[1])};
     inverseHead(m, c.twiddles, out, c.operands[1].data, n);
     for (size_t size = 2 * W; size < n;) {
       const int stages = passStages(n / size);
       size <<= stages;
-      if (size == n) inverseStep<true>(m, c.twiddles, out, n, size, stages, finish);
-      else inverseStep<false>(m, c.twiddles, out, n, size, stages, finish);
+      if (size == n) dispatchInversePass<true>(m, c.twiddles, out, n, size, stages, lastStage);
+      else dispatchInversePass<false>(m, c.twiddles, out, n, size, stages, lastStage);
     }
   }
 
   // How many of the log2(blocks) stages still to do go into the next pass.
   static int passStages(size_t blocks) {
     const int left = __builtin_ctzll(blocks);
-    return left == 4 ? 2 : left < L::kMergedStages ? left : L::kMergedStages;
+    // Two passes of two stages, rather than three stages and then one.
+    if (left == 4) return 2;
+    return left < L::kMergedStages ? left : L::kMergedStages;
   }
 };
 

@@ -1,4 +1,4 @@
-// Kernels that touch each limb once.
+// Kernels that touch each limb once, over a lane type L. A vector V has W words, and a step of a loop takes U vectors.
 #pragma once
 
 #include "../call.h"
@@ -15,9 +15,11 @@ struct Pointwise {
   static void addOrSubtract(const Call& c) {
     const typename L::Modulus m(c.q);
     u64* out = c.operands[0].data;
-    const u64 *a = c.operands[1].data, *b = c.operands[2].data;
+    const u64* a = c.operands[1].data;
+    const u64* b = c.operands[2].data;
     for (size_t i = c.from, to = c.to; i < to; i += W) {
-      const V x = L::load(a + i), y = L::load(b + i);
+      const V x = L::load(a + i);
+      const V y = L::load(b + i);
       L::store(out + i, Subtract ? m.subtract(x, y) : m.add(x, y));
     }
   }
@@ -25,19 +27,20 @@ struct Pointwise {
   static void automorph(const Call& c) {
     u64* out = c.operands[0].data;
     for (size_t i = c.from; i < c.to; i += W) {
-      L::store(out + i, L::gather(c.operands[1].data, L::locate(c.permutations[0], i)));
+      L::store(out + i, L::gather(c.operands[1].data, L::gatherIndex(c.permutations[0], i)));
     }
   }
 
-  // For one or two inputs, precomputed quotients cost less than summing and then reducing.
+  // `combine` for one or two inputs, where precomputed quotients cost less than summing and then reducing.
   template <size_t Count>
   static void combineFew(const Call& c) {
     const typename L::Modulus m(c.q);
     u64* out = c.operands[0].data;
     const u64* constants = c.operands[1].data;
-    const u64 *a = c.operands[2].data, *b = c.operands[1 + Count].data;
-    const auto first = L::broadcast(L::factor(constants[0], c.q));
-    const auto second = L::broadcast(L::factor(constants[Count - 1], c.q));
+    const u64* a = c.operands[2].data;
+    const u64* b = c.operands[1 + Count].data;
+    const auto first = L::broadcast(L::precompute(constants[0], c.q));
+    const auto second = L::broadcast(L::precompute(constants[Count - 1], c.q));
     const V offset = L::splat(constants[Count]);
     for (size_t i = c.from, to = c.to; i < to; i += W) {
       V sum = m.add(offset, m.multiply(L::load(a + i), first));
@@ -61,11 +64,11 @@ struct Pointwise {
       for (size_t k = 0; k < count;) {
         typename L::Sum sum[U];
         FAME_UNROLL for (size_t u = 0; u < U; u++) sum[u] = sums.start(total[u]);
-        for (const size_t end = sums.runEnd(k, count); k < end; k++) {
+        for (const size_t end = sums.endOfRun(k, count); k < end; k++) {
           const V weight = L::splat(constants[k]);
           FAME_UNROLL for (size_t u = 0; u < U; u++) {
             sums.add(sum[u], L::load(inputs[k].data + i + u * W), weight);
-            if (u * W % 8 == 0) __builtin_prefetch(inputs[k].data + i + u * W + kGrain, 0, 2);
+            if (u * W % 8 == 0) __builtin_prefetch(inputs[k].data + i + u * W + kShortestLimb, 0, 2);
           }
         }
         FAME_UNROLL for (size_t u = 0; u < U; u++) total[u] = sums.reduce(m, sum[u]);

@@ -20,13 +20,13 @@ struct Products {
 
   Products(const Call& c, size_t terms) : m(c.q), sums(c.q, u128{c.q} * c.q, terms), n(c.n) {}
 
-  static FAME_INLINE void fetch(const u64* words) { __builtin_prefetch(words, 0, 2); }
+  static FAME_INLINE void prefetch(const u64* words) { __builtin_prefetch(words, 0, 2); }
   static FAME_INLINE size_t chunkEnd(size_t from, size_t to) { return from + kChunk < to ? from + kChunk : to; }
 
   // out[r] (+)= sum over k of x(r, k, word) * y[k * step], for `Rows` rows and words [from, to).
   template <size_t Rows, class X>
-  FAME_INLINE void weighted(u64* const (&out)[Rows], X x, const Operand* y, size_t step, size_t count, size_t from,
-                            size_t to, bool accumulate) const {
+  FAME_INLINE void weightedSums(u64* const (&out)[Rows], X x, const Operand* y, size_t step, size_t count,
+                                size_t from, size_t to, bool accumulate) const {
     for (size_t i = from; i < to; i += U * W) {
       for (size_t k = 0; k < count;) {
         Sum sum[Rows][U];
@@ -35,18 +35,18 @@ struct Products {
             sum[r][u] = sums.start(accumulate || k ? L::load(out[r] + i + u * W) : L::splat(0));
           }
         }
-        for (const size_t end = sums.runEnd(k, count); k < end; k++) {
+        for (const size_t end = sums.endOfRun(k, count); k < end; k++) {
           const Operand factor = y[k * step];
           if (!factor.data) continue;
           V weight[U];
           if (factor.length == n) {
             FAME_UNROLL for (size_t u = 0; u < U; u++) {
               weight[u] = L::load(factor.data + i + u * W);
-              if (u * W % 8 == 0) fetch(factor.data + i + u * W + kChunk);
+              if (u * W % 8 == 0) prefetch(factor.data + i + u * W + kChunk);
             }
           } else {
             const int shift = __builtin_ctzll(n) - __builtin_ctzll(factor.length);
-            FAME_UNROLL for (size_t u = 0; u < U; u++) weight[u] = L::spread(factor.data, i + u * W, shift);
+            FAME_UNROLL for (size_t u = 0; u < U; u++) weight[u] = L::loadShort(factor.data, i + u * W, shift);
           }
           FAME_UNROLL for (size_t r = 0; r < Rows; r++) {
             const u64* words = x(r, k, i);
@@ -61,9 +61,13 @@ struct Products {
   }
 
   static void products(const Call& c) {
-    const Products self(c, c.args[1]);
-    const size_t rows = c.args[0], inner = c.args[1], columns = c.args[2];
-    const Operand *out = c.operands, *x = out + rows * columns, *y = x + rows * inner;
+    const Products kernel(c, c.args[1]);
+    const size_t rows = c.args[0];
+    const size_t inner = c.args[1];
+    const size_t columns = c.args[2];
+    const Operand* out = c.operands;
+    const Operand* x = out + rows * columns;
+    const Operand* y = x + rows * inner;
     for (size_t from = c.from; from < c.to; from += kChunk) {
       const size_t to = chunkEnd(from, c.to);
       for (size_t row = 0; row < rows; row += 2) {
@@ -71,9 +75,10 @@ struct Products {
         for (size_t column = 0; column < columns; column++) {
           const Operand* first = out + row * columns + column;
           if (row + 1 < rows) {
-            self.template weighted<2>({first->data, first[columns].data}, left, y + column, columns, inner, from, to, c.args[3]);
+            kernel.template weightedSums<2>({first->data, first[columns].data}, left, y + column, columns, inner, from,
+                                            to, c.args[3]);
           } else {
-            self.template weighted<1>({first->data}, left, y + column, columns, inner, from, to, c.args[3]);
+            kernel.template weightedSums<1>({first->data}, left, y + column, columns, inner, from, to, c.args[3]);
           }
         }
       }
@@ -81,16 +86,16 @@ struct Products {
   }
 
   // Words [from, to) of a key product, written to out0[0...] and out1[0...].
-  FAME_INLINE void switched(u64* out0, u64* out1, Permutation permutation, const u64* addend0, const u64* addend1,
-                            const Operand* digits, const Operand* key, size_t count, size_t from, size_t to,
-                            bool accumulate) const {
+  FAME_INLINE void keyProductRange(u64* out0, u64* out1, Permutation permutation, const u64* addend0,
+                                   const u64* addend1, const Operand* digits, const Operand* key, size_t count,
+                                   size_t from, size_t to, bool accumulate) const {
     for (size_t i = from; i < to; i += U * W, out0 += U * W, out1 += U * W) {
-      typename L::Place place[U];
+      typename L::GatherIndex index[U];
       V total[2][U];
       FAME_UNROLL for (size_t u = 0; u < U; u++) {
-        place[u] = L::locate(permutation, i + u * W);
-        total[0][u] = addend0 ? L::gather(addend0, place[u]) : L::splat(0);
-        total[1][u] = addend1 ? L::gather(addend1, place[u]) : L::splat(0);
+        index[u] = L::gatherIndex(permutation, i + u * W);
+        total[0][u] = addend0 ? L::gather(addend0, index[u]) : L::splat(0);
+        total[1][u] = addend1 ? L::gather(addend1, index[u]) : L::splat(0);
         if (accumulate) {
           total[0][u] = m.add(total[0][u], L::load(out0 + u * W));
           total[1][u] = m.add(total[1][u], L::load(out1 + u * W));
@@ -99,13 +104,13 @@ struct Products {
       for (size_t d = 0; d < count;) {
         Sum sum[2][U];
         FAME_UNROLL for (size_t u = 0; u < 2 * U; u++) sum[u / U][u % U] = sums.start(total[u / U][u % U]);
-        for (const size_t end = sums.runEnd(d, count); d < end; d++) {
+        for (const size_t end = sums.endOfRun(d, count); d < end; d++) {
           FAME_UNROLL for (size_t u = 0; u < U; u++) {
-            const V digit = L::gather(digits[d].data, place[u]);
+            const V digit = L::gather(digits[d].data, index[u]);
             FAME_UNROLL for (size_t h = 0; h < 2; h++) {
               const u64* words = key[2 * d + h].data + i + u * W;
               sums.add(sum[h][u], digit, L::load(words));
-              if (u * W % 8 == 0) fetch(words + kChunk);
+              if (u * W % 8 == 0) prefetch(words + kChunk);
             }
           }
         }
@@ -119,25 +124,38 @@ struct Products {
   }
 
   static void keyProduct(const Call& c) {
-    const Operand* o = c.operands;
-    const size_t count = (c.operandCount - 4) / 3;
-    Products(c, count).switched(o[0].data + c.from, o[1].data + c.from, c.permutations[0], o[2].data, o[3].data, o + 4,
-                         o + 4 + count, count, c.from, c.to, c.args[1]);
+    const size_t digitCount = (c.operandCount - 4) / 3;
+    const Operand* out = c.operands;
+    const Operand* addends = out + 2;
+    const Operand* digits = addends + 2;
+    const Operand* key = digits + digitCount;
+    const Products kernel(c, digitCount);
+    kernel.keyProductRange(out[0].data + c.from, out[1].data + c.from, c.permutations[0], addends[0].data,
+                           addends[1].data, digits, key, digitCount, c.from, c.to, c.args[1]);
   }
 
+  // For each chunk, rotates it for every baby step, and then sums those against each giant step's diagonals.
   static void transform(const Call& c) {
-    const Products self(c, c.args[0] > c.args[1] ? c.args[0] : c.args[1]);
-    const size_t count = c.args[0], babies = c.args[1], giants = c.args[2];
-    const Operand *out = c.operands, *source = out + 2 * giants, *digits = source + 2;
-    const Operand *keys = digits + count, *diagonals = keys + 2 * count * babies;
+    const Products kernel(c, c.args[0] > c.args[1] ? c.args[0] : c.args[1]);
+    const size_t digitCount = c.args[0];
+    const size_t babySteps = c.args[1];
+    const size_t giantSteps = c.args[2];
+    const Operand* out = c.operands;
+    const Operand* source = out + 2 * giantSteps;
+    const Operand* digits = source + 2;
+    const Operand* keys = digits + digitCount;
+    const Operand* diagonals = keys + 2 * digitCount * babySteps;
     u64* const temporary = c.temporary;
     for (size_t from = c.from; from < c.to; from += kChunk) {
       const size_t to = chunkEnd(from, c.to);
-      const auto rotated = [=](size_t h, size_t b, size_t i) { return temporary + (2 * b + h) * kChunkStride + (i - from); };
-      for (size_t b = 0; b < babies; b++) {
+      // Where word i of half h of baby step b is kept.
+      const auto rotated = [=](size_t h, size_t b, size_t i) {
+        return temporary + (2 * b + h) * kChunkStride + (i - from);
+      };
+      for (size_t b = 0; b < babySteps; b++) {
         if (c.args[4 + b] != 1) {
-          self.switched(rotated(0, b, from), rotated(1, b, from), c.permutations[b], source[0].data, nullptr, digits,
-                        keys + 2 * count * b, count, from, to, false);
+          kernel.keyProductRange(rotated(0, b, from), rotated(1, b, from), c.permutations[b], source[0].data, nullptr,
+                                 digits, keys + 2 * digitCount * b, digitCount, from, to, false);
           continue;
         }
         for (size_t h = 0; h < 2; h++) {
@@ -146,9 +164,9 @@ struct Products {
           }
         }
       }
-      for (size_t g = 0; g < giants; g++) {
-        self.template weighted<2>({out[2 * g].data, out[2 * g + 1].data}, rotated, diagonals + g * babies, 1, babies, from,
-                                  to, c.args[3]);
+      for (size_t g = 0; g < giantSteps; g++) {
+        kernel.template weightedSums<2>({out[2 * g].data, out[2 * g + 1].data}, rotated, diagonals + g * babySteps, 1,
+                                        babySteps, from, to, c.args[3]);
       }
     }
   }

@@ -13,7 +13,7 @@ constexpr Kernels kernelsFor(const char* name) {
   return {name,
           L::kWidth,
           L::kPrimeBits,
-          L::factor,
+          L::precompute,
           L::shuffleIndex,
           {Ntt<L>::forward, Ntt<L>::inverse, Pointwise<L>::combine, Pointwise<L>::template addOrSubtract<false>,
            Pointwise<L>::template addOrSubtract<true>, Pointwise<L>::automorph, Products<L>::products, Tensor<L>::run,

@@ -6,9 +6,9 @@ namespace {
 
 struct Scalar {
   using V = u64;
-  using Multiplier = Factor;
+  using Multiplier = Precomputed;
   using Sum = u128;
-  using Place = u32;
+  using GatherIndex = u32;
   static constexpr size_t kWidth = 1;
   static constexpr size_t kUnroll = 2;
   static constexpr size_t kTensorBlock = 1;
@@ -22,43 +22,48 @@ struct Scalar {
   static FAME_INLINE void storeRaw(u64* p, V v) { *p = v; }
   static FAME_INLINE V splat(u64 x) { return x; }
   // Words i... of a limb in which each stored word stands for 2^shift of them.
-  static FAME_INLINE V spread(const u64* p, size_t i, int shift) { return p[i >> shift]; }
+  static FAME_INLINE V loadShort(const u64* p, size_t i, int shift) { return p[i >> shift]; }
 
+  // An automorphism: `gatherIndex` finds the source of the vector at word i, and `gather` loads it in the new order.
   static u64 shuffleIndex(size_t lane) { return lane; }
-  static FAME_INLINE Place locate(Permutation p, size_t i) { return p.sources[i]; }
-  static FAME_INLINE V gather(const u64* p, Place place) { return p[place]; }
+  static FAME_INLINE GatherIndex gatherIndex(Permutation p, size_t i) { return p.sources[i]; }
+  static FAME_INLINE V gather(const u64* p, GatherIndex index) { return p[index]; }
 
   // The perfect shuffle of two vectors, and its inverse.
   static FAME_INLINE void zip(V&, V&) {}
   static FAME_INLINE void unzip(V&, V&) {}
 
-  static Factor factor(u64 w, u64 q) { return {w, static_cast<u64>((u128{w} << 64) / q)}; }
-  static FAME_INLINE Multiplier broadcast(Factor f) { return f; }
+  static Precomputed precompute(u64 w, u64 q) { return {w, static_cast<u64>((u128{w} << 64) / q)}; }
+  static FAME_INLINE Multiplier broadcast(Precomputed f) { return f; }
   // Twiddles k ... k + 2^log - 1, repeated to fill a vector.
-  static FAME_INLINE Multiplier repeated(Twiddles t, size_t k, int) { return {t.values[k], t.quotients[k]}; }
+  static FAME_INLINE Multiplier loadTwiddles(Twiddles t, size_t k, int) { return {t.values[k], t.quotients[k]}; }
 
   // Whether a whole forward NTT can go with no reduction between stages.
-  static bool staysInRange(u64 q, int stages) { return u128{q} * (2 * stages + 2) >> 64 == 0; }
+  static bool allowsLazyNtt(u64 q, int stages) { return u128{q} * (2 * stages + 2) >> 64 == 0; }
 
   struct Modulus {
     u64 q;
-    Factor one;
+    Precomputed one;
 
     explicit Modulus(u64 modulus) : q(modulus), one{1, ~u64{0} / modulus} {}
 
-    static FAME_INLINE V below(V x, V limit) { return x - limit < x ? x - limit : x; }
+    static FAME_INLINE V subtractIfAtLeast(V x, V limit) { return x - limit < x ? x - limit : x; }
     // Shoup's product, in [0, 2q).
-    FAME_INLINE V loose(V x, Multiplier w) const { return x * w.value - static_cast<u64>(u128{x} * w.quotient >> 64) * q; }
+    FAME_INLINE V multiplyLazy(V x, Multiplier w) const {
+      const u64 quotient = static_cast<u64>(u128{x} * w.quotient >> 64);
+      return x * w.value - quotient * q;
+    }
 
     // These three give [0, q). `multiply` takes any x below 2^kPrimeBits.
-    FAME_INLINE V add(V a, V b) const { return below(a + b, q); }
-    FAME_INLINE V subtract(V a, V b) const { return below(a + q - b, q); }
-    FAME_INLINE V multiply(V x, Multiplier w) const { return below(loose(x, w), q); }
+    FAME_INLINE V add(V a, V b) const { return subtractIfAtLeast(a + b, q); }
+    FAME_INLINE V subtract(V a, V b) const { return subtractIfAtLeast(a + q - b, q); }
+    FAME_INLINE V multiply(V x, Multiplier w) const { return subtractIfAtLeast(multiplyLazy(x, w), q); }
 
     // Harvey's butterflies. Forward values stay below 4q, or grow by 2q a stage if Lazy; inverse values stay below 2q.
     template <bool Lazy>
     FAME_INLINE void forward(V& x, V& y, Multiplier w) const {
-      const V a = Lazy ? x : below(x, 2 * q), t = loose(y, w);
+      const V a = Lazy ? x : subtractIfAtLeast(x, 2 * q);
+      const V t = multiplyLazy(y, w);
       x = a + t;
       y = a + 2 * q - t;
     }
@@ -66,8 +71,8 @@ struct Scalar {
 
     FAME_INLINE void inverse(V& x, V& y, Multiplier w) const {
       const V difference = x + 2 * q - y;
-      x = below(x + y, 2 * q);
-      y = loose(difference, w);
+      x = subtractIfAtLeast(x + y, 2 * q);
+      y = multiplyLazy(difference, w);
     }
     FAME_INLINE void finishInverse(V& x, V& y, Multiplier forSum, Multiplier forDifference, V offset) const {
       const V difference = x + 2 * q - y;
@@ -78,16 +83,16 @@ struct Scalar {
 
   // Unreduced sums of a number below q and some products, given the largest product and how many there will be.
   struct Summation {
-    Factor wrap;
+    Precomputed twoTo64;  // modulo q
 
-    Summation(u64 q, u128, size_t) : wrap(factor(static_cast<u64>((u128{1} << 64) % q), q)) {}
+    Summation(u64 q, u128, size_t) : twoTo64(precompute(static_cast<u64>((u128{1} << 64) % q), q)) {}
 
     // Where a run of terms that starts at k must stop to be reduced.
-    FAME_INLINE size_t runEnd(size_t k, size_t count) const { return k + 64 < count ? k + 64 : count; }
+    FAME_INLINE size_t endOfRun(size_t k, size_t count) const { return k + 64 < count ? k + 64 : count; }
     FAME_INLINE Sum start(V x) const { return x; }
     FAME_INLINE void add(Sum& sum, V a, V b) const { sum += u128{a} * b; }
     FAME_INLINE V reduce(const Modulus& m, Sum sum) const {
-      return m.add(m.multiply(static_cast<u64>(sum >> 64), wrap), m.multiply(static_cast<u64>(sum), m.one));
+      return m.add(m.multiply(static_cast<u64>(sum >> 64), twoTo64), m.multiply(static_cast<u64>(sum), m.one));
     }
   };
 };

@@ -25,20 +25,33 @@ export function powMod(base: bigint, exponent: bigint, q: bigint): bigint {
 export function invertMod(x: bigint, q: bigint): bigint {
   checkBigint("The number to invert", x);
   checkBigint("The modulus", q, 1n);
-  let [r0, r1, t0, t1] = [q, mod(x, q), 0n, 1n];
-  while (r1 !== 0n) {
-    const quotient = r0 / r1;
-    [r0, r1, t0, t1] = [r1, r0 - quotient * r1, t1, t0 - quotient * t1];
+  // Extended Euclid: each remainder is its coefficient times x, modulo q.
+  let previous = { remainder: q, coefficient: 0n };
+  let current = { remainder: mod(x, q), coefficient: 1n };
+  while (current.remainder !== 0n) {
+    const quotient = previous.remainder / current.remainder;
+    const next = {
+      remainder: previous.remainder - quotient * current.remainder,
+      coefficient: previous.coefficient - quotient * current.coefficient,
+    };
+    previous = current;
+    current = next;
   }
-  if (r0 !== 1n)
-    throw new FameError("invalid-input", "The number shares a factor with the modulus, so it has no inverse.");
-  return mod(t0, q);
+  if (previous.remainder !== 1n) {
+    // The values are left out, since a shared factor may be the caller's secret.
+    throw new FameError(
+      "invalid-input",
+      "The number to invert shares a factor with the modulus, so it has no inverse.",
+    );
+  }
+  return mod(previous.coefficient, q);
 }
 
 export function product(factors: readonly bigint[]): bigint {
   return factors.reduce((a, b) => a * b, 1n);
 }
 
+/** How many bits `x` takes, for `x` that is not negative. */
 export function bitLength(x: bigint): number {
   return x === 0n ? 0 : x.toString(2).length;
 }
@@ -48,4 +61,9 @@ export function reverseBits(x: number, bits: number): number {
   let reversed = 0;
   for (let i = 0; i < bits; i++) reversed |= ((x >>> i) & 1) << (bits - 1 - i);
   return reversed;
+}
+
+/** The two 32-bit halves of a 64-bit word, for loops that avoid BigInt. */
+export function splitWord(word: bigint): { readonly low: number; readonly high: number } {
+  return { low: Number(word & 0xffffffffn), high: Number(word >> 32n) };
 }

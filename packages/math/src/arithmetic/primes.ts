@@ -2,7 +2,7 @@ import { checkBigint, checkInteger, describeValue, invalidArgument } from "../ch
 import { FameError } from "../checks/errors.ts";
 import { powMod } from "./modular.ts";
 
-/** The shortest limb that the kernels take. */
+/** log2 of the shortest limb that the kernels take. */
 export const MIN_LOG_N = 6;
 export const MAX_LOG_N = 17;
 export const MAX_PRIME_BITS = 60;
@@ -12,20 +12,27 @@ export const FAST_PRIME_BITS = 50;
 /** These Miller-Rabin bases decide every number below 2^64. */
 const WITNESSES = [2n, 3n, 5n, 7n, 11n, 13n, 17n, 19n, 23n, 29n, 31n, 37n];
 
-/** Exact. `n` must be below 2^64. */
+/** Whether `n` is prime, exactly. It must be below 2^64. */
 export function isPrime(n: bigint): boolean {
   checkBigint("The number to test", n);
   if (n >= 2n ** 64n) throw invalidArgument("The number to test", "below 2^64", n);
   if (n < 2n) return false;
   const divisor = WITNESSES.find((p) => n % p === 0n);
   if (divisor !== undefined) return n === divisor;
+  // n - 1 = odd * 2^twos.
   let odd = n - 1n;
   let twos = 0;
-  for (; (odd & 1n) === 0n; odd >>= 1n) twos++;
+  while ((odd & 1n) === 0n) {
+    odd >>= 1n;
+    twos++;
+  }
   return WITNESSES.every((witness) => {
     let x = powMod(witness, odd, n);
     if (x === 1n) return true;
-    for (let i = 0; i < twos; i++, x = (x * x) % n) if (x === n - 1n) return true;
+    for (let i = 0; i < twos; i++) {
+      if (x === n - 1n) return true;
+      x = (x * x) % n;
+    }
     return false;
   });
 }
@@ -34,7 +41,7 @@ export function isPrime(n: bigint): boolean {
 export function findNttPrimes(logN: number, sizes: readonly number[]): bigint[] {
   checkInteger("logN", logN, MIN_LOG_N, MAX_LOG_N);
   if (!Array.isArray(sizes)) throw invalidArgument("The sizes", "an array of bit counts", sizes);
-  const step = 2n << BigInt(logN);
+  const twoN = 2n << BigInt(logN);
   const lastUsed = new Map<number, bigint>();
   return Array.from(sizes, (bits) => {
     if (!Number.isInteger(bits) || bits < logN + 2 || bits > MAX_PRIME_BITS) {
@@ -43,8 +50,9 @@ export function findNttPrimes(logN: number, sizes: readonly number[]): bigint[] 
         `A prime for N = 2^${logN} must have ${logN + 2} to ${MAX_PRIME_BITS} bits, not ${describeValue(bits)}.`,
       );
     }
-    const top = 1n << BigInt(bits);
-    for (let q = (lastUsed.get(bits) ?? top + 1n) - step; q > top / 2n; q -= step) {
+    const limit = 1n << BigInt(bits);
+    const above = lastUsed.get(bits) ?? limit + 1n;
+    for (let q = above - twoN; q > limit / 2n; q -= twoN) {
       if (!isPrime(q)) continue;
       lastUsed.set(bits, q);
       return q;

@@ -21,7 +21,7 @@ export class Ring {
     this.logN = logN;
     this.n = 2 ** logN;
     for (const [i, q] of primes.entries()) {
-      checkBigint("A prime", q);
+      checkBigint(`Prime ${i}`, q);
       if (bitLength(q) > MAX_PRIME_BITS || q % BigInt(2 * this.n) !== 1n || !isPrime(q)) {
         throw new FameError(
           "invalid-input",

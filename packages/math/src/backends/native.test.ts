@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { loadAddon } from "#platform";
+import { findAddon } from "#platform";
 import { findNttPrimes } from "../arithmetic/primes.ts";
 import { Ring } from "../arithmetic/ring.ts";
 
-const addon = loadAddon();
+const { addon } = findAddon();
 
 describe.skipIf(!addon)("the addon", () => {
   test("a worker that is terminated in mid-batch leaves the process running", () => {
@@ -40,7 +40,7 @@ describe.skipIf(!addon)("the addon", () => {
     expect(run(0, 1, 0)).toBe(true);
     for (const logN of [6.5, 2 ** 32 + 6]) expect(() => open(logN)).toThrow(/32-bit count/);
     for (const words of [-1, Number.NaN]) expect(() => run(words, 1, 0)).toThrow(/32-bit count/);
-    expect(() => run(2 ** 31, 1, 0)).toThrow(/too much scratch/);
+    expect(() => run(2 ** 31, 1, 0)).toThrow(/scratch has 2147483648 words/);
     expect(() => run(0, 2 ** 32 + 1, 0)).toThrow(/32-bit count/);
     expect(() => run(0, 1, Number.NaN)).toThrow(/time/);
   });

@@ -1,11 +1,13 @@
-import { defaultThreads, environment, loadAddon, WEBASSEMBLY_CURE } from "#platform";
+import { defaultThreads, environment, findAddon, WEBASSEMBLY_CURE } from "#platform";
 import { checkFields, invalidArgument } from "../checks/arguments.ts";
 import { FameError } from "../checks/errors.ts";
 import type { Backend } from "../kernel/backend.ts";
+import type { AddonSearch } from "../platform/addon.ts";
 import { nativeBackend } from "./native.ts";
 import { wasmBackend, wasmLanes } from "./wasm/index.ts";
 
 const MAX_THREADS = 256;
+const MAX_DEFAULT_THREADS = 8;
 
 export interface BackendOptions {
   /** `native` or `wasm`, or one lane type as `availableBackends` lists it. Default: FAME_BACKEND, else the fastest. */
@@ -19,7 +21,7 @@ let chosen: Backend | undefined;
 let notified = false;
 
 function nativeNames(): string[] {
-  return (loadAddon()?.lanes() ?? []).map((lanes) => `native:${lanes}`);
+  return (findAddon().addon?.lanes() ?? []).map((lanes) => `native:${lanes}`);
 }
 
 function wasmNames(): string[] {
@@ -35,8 +37,8 @@ function warn(notice: string): void {
   console.warn(`FAME: ${notice}`);
 }
 
-/** The refusal of a back end that does not run here. `addonCure` is empty unless the addon was sought and not found. */
-function unavailableError(wanted: string, addonCure: string): FameError {
+/** The refusal of a back end that does not run here. `addonCure` is given if the addon was sought and not found. */
+function unavailableError(wanted: string, addonCure: string | undefined): FameError {
   const available = availableBackends();
   const sentences: string[] = [];
   if (wanted === "") sentences.push("FAME has no back end to compute on.");
@@ -51,15 +53,12 @@ function unavailableError(wanted: string, addonCure: string): FameError {
   return new FameError("backend-unavailable", sentences.join(" "));
 }
 
-function load(wanted: string, threads: number, notify: (notice: string) => void): Backend {
+/** The fastest back end that `wanted` names: "" for any, a back end, or one lane type of it. */
+function createBackend(wanted: string, threads: number, notify: (notice: string) => void): Backend {
   const matches = (name: string): boolean => wanted === "" || name === wanted || name.startsWith(`${wanted}:`);
-  // Stays empty in a browser, where no addon is expected.
-  let cure = "";
-  const missing = (text: string): void => {
-    cure = text;
-  };
-  const addon = wanted.startsWith("wasm") ? undefined : loadAddon(missing);
-  const found = (addon && nativeNames().find(matches)) ?? wasmNames().find(matches);
+  const { addon, cure }: AddonSearch = wanted.startsWith("wasm") ? {} : findAddon();
+  const nativeMatch = addon && nativeNames().find(matches);
+  const found = nativeMatch ?? wasmNames().find(matches);
   if (!found) throw unavailableError(wanted, cure);
   if (cure && !notified) {
     notified = true;
@@ -68,25 +67,30 @@ function load(wanted: string, threads: number, notify: (notice: string) => void)
         `(FAME_BACKEND=wasm hides this note). ${cure}`,
     );
   }
-  const [name, lanes] = found.split(":");
-  return addon && name === "native" ? nativeBackend(addon, lanes, threads) : wasmBackend(lanes, threads);
+  const [, lanes] = found.split(":");
+  return addon && nativeMatch ? nativeBackend(addon, lanes, threads) : wasmBackend(lanes, threads);
 }
 
-/** `notify` is told, once, if wasm stands in for a missing addon and was not asked for. */
+function resolveThreadCount(stated: number | string | undefined): number {
+  const threads = stated === undefined ? Math.min(MAX_DEFAULT_THREADS, defaultThreads()) : Number(stated);
+  if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return threads;
+  throw new FameError(
+    "invalid-input",
+    `The thread count (FAME_THREADS) must be a whole number from 1 to ${MAX_THREADS}, not ${JSON.stringify(stated)}.`,
+  );
+}
+
+/**
+ * The back end for these options, made once. `notify` is told, once, if wasm stands in for a missing addon and was not
+ * asked for.
+ */
 export function loadBackend(options: BackendOptions = {}, notify: (notice: string) => void = warn): Backend {
   const wanted = options.backend ?? environment("FAME_BACKEND") ?? "";
-  const stated = options.threads ?? environment("FAME_THREADS");
-  const key = `${wanted}/${stated}`;
+  const statedThreads = options.threads ?? environment("FAME_THREADS");
+  const key = `${wanted}/${statedThreads}`;
   let backend = loaded.get(key);
   if (!backend) {
-    const threads = stated === undefined ? Math.min(8, defaultThreads()) : Number(stated);
-    if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
-      throw new FameError(
-        "invalid-input",
-        `The thread count (FAME_THREADS) must be a whole number from 1 to ${MAX_THREADS}, not ${JSON.stringify(stated)}.`,
-      );
-    }
-    backend = load(wanted, threads, notify);
+    backend = createBackend(wanted, resolveThreadCount(statedThreads), notify);
     loaded.set(key, backend);
   }
   return backend;
@@ -100,7 +104,8 @@ export function currentBackend(): Backend {
 /** Chooses the back end for all later work. With no options, goes back to the default. */
 export function useBackend(options?: BackendOptions): void {
   if (options !== undefined) checkFields("The options", options, ["backend", "threads"]);
-  if (options?.backend !== undefined && typeof options.backend !== "string")
+  if (options?.backend !== undefined && typeof options.backend !== "string") {
     throw invalidArgument("The back end", 'a name, such as "wasm"', options.backend);
+  }
   chosen = options && loadBackend(options);
 }

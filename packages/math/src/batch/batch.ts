@@ -1,45 +1,36 @@
 import type { Ring } from "../arithmetic/ring.ts";
 import { currentBackend } from "../backends/select.ts";
-import type { Backend, Machine } from "../kernel/backend.ts";
-import { type CommandBuffer, TASK_WORDS } from "../kernel/commands.ts";
-import type { Limb } from "../kernel/limb.ts";
+import type { Backend, KernelRunner } from "../kernel/backend.ts";
+import {
+  type CommandBuffer,
+  HEADER_WORDS,
+  OPERAND_WORDS,
+  SCRATCH_SLAB,
+  SHORTEST_LIMB,
+  TASK_WORDS,
+  TaskField,
+} from "../kernel/commands.ts";
+import type { Limb, Slab } from "../kernel/limb.ts";
 import { type MaybeLimb, Recorder } from "../kernel/recorder.ts";
 import { Running } from "./running.ts";
+import { Uint32List } from "./uint32-list.ts";
 
-const SMALLEST_PART = 64;
-
-const machines = new WeakMap<Ring, WeakMap<Backend, Machine>>();
+const runners = new WeakMap<Ring, WeakMap<Backend, KernelRunner>>();
 let lastId = 0;
 
-function machineFor(ring: Ring, backend: Backend): Machine {
-  const opened = machines.get(ring) ?? new WeakMap<Backend, Machine>();
-  const machine = opened.get(backend) ?? backend.open(ring);
-  machines.set(ring, opened.set(backend, machine));
-  return machine;
+/** A number that no batch or stream has had. */
+function newId(): number {
+  lastId++;
+  return lastId;
 }
 
-/** A growing list of 32-bit words. */
-class Words {
-  data = new Uint32Array(1024);
-  length = 0;
-
-  /** Appends `count` words, to be filled in, and returns the index of the first. */
-  extend(count: number): number {
-    if (this.length + count > this.data.length) {
-      const grown = new Uint32Array(2 * (this.length + count));
-      grown.set(this.data);
-      this.data = grown;
-    }
-    this.length += count;
-    return this.length - count;
-  }
-
-  /** Returns the words, and starts again. */
-  take(): Uint32Array {
-    const words = this.data.slice(0, this.length);
-    this.length = 0;
-    return words;
-  }
+/** The back end's runner for a ring, opened once, since it holds the ring's tables. */
+function runnerFor(ring: Ring, backend: Backend): KernelRunner {
+  const byBackend = runners.get(ring) ?? new WeakMap<Backend, KernelRunner>();
+  const runner = byBackend.get(backend) ?? backend.open(ring);
+  byBackend.set(backend, runner);
+  runners.set(ring, byBackend);
+  return runner;
 }
 
 /**
@@ -52,22 +43,23 @@ export class Batch {
   readonly ring: Ring;
   readonly backend: Backend;
   readonly #recorder: Recorder;
-  readonly #code = new Words();
-  readonly #tasks = new Words();
+  readonly #code = new Uint32List();
+  readonly #tasks = new Uint32List();
+  /** What the task that is being recorded reads and writes. */
   readonly #reads: Limb[] = [];
   readonly #writes: Limb[] = [];
   #starts: number[] = [0];
   #slabs: BigUint64Array[] = [];
   #scratchWords = 0;
-  #id = ++lastId;
-  #stream = ++lastId;
+  #id = newId();
+  #streamId = newId();
 
   constructor(ring: Ring, backend: Backend = currentBackend()) {
     this.ring = ring;
     this.backend = backend;
     this.#recorder = new Recorder(
       {
-        command: (opcode, prime, args, out, rest) => this.#command(opcode, prime, args, out, rest),
+        command: (opcode, prime, args, out, inputs) => this.#appendCommand(opcode, prime, args, out, inputs),
         needScratch: (words) => {
           this.#scratchWords = Math.max(this.#scratchWords, words);
         },
@@ -83,30 +75,18 @@ export class Batch {
   task(record: (kernels: Recorder) => void, parts = 1): void {
     const first = this.#code.length;
     record(this.#recorder);
-    const count = Math.min(parts, this.ring.n / SMALLEST_PART);
-    let needs = 0;
-    for (const limb of this.#reads) if (limb.stream === this.#stream) needs = Math.max(needs, limb.readableAfter);
-    for (const limb of this.#writes) if (limb.stream === this.#stream) needs = Math.max(needs, limb.writableAfter);
-    for (let part = 0; part < count; part++) {
+    const partCount = Math.min(parts, this.ring.n / SHORTEST_LIMB);
+    const waitsFor = this.#countTasksToWaitFor();
+    for (let part = 0; part < partCount; part++) {
       const at = this.#tasks.extend(TASK_WORDS);
       const tasks = this.#tasks.data;
-      tasks[at] = first;
-      tasks[at + 1] = this.#code.length;
-      tasks[at + 2] = needs;
-      tasks[at + 3] = part;
-      tasks[at + 4] = count;
+      tasks[at + TaskField.first] = first;
+      tasks[at + TaskField.end] = this.#code.length;
+      tasks[at + TaskField.waitsFor] = waitsFor;
+      tasks[at + TaskField.part] = part;
+      tasks[at + TaskField.parts] = partCount;
     }
-    const done = this.#tasks.length / TASK_WORDS - this.#starts[this.#starts.length - 1];
-    for (const limb of this.#reads) {
-      if (limb.stream !== this.#stream) limb.readableAfter = 0;
-      limb.stream = this.#stream;
-      limb.writableAfter = done;
-    }
-    for (const limb of this.#writes) {
-      limb.stream = this.#stream;
-      limb.readableAfter = limb.writableAfter = done;
-    }
-    this.#reads.length = this.#writes.length = 0;
+    this.#markLimbsUsed();
   }
 
   /** The private scratch that each thread needs for the tasks recorded so far. */
@@ -114,30 +94,65 @@ export class Batch {
     return 8 * this.#scratchWords;
   }
 
-  /** Later tasks form a new stream. */
+  /** Ends the current stream. Later tasks form a new one. */
   endStream(): void {
     const end = this.#tasks.length / TASK_WORDS;
     if (end > this.#starts[this.#starts.length - 1]) this.#starts.push(end);
-    this.#stream = ++lastId;
+    this.#streamId = newId();
   }
 
   /** Runs what was recorded, and leaves the batch empty. */
   run(): void {
-    const commands = this.#take();
-    if (commands.tasks.length > 0) machineFor(this.ring, this.backend).run(commands, Number.POSITIVE_INFINITY);
+    const commands = this.#takeCommands();
+    if (commands.tasks.length > 0) runnerFor(this.ring, this.backend).run(commands, Number.POSITIVE_INFINITY);
   }
 
-  /** As `run`, letting the event loop turn as it goes. `between` gets the share of tasks done, and may throw to stop. */
+  /**
+   * As `run`, letting the event loop turn as it goes. `between` gets the share of tasks done, and may throw to stop.
+   */
   runInSlices(between?: (done: number) => void): Promise<void> {
     return this.start().finish(between);
   }
 
-  /** Hands what was recorded to the other threads, if the back end can, so that the next batch is recorded meanwhile. */
+  /**
+   * Hands what was recorded to the other threads, if the back end can, so that the next batch is recorded meanwhile.
+   */
   start(): Running {
-    return new Running(machineFor(this.ring, this.backend), this.#take(), this.backend.threads > 1);
+    const runner = runnerFor(this.ring, this.backend);
+    return new Running(runner, this.#takeCommands(), this.backend.threads > 1);
   }
 
-  #take(): CommandBuffer {
+  /** How many of the stream's tasks must finish before the one that is being recorded may start. */
+  #countTasksToWaitFor(): number {
+    let count = 0;
+    for (const limb of this.#reads) {
+      if (limb.streamId === this.#streamId) count = Math.max(count, limb.readableAfter);
+    }
+    for (const limb of this.#writes) {
+      if (limb.streamId === this.#streamId) count = Math.max(count, limb.writableAfter);
+    }
+    return count;
+  }
+
+  /** Notes on each limb of the task just recorded that later tasks must wait for it, and empties the two lists. */
+  #markLimbsUsed(): void {
+    const tasksInStream = this.#tasks.length / TASK_WORDS - this.#starts[this.#starts.length - 1];
+    for (const limb of this.#reads) {
+      if (limb.streamId !== this.#streamId) limb.readableAfter = 0;
+      limb.streamId = this.#streamId;
+      limb.writableAfter = tasksInStream;
+    }
+    for (const limb of this.#writes) {
+      limb.streamId = this.#streamId;
+      limb.readableAfter = tasksInStream;
+      limb.writableAfter = tasksInStream;
+    }
+    this.#reads.length = 0;
+    this.#writes.length = 0;
+  }
+
+  /** Returns what was recorded, and leaves the batch empty. */
+  #takeCommands(): CommandBuffer {
     this.endStream();
     const commands: CommandBuffer = {
       code: this.#code.take(),
@@ -149,38 +164,49 @@ export class Batch {
     };
     this.#starts = [0];
     this.#slabs = [];
-    this.#id = ++lastId;
+    this.#id = newId();
     return commands;
   }
 
-  #command(
+  #appendCommand(
     opcode: number,
     prime: number,
     args: readonly number[],
     out: readonly Limb[],
-    rest: readonly MaybeLimb[],
+    inputs: readonly MaybeLimb[],
   ): void {
-    const operands = out.length + rest.length;
-    let at = this.#code.extend(4 + args.length + 3 * operands);
+    const operandCount = out.length + inputs.length;
+    const start = this.#code.extend(HEADER_WORDS + args.length + OPERAND_WORDS * operandCount);
     const code = this.#code.data;
-    code[at++] = opcode;
-    code[at++] = prime;
-    code[at++] = args.length;
-    code[at++] = operands;
-    for (const arg of args) code[at++] = arg;
-    for (let i = 0; i < operands; i++, at += 3) {
-      const limb = i < out.length ? out[i] : rest[i - out.length];
+    code[start] = opcode;
+    code[start + 1] = prime;
+    code[start + 2] = args.length;
+    code[start + 3] = operandCount;
+    let at = start + HEADER_WORDS;
+    for (const arg of args) {
+      code[at] = arg;
+      at++;
+    }
+    for (let i = 0; i < operandCount; i++) {
+      const isOutput = i < out.length;
+      const limb = isOutput ? out[i] : inputs[i - out.length];
       const slab = limb?.slab;
       if (slab) {
-        if (slab.batch !== this.#id) {
-          slab.batch = this.#id;
-          slab.index = this.#slabs.push(slab.words);
-        }
-        (i < out.length ? this.#writes : this.#reads).push(limb);
+        if (slab.batchId !== this.#id) this.#addSlab(slab);
+        const uses = isOutput ? this.#writes : this.#reads;
+        uses.push(limb);
       }
-      code[at] = slab ? slab.index : 0;
+      code[at] = slab ? slab.index : SCRATCH_SLAB;
       code[at + 1] = limb ? limb.offset : 0;
       code[at + 2] = limb ? limb.length : 0;
+      at += OPERAND_WORDS;
     }
+  }
+
+  /** Gives a slab its number in this batch's commands. The numbers start at 1, after the scratch. */
+  #addSlab(slab: Slab): void {
+    this.#slabs.push(slab.words);
+    slab.batchId = this.#id;
+    slab.index = this.#slabs.length;
   }
 }

@@ -1,14 +1,10 @@
 import { currentBackend } from "../backends/select.ts";
-import { Limb, Slab } from "../kernel/limb.ts";
+import { Limb, Slab, strideOf } from "../kernel/limb.ts";
 
-const CACHE_LINE_WORDS = 8;
-/** V8 collects the whole heap after every 64 MB of new buffers, so few large slabs cost less. Untouched pages are free. */
+/**
+ * V8 collects the whole heap after every 64 MB of new buffers, so few large slabs cost less. Untouched pages are free.
+ */
 const LARGEST_SLAB_WORDS = 2 ** 25;
-
-/** The distance between limbs. The spare cache line keeps word i of different limbs in different cache sets. */
-export function strideOf(length: number): number {
-  return (Math.ceil(length / CACHE_LINE_WORDS) + 1) * CACHE_LINE_WORDS;
-}
 
 /** A source of limbs. */
 export interface Allocator {
@@ -20,31 +16,27 @@ export interface Allocator {
 /** Hands out zeroed limbs from a few large slabs. The collector frees a slab when none of its limbs is in use. */
 export class Store implements Allocator {
   #slab: Slab | undefined;
-  #used = 0;
-  #reserved = 0;
-  readonly #expected: number;
+  #usedInSlab = 0;
+  #reservedWords = 0;
+  readonly #expectedWords: number;
 
   /** The first slab holds `count` limbs of `length` words; later ones double the store. */
   constructor(count = 1, length = 0) {
-    this.#expected = count * strideOf(length);
+    this.#expectedWords = count * strideOf(length);
   }
 
-  /** What has been handed out. The rest of a slab is untouched, and takes no memory. */
+  /** The size of what has been handed out. The rest of a slab is untouched, and takes no memory. */
   get bytes(): number {
-    return 8 * (this.#reserved - (this.#slab?.words.length ?? 0) + this.#used);
+    const unusedWords = (this.#slab?.words.length ?? 0) - this.#usedInSlab;
+    return 8 * (this.#reservedWords - unusedWords);
   }
 
   limb(length: number): Limb {
     const stride = strideOf(length);
-    if (!this.#slab || this.#used + stride > this.#slab.words.length) {
-      const wanted = this.#reserved < this.#expected ? this.#expected - this.#reserved : this.#reserved;
-      const words = stride * Math.max(1, Math.ceil(Math.min(wanted, LARGEST_SLAB_WORDS) / stride));
-      this.#slab = new Slab(currentBackend().reserve(words));
-      this.#used = 0;
-      this.#reserved += words;
-    }
-    this.#used += stride;
-    return new Limb(this.#slab, this.#used - stride, length);
+    if (!this.#slab || this.#usedInSlab + stride > this.#slab.words.length) this.#addSlab(stride);
+    const offset = this.#usedInSlab;
+    this.#usedInSlab += stride;
+    return new Limb(this.#slab, offset, length);
   }
 
   limbs(count: number, length: number): Limb[] {
@@ -60,16 +52,27 @@ export class Store implements Allocator {
   copy(limb: Limb): Limb {
     return this.of(limb.words);
   }
+
+  /** Starts a slab that holds a whole number of limbs, `stride` words apart. */
+  #addSlab(stride: number): void {
+    const stillExpected = this.#expectedWords - this.#reservedWords;
+    const wanted = stillExpected > 0 ? stillExpected : this.#reservedWords;
+    const limbCount = Math.max(1, Math.ceil(Math.min(wanted, LARGEST_SLAB_WORDS) / stride));
+    const words = stride * limbCount;
+    this.#slab = new Slab(currentBackend().reserve(words));
+    this.#usedInSlab = 0;
+    this.#reservedWords += words;
+  }
 }
 
 /** Working memory for a loop: after `rewind` it hands out the same limbs again, with their old contents. */
 export class Recycler implements Allocator {
   readonly #store = new Store();
-  readonly #spare = new Map<number, Limb[]>();
+  readonly #spareByLength = new Map<number, Limb[]>();
   #used: Limb[] = [];
 
   limb(length: number): Limb {
-    const limb = this.#spare.get(length)?.pop() ?? this.#store.limb(length);
+    const limb = this.#spareByLength.get(length)?.pop() ?? this.#store.limb(length);
     this.#used.push(limb);
     return limb;
   }
@@ -80,9 +83,13 @@ export class Recycler implements Allocator {
     return limb;
   }
 
-  /** Call once the work that uses the limbs has run. */
+  /** Takes every limb back. Call it once the work that uses them has run. */
   rewind(): void {
-    for (const limb of this.#used) if (!this.#spare.get(limb.length)?.push(limb)) this.#spare.set(limb.length, [limb]);
+    for (const limb of this.#used) {
+      const spares = this.#spareByLength.get(limb.length);
+      if (spares) spares.push(limb);
+      else this.#spareByLength.set(limb.length, [limb]);
+    }
     this.#used = [];
   }
 }
@@ -92,22 +99,26 @@ export class Pool {
   readonly length: number;
   readonly #store: Store;
   readonly #all: Limb[] = [];
-  #idle: Limb[] = [];
-  #recent: Limb[] = [];
-  #pending: Limb[] = [];
+  /** Limbs that any stream may take. */
+  #free: Limb[] = [];
+  /** Limbs that the current stream gave back, which only it may take. */
+  #freedInStream: Limb[] = [];
+  /** Limbs that earlier streams of this batch gave back, which none may take yet. */
+  #freedInBatch: Limb[] = [];
 
   constructor(length: number) {
     this.length = length;
     this.#store = new Store(16, length);
   }
 
-  /** The most that was ever in use at once. */
+  /** The most memory that was ever in use at once. */
   get peakBytes(): number {
     return 8 * this.length * this.#all.length;
   }
 
+  /** A limb with one holder. */
   take(): Limb {
-    let limb = this.#recent.pop() ?? this.#idle.pop();
+    let limb = this.#freedInStream.pop() ?? this.#free.pop();
     if (!limb) {
       limb = this.#store.limb(this.length);
       this.#all.push(limb);
@@ -122,27 +133,30 @@ export class Pool {
     return limb;
   }
 
+  /** Removes a holder, and takes the limb back once it has none. */
   give(limb: Limb): void {
-    if (limb.holders > 0 && --limb.holders === 0) this.#recent.push(limb);
+    if (limb.holders === 0) return;
+    limb.holders--;
+    if (limb.holders === 0) this.#freedInStream.push(limb);
   }
 
-  /** Call between streams: what one stream gave back may still be in use while the next runs. */
+  /** Sets aside what this stream gave back, which may still be in use while the next runs. Call it between streams. */
   endStream(): void {
-    for (const limb of this.#recent) this.#pending.push(limb);
-    this.#recent = [];
+    for (const limb of this.#freedInStream) this.#freedInBatch.push(limb);
+    this.#freedInStream = [];
   }
 
-  /** Call between batches, which run one after another. */
+  /** Frees all that was given back. Call it between batches, which run one after another. */
   endBatch(): void {
     this.endStream();
-    for (const limb of this.#pending) this.#idle.push(limb);
-    this.#pending = [];
+    for (const limb of this.#freedInBatch) this.#free.push(limb);
+    this.#freedInBatch = [];
   }
 
   /** Takes every limb back. */
   reset(): void {
-    this.#idle = this.#all.toReversed();
-    this.#recent = [];
-    this.#pending = [];
+    this.#free = this.#all.toReversed();
+    this.#freedInStream = [];
+    this.#freedInBatch = [];
   }
 }

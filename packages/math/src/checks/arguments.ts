@@ -2,13 +2,20 @@ import { FameError } from "./errors.ts";
 
 const LONGEST_SHOWN_TEXT = 20;
 
+/** An object's built-in class, such as "Array" or "Float64Array". */
+function classOf(value: object): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
 /** Names a wrong argument for a message. Of objects and long text it gives only the type, since they may be keys. */
 export function describeValue(value: unknown): string {
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "string" && value.length <= LONGEST_SHOWN_TEXT) return JSON.stringify(value);
   if (value === null || ["number", "boolean", "undefined"].includes(typeof value)) return String(value);
-  const type = typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
-  return `${/^[aeio]/i.test(type) ? "an" : "a"} ${type.replace(/^(Array|Object)$/, (name) => name.toLowerCase())}`;
+  const type = typeof value === "object" ? classOf(value) : typeof value;
+  const noun = type === "Array" || type === "Object" ? type.toLowerCase() : type;
+  const article = /^[aeio]/i.test(noun) ? "an" : "a";
+  return `${article} ${noun}`;
 }
 
 /** The refusal of an argument that is not what it must be. */
@@ -32,17 +39,17 @@ export function checkFields(name: string, value: unknown, known: readonly string
   if (typeof value !== "object" || value === null || Symbol.iterator in value) {
     throw invalidArgument(name, `an object with the fields ${known.join(", ")}`, value);
   }
-  const stray = Object.keys(value).find((field) => !known.includes(field));
-  if (stray === undefined) return;
-  throw new FameError("invalid-input", `${name} cannot have ${describeValue(stray)}. Use: ${known.join(", ")}.`);
+  const unknownField = Object.keys(value).find((field) => !known.includes(field));
+  if (unknownField === undefined) return;
+  throw new FameError("invalid-input", `${name} cannot have ${describeValue(unknownField)}. Use: ${known.join(", ")}.`);
 }
 
-/** An array or a typed array. */
+/** Whether a value is an array or a typed array. */
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
-/** Unlike `instanceof`, this knows arrays from another frame or VM context. */
+/** Whether a value is this typed array. Unlike `instanceof`, it knows those of another frame or VM context. */
 export function isTypedArray(value: unknown, type: "Uint8Array" | "BigUint64Array"): boolean {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === type;
 }

@@ -1,13 +1,13 @@
 import type { Ring } from "../arithmetic/ring.ts";
 import type { CommandBuffer } from "./commands.ts";
 
-/** A back end's kernels and tables for one ring. */
-export interface Machine {
+/** Runs commands on one ring, with a back end's kernels and the tables that they need for it. */
+export interface KernelRunner {
   /** Runs tasks until none is left (true) or the time is up (false). A malformed command throws a RangeError. */
   run(commands: CommandBuffer, milliseconds: number): boolean;
   /**
-   * Present if other threads go on with unfinished commands after `run` returns. It stops them, as does running other
-   * commands, and the next `run` resumes.
+   * Stops the worker threads until the next `run`, as running other commands also does. It is present only if they go
+   * on with unfinished commands after `run` returns.
    */
   pause?(): void;
 }
@@ -17,8 +17,9 @@ export interface Backend {
   readonly name: "native" | "wasm";
   /** The lane type, used where a ring's primes allow it: ifma, avx2 or scalar; fma or integer. */
   readonly lanes: string;
+  /** How many threads run tasks: the calling thread and its workers. */
   readonly threads: number;
   /** Zeroed, garbage-collected memory, placed where this back end reads it fastest. */
   reserve(words: number): BigUint64Array;
-  open(ring: Ring): Machine;
+  open(ring: Ring): KernelRunner;
 }

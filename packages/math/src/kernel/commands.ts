@@ -31,13 +31,35 @@ export const Opcode = {
   transform: 9,
 } as const;
 
-/**
- * A task is commands that one thread runs in order. Its five words are: the first word of `code`, the word after the
- * last, `needs`, `part` and `parts`.
- *
- * It may start once the first `needs` tasks of its stream have finished. It covers words [part * N / parts,
- * (part + 1) * N / parts) of each output, a multiple of 64 words. Where parts > 1, it holds no NTT and no short output.
- */
+/** The words of a command before its arguments, and those of each operand. */
+export const HEADER_WORDS = 4;
+export const OPERAND_WORDS = 3;
+export const SCRATCH_SLAB = 0;
+/** The fewest words in an output, and in a part of one. */
+export const SHORTEST_LIMB = 64;
+
+export function isNtt(opcode: number): boolean {
+  return opcode <= Opcode.inverse;
+}
+
+export function mayHaveShortOutput(opcode: number): boolean {
+  return opcode <= Opcode.combine;
+}
+
+/** A task is commands that one thread runs in order. These are the places of its 32-bit words. */
+export const TaskField = {
+  /** Its commands are words [first, end) of `code`. */
+  first: 0,
+  end: 1,
+  /** It may start once this many tasks, from the start of its stream, have finished. */
+  waitsFor: 2,
+  /**
+   * It covers words [part * N / parts, (part + 1) * N / parts) of each output, a multiple of 64 words. Where parts > 1,
+   * it holds no NTT and no short output.
+   */
+  part: 3,
+  parts: 4,
+} as const;
 export const TASK_WORDS = 5;
 
 /** Recorded work. Streams are independent of each other, so any interleaving gives the same bits. */

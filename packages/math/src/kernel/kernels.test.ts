@@ -41,8 +41,12 @@ describe.each(availableBackends())("%s", (name) => {
   }
 
   function checkTransforms({ q, prime, make, run, ntt }, length) {
-    const [input, addend, out, constants] = [make(length), make(length), make(length), make(2)];
-    const [poly, [factor, offset]] = [read(input), read(constants)];
+    const input = make(length);
+    const addend = make(length);
+    const out = make(length);
+    const constants = make(2);
+    const poly = read(input);
+    const [factor, offset] = read(constants);
     const expected = ntt(poly);
     run((k) => k.forward(prime, out, input, addend));
     expect(read(out)).toEqual(read(addend).map((x, i) => (x + expected[i]) % q));
@@ -74,7 +78,8 @@ describe.each(availableBackends())("%s", (name) => {
       const store = new Store();
       const input = store.of(range(ring.n, (i) => (i % 5 ? q - 1n : BigInt(i) ** 5n % q)));
       const [ours, theirs, back] = store.limbs(3, ring.n);
-      const [a, b] = [new Batch(ring, backend), new Batch(ring, plainest)];
+      const a = new Batch(ring, backend);
+      const b = new Batch(ring, plainest);
       a.task((k) => k.forward(prime, ours, input));
       a.task((k) => k.inverse(prime, back, ours, store.of([1n, 0n])));
       b.task((k) => k.forward(prime, theirs, input));
@@ -87,7 +92,9 @@ describe.each(availableBackends())("%s", (name) => {
 
   test("a product in the NTT domain is the negacyclic product", () => {
     everyPrime(({ q, prime, make, run, store }) => {
-      const [a, b, out] = [make(), make(), make()];
+      const a = make();
+      const b = make();
+      const out = make();
       run((k) => {
         k.forward(prime, k.scratch(0), a);
         k.forward(prime, k.scratch(1), b);
@@ -100,8 +107,11 @@ describe.each(availableBackends())("%s", (name) => {
 
   test("add and subtract", () => {
     everyPrime(({ q, prime, make, run }) => {
-      const [a, b, sum] = [make(), make(), make()];
-      const [x, y] = [read(a), read(b)];
+      const a = make();
+      const b = make();
+      const sum = make();
+      const x = read(a);
+      const y = read(b);
       run((k) => {
         k.add(prime, sum, a, b);
         k.subtract(prime, a, a, b);
@@ -116,7 +126,8 @@ describe.each(availableBackends())("%s", (name) => {
       const limit = ring.primes.at(-1) > 1n << 50n ? ring.primes.at(-1) : 1n << 50n;
       const length = count === 2 ? 64 : ring.n;
       const inputs = range(count, () => make(length, limit));
-      const [out, constants] = [inputs.at(-1) ?? make(length), make(count + 1)];
+      const out = inputs.at(-1) ?? make(length);
+      const constants = make(count + 1);
       const c = read(constants);
       const pairs = inputs.map((input, i) => [read(input), [c[i]]]);
       run((k) => k.combine(prime, out, constants, inputs));
@@ -127,7 +138,8 @@ describe.each(availableBackends())("%s", (name) => {
   test("automorph is substitution", () => {
     everyPrime(({ ring, q, prime, make, run, ntt, store }) => {
       for (const galois of [1, 3, 5, 25, 125, ring.n + 1, 2 * ring.n - 1]) {
-        const [poly, out] = [read(make()), make()];
+        const poly = read(make());
+        const out = make();
         run((k) => k.automorph(prime, out, store.of(ntt(poly)), galois), 2);
         expect(read(out)).toEqual(ntt(oracle.substitute(poly, galois, q)));
       }
@@ -143,7 +155,8 @@ describe.each(availableBackends())("%s", (name) => {
   test.each(SHAPES)("products %i x %i x %i, with short and absent factors", (m, inner, n) => {
     everyPrime(({ ring, q, prime, make, run, accumulate }) => {
       const lengths = [ring.n, ring.n / 2, 0, ring.n / 4, ring.n / 8, 2, 1, ring.n];
-      const [out, x] = [range(m * n, () => make()), range(m * inner, () => make())];
+      const out = range(m * n, () => make());
+      const x = range(m * inner, () => make());
       const y = range(inner * n, (i) => (lengths[i % 8] ? make(lengths[i % 8]) : undefined));
       const expected = out.map((limb, at) =>
         oracle.sumOfProducts(
@@ -161,7 +174,9 @@ describe.each(availableBackends())("%s", (name) => {
     everyPrime(({ q, prime, make, run, accumulate }) => {
       const [out, x, y] = [3 * m * n, 2 * m * inner, 2 * inner * n].map((count) => range(count, () => make()));
       const expected = out.map((limb, at) => {
-        const [row, column, degree] = [Math.floor(at / 3 / n), Math.floor(at / 3) % n, at % 3];
+        const row = Math.floor(at / 3 / n);
+        const column = Math.floor(at / 3) % n;
+        const degree = at % 3;
         const halves = [0, 1].filter((h) => degree - h === 0 || degree - h === 1);
         const pairs = range(inner, (k) =>
           halves.map((h) => [read(x[2 * (row * inner + k) + h]), read(y[2 * (k * n + column) + degree - h])]),

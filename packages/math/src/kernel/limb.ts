@@ -1,8 +1,15 @@
+const CACHE_LINE_WORDS = 8;
+
+/** The distance between limbs of this length. A spare cache line keeps word i of different limbs in different sets. */
+export function strideOf(length: number): number {
+  return (Math.ceil(length / CACHE_LINE_WORDS) + 1) * CACHE_LINE_WORDS;
+}
+
 /** One allocation, holding many limbs. */
 export class Slab {
   readonly words: BigUint64Array;
-  /** The batch that named this slab last, and the number it gave it. */
-  batch = 0;
+  /** The batch that used this slab last, and the slab's number in that batch's commands. */
+  batchId = 0;
   index = 0;
 
   constructor(words: BigUint64Array) {
@@ -17,7 +24,7 @@ export class Limb {
   readonly offset: number;
   readonly length: number;
   /** The stream that used this limb last, and how many of its tasks must finish before a read and before a write. */
-  stream = 0;
+  streamId = 0;
   readableAfter = 0;
   writableAfter = 0;
   /** How many holders a pooled limb has; 0 for any other. */
@@ -31,7 +38,7 @@ export class Limb {
 
   /** A view of the words. Recorded commands change them only when their batch runs. */
   get words(): BigUint64Array {
-    if (!this.slab) throw new TypeError("Scratch exists only inside its task.");
+    if (!this.slab) throw new TypeError("A scratch limb has no words outside its task.");
     return this.slab.words.subarray(this.offset, this.offset + this.length);
   }
 

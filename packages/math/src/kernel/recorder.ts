@@ -1,6 +1,5 @@
-import { strideOf } from "../batch/memory.ts";
 import { Opcode } from "./commands.ts";
-import { Limb } from "./limb.ts";
+import { Limb, strideOf } from "./limb.ts";
 
 export type MaybeLimb = Limb | undefined;
 
@@ -10,6 +9,7 @@ export type KeyLimbs = readonly Limb[];
 /** The dimensions of an M x K by K x N product of row-major lists of limbs. */
 export type Dimensions = readonly [m: number, k: number, n: number];
 
+/** The inputs of `transform`, at one prime. */
 interface FusedTransform {
   /** The ciphertext at this prime; absent at a special prime, where it counts as zero. */
   readonly source: readonly MaybeLimb[];
@@ -27,7 +27,7 @@ export interface CommandSink {
     prime: number,
     args: readonly number[],
     out: readonly Limb[],
-    rest: readonly MaybeLimb[],
+    inputs: readonly MaybeLimb[],
   ): void;
   needScratch(words: number): void;
 }
@@ -51,8 +51,9 @@ export class Recorder {
 
   /** A limb that is private to the current task. */
   scratch(index: number): Limb {
-    this.#sink.needScratch((index + 1) * strideOf(this.#n));
-    this.#scratch[index] ??= new Limb(undefined, index * strideOf(this.#n), this.#n);
+    const stride = strideOf(this.#n);
+    this.#sink.needScratch((index + 1) * stride);
+    this.#scratch[index] ??= new Limb(undefined, index * stride, this.#n);
     return this.#scratch[index];
   }
 
@@ -75,10 +76,12 @@ export class Recorder {
     this.#sink.command(Opcode.combine, prime, [], [out], [constants, ...inputs]);
   }
 
+  /** out = a + b. */
   add(prime: number, out: Limb, a: Limb, b: Limb): void {
     this.#sink.command(Opcode.add, prime, [], [out], [a, b]);
   }
 
+  /** out = a - b. */
   subtract(prime: number, out: Limb, a: Limb, b: Limb): void {
     this.#sink.command(Opcode.subtract, prime, [], [out], [a, b]);
   }
@@ -97,7 +100,7 @@ export class Recorder {
     y: readonly MaybeLimb[],
     accumulate = false,
   ): void {
-    this.#sink.command(Opcode.products, prime, [...dimensions, +accumulate], out, [...x, ...y]);
+    this.#sink.command(Opcode.products, prime, [...dimensions, Number(accumulate)], out, [...x, ...y]);
   }
 
   /** As `products`, where each x and y is a pair and each output is a triple (x0.y0, x0.y1 + x1.y0, x1.y1). */
@@ -109,7 +112,7 @@ export class Recorder {
     y: readonly Limb[],
     accumulate = false,
   ): void {
-    this.#sink.command(Opcode.tensor, prime, [...dimensions, +accumulate], out, [...x, ...y]);
+    this.#sink.command(Opcode.tensor, prime, [...dimensions, Number(accumulate)], out, [...x, ...y]);
   }
 
   /** Automorph and KeyIP: out[h] = s(addends[h]) + sum over d of s(digits[d]) * key[2d + h], for h = 0 and 1. */
@@ -122,12 +125,8 @@ export class Recorder {
     key: KeyLimbs,
     accumulate = false,
   ): void {
-    this.#sink.command(Opcode.keyProduct, prime, [galois, +accumulate], out, [
-      addends[0],
-      addends[1],
-      ...digits,
-      ...key,
-    ]);
+    const inputs = [addends[0], addends[1], ...digits, ...key];
+    this.#sink.command(Opcode.keyProduct, prime, [galois, Number(accumulate)], out, inputs);
   }
 
   /**
@@ -136,7 +135,7 @@ export class Recorder {
    */
   transform(prime: number, out: readonly Limb[], work: FusedTransform, accumulate = false): void {
     const { source, digits, rotations, diagonals } = work;
-    const args = [digits.length, rotations.length, out.length / 2, +accumulate];
+    const args = [digits.length, rotations.length, out.length / 2, Number(accumulate)];
     const operands: MaybeLimb[] = [source[0], source[1], ...digits];
     for (const { galois, key } of rotations) {
       args.push(galois);

@@ -1,8 +1,8 @@
 import { ctr } from "@noble/ciphers/aes.js";
 import { sha256 as nobleSha256 } from "@noble/hashes/sha2.js";
-import type { StartWorker } from "../backends/wasm/threads/messages.ts";
 import { BROWSER_WORKER } from "../generated/worker.ts";
 import type * as node from "./node.ts";
+import type { StartWorker } from "./worker.ts";
 
 export { copyWords } from "./browser-copy.ts";
 
@@ -11,16 +11,19 @@ const TAB_BYTES = 2 ** 32;
 
 let workerUrl: string | undefined;
 
-export const loadAddon: typeof node.loadAddon = () => undefined;
+export const findAddon: typeof node.findAddon = () => ({});
 
-/** Only an isolated page may share memory, and only its dedicated workers may both wait and start others. */
+/**
+ * Whether this code may have worker threads. Only an isolated page may share memory, and only its dedicated workers may
+ * both wait and start others.
+ */
 function hasThreads(): boolean {
   return (
     globalThis.crossOriginIsolated === true && "DedicatedWorkerGlobalScope" in globalThis && "Worker" in globalThis
   );
 }
 
-/** A policy may forbid the worker, at once or by an error event. The caller then does its work. */
+/** Starts a worker, unless a policy forbids it, at once or by an error event. The calling thread then does its work. */
 const startNestedWorker: StartWorker = (setup) => {
   try {
     // A data: URL would have an origin of its own, which cannot share memory with this one.
@@ -43,7 +46,7 @@ export const environment: typeof node.environment = () => undefined;
 
 export const defaultThreads: typeof node.defaultThreads = () => (hasThreads() && navigator.hardwareConcurrency) || 1;
 
-/** A message, because browsers delay nested timers by 4 ms. */
+/** Resolves in a later task. It waits for a message, because browsers delay nested timers by 4 ms. */
 export const yieldToEventLoop: typeof node.yieldToEventLoop = () =>
   new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();

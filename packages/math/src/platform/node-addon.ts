@@ -1,11 +1,8 @@
 import { version } from "../../package.json";
-import type { Addon } from "./addon.ts";
+import type { AddonSearch } from "./addon.ts";
 import { runtimeRequire } from "./node-require.ts";
 
-/** The addon, or else a sentence that says how to get it. */
-type Search = { readonly addon: Addon } | { readonly cure: string };
-
-let search: Search | undefined;
+let search: AddonSearch | undefined;
 
 function quoteForShell(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
@@ -35,12 +32,14 @@ function buildAdvice(fromPackage: NodeJS.Require): string {
   }
 }
 
-function searchForAddon(): Search {
+function searchForAddon(): AddonSearch {
   if (process.platform === "win32") return { cure: "It does not support Windows, but it runs in WSL." };
   const fromPackage = requireInPackage();
   if (!fromPackage) {
     return {
-      cure: `A bundle cannot hold it: keep @fame/math ${version} installed where the bundle was built, or mark the @fame packages as external.`,
+      cure:
+        `A bundle cannot hold it: keep @fame/math ${version} installed in the bundle's project, ` +
+        "or mark the @fame packages as external.",
     };
   }
   try {
@@ -51,10 +50,8 @@ function searchForAddon(): Search {
   }
 }
 
-/** The native addon. Where it was not built or does not load, `missing` is given the cure. */
-export function loadAddon(missing?: (cure: string) => void): Addon | undefined {
+/** The native addon, or the cure for its absence. It looks only once. */
+export function findAddon(): AddonSearch {
   search ??= searchForAddon();
-  if ("addon" in search) return search.addon;
-  missing?.(search.cure);
-  return undefined;
+  return search;
 }

@@ -3,6 +3,10 @@ import { Buffer } from "node:buffer";
 /** Below this, making the views costs more than the faster copy saves. */
 const SHORTEST_BULK_WORDS = 256;
 
+function isShared(words: BigUint64Array): boolean {
+  return !(words.buffer instanceof ArrayBuffer);
+}
+
 /**
  * Copies `count` words between different buffers. Where one is shared, `set` moves a word at a time, up to five times
  * as slowly as memcpy. Filling with a pattern of the full length is a memcpy in every version of Node.
@@ -14,8 +18,11 @@ export function copyWords(
   from: number,
   count: number,
 ): void {
-  if (count >= SHORTEST_BULK_WORDS && !(source.buffer instanceof ArrayBuffer && target.buffer instanceof ArrayBuffer)) {
+  const isBulk = count >= SHORTEST_BULK_WORDS;
+  if (isBulk && (isShared(source) || isShared(target))) {
     const pattern = new Uint8Array(source.buffer, source.byteOffset + 8 * from, 8 * count);
     Buffer.from(target.buffer, target.byteOffset + 8 * to, 8 * count).fill(pattern);
-  } else target.set(source.subarray(from, from + count), to);
+  } else {
+    target.set(source.subarray(from, from + count), to);
+  }
 }

@@ -1,15 +1,15 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { availableParallelism, totalmem } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import type { StartWorker } from "../backends/wasm/threads/messages.ts";
 import { WORKER } from "../generated/worker.ts";
 import { runtimeRequire } from "./node-require.ts";
+import type { StartWorker } from "./worker.ts";
 
-export { loadAddon } from "./node-addon.ts";
+export { findAddon } from "./node-addon.ts";
 export { copyWords } from "./node-copy.ts";
 
 const ZEROS = new Uint8Array(2 ** 15);
-let memory: number | undefined;
+let memoryBytes: number | undefined;
 
 /** Starts a worker for the wasm back end. Undefined on a platform that has none. */
 export const startWorker: StartWorker | undefined = (workerData) => {
@@ -19,8 +19,9 @@ export const startWorker: StartWorker | undefined = (workerData) => {
     // The process's preloads and loaders would only slow the start.
     const options = { workerData, execArgv: [], env: {} };
     const worker = new Worker(new URL(`data:text/javascript,${encodeURIComponent(WORKER)}`), options);
-    // The caller does the work of a worker that never arrives, and itself reports one that is lost in a task.
-    worker.on("error", () => {}).unref();
+    // The calling thread does the work of a worker that never arrives, and itself reports one that is lost in a task.
+    worker.on("error", () => {});
+    worker.unref();
     return worker;
   } catch {
     return undefined;
@@ -35,10 +36,12 @@ export function environment(name: string): string | undefined {
   return process.env[name] || undefined;
 }
 
+/** How many threads can run at once here. */
 export function defaultThreads(): number {
   return availableParallelism();
 }
 
+/** Resolves once the event loop has turned. */
 export function yieldToEventLoop(): Promise<void> {
   return setImmediate();
 }
@@ -53,11 +56,14 @@ export function sha256(...parts: readonly Uint8Array[]): Uint8Array {
 /** Fills `out` with the AES-256-CTR key stream that starts at the 16-byte `counter`. */
 export function keyStream(key: Uint8Array, counter: Uint8Array, out: Uint8Array): void {
   const cipher = createCipheriv("aes-256-ctr", key, counter);
-  for (let at = 0; at < out.length; at += ZEROS.length) out.set(cipher.update(ZEROS.subarray(0, out.length - at)), at);
+  for (let at = 0; at < out.length; at += ZEROS.length) {
+    const zeros = ZEROS.subarray(0, out.length - at);
+    out.set(cipher.update(zeros), at);
+  }
 }
 
 /** The bytes of memory that this process may use: the machine's, or its container's limit. */
 export function totalMemory(): number {
-  memory ??= Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return memory;
+  memoryBytes ??= Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return memoryBytes;
 }

@@ -28,12 +28,13 @@ export class BaseConverter {
   readonly #ring: Ring;
   readonly #store = new Store(8, 8);
   readonly #outputFactor: (q: bigint) => bigint;
-  /** The result is the sum of weights[i] * (prepared[i] - halves[i]). Adding half a prime centres each term. */
+  /** The result is the sum of weights[i] * (prepared[i] - halfPrimes[i]). Adding half a prime centres each term. */
   readonly #weights: bigint[];
-  readonly #halves: bigint[];
-  readonly #prepare: Limb[];
-  readonly #refine: Limb | undefined;
-  readonly #convert: Limb[] = [];
+  readonly #halfPrimes: bigint[];
+  readonly #prepareConstants: Limb[];
+  readonly #refineConstants: Limb | undefined;
+  /** By target prime, each made when it is first needed. */
+  readonly #convertConstants: Limb[] = [];
 
   constructor(ring: Ring, sources: readonly number[], options: ConversionOptions = {}) {
     this.#ring = ring;
@@ -41,41 +42,50 @@ export class BaseConverter {
     this.#outputFactor = options.outputFactor ?? (() => 1n);
     this.needsRefining = options.nearest === true && sources.length > 1;
     const primes = sources.map((i) => ring.primes[i]);
-    const plain = this.needsRefining ? primes.length - 1 : primes.length;
-    const modulus = product(primes.slice(0, plain));
-    this.#weights = primes.map((q, i) => (i < plain ? modulus / q : modulus));
-    this.#halves = primes.map((q) => q / 2n);
-    this.#prepare = primes.map((q, i) =>
-      this.#store.of([mod(invertMod(this.#weights[i], q) * (options.inputFactors?.[i] ?? 1n), q), this.#halves[i]]),
-    );
+    // When refining, the last source is a mixed-radix digit, and the others go through the Chinese remainder theorem.
+    const crtCount = this.needsRefining ? primes.length - 1 : primes.length;
+    const crtModulus = product(primes.slice(0, crtCount));
+    this.#weights = primes.map((q, i) => (i < crtCount ? crtModulus / q : crtModulus));
+    this.#halfPrimes = primes.map((q) => q / 2n);
+    this.#prepareConstants = primes.map((q, i) => {
+      const inputFactor = options.inputFactors?.[i] ?? 1n;
+      const factor = mod(invertMod(this.#weights[i], q) * inputFactor, q);
+      return this.#store.of([factor, this.#halfPrimes[i]]);
+    });
     if (this.needsRefining) {
-      const last = primes[plain];
-      const lower = this.#row(plain, -invertMod(modulus, last), last);
-      this.#refine = this.#store.of([...lower.slice(0, plain), 1n, lower[plain]]);
+      const lastPrime = primes[crtCount];
+      const { weights, offset } = this.#scaleTerms(crtCount, -invertMod(crtModulus, lastPrime), lastPrime);
+      this.#refineConstants = this.#store.of([...weights, 1n, offset]);
     }
   }
 
   /** Takes source number `position` out of the NTT domain, ready for `convert`. */
   prepare(kernels: Recorder, position: number, out: Limb, input: Limb): void {
-    kernels.inverse(this.sources[position], out, input, this.#prepare[position]);
+    kernels.inverse(this.sources[position], out, input, this.#prepareConstants[position]);
   }
 
-  /** Updates the last prepared limb in place. */
+  /** Turns the last prepared limb into its mixed-radix digit, in place. */
   refine(kernels: Recorder, prepared: readonly Limb[]): void {
     const last = this.sources.length - 1;
-    if (this.#refine) kernels.combine(this.sources[last], prepared[last], this.#refine, prepared);
+    if (this.#refineConstants) kernels.combine(this.sources[last], prepared[last], this.#refineConstants, prepared);
   }
 
   /** Writes the result at prime `target`, as coefficients. */
   convert(kernels: Recorder, target: number, out: Limb, prepared: readonly Limb[]): void {
-    const q = this.#ring.primes[target];
-    this.#convert[target] ??= this.#store.of(this.#row(this.sources.length, this.#outputFactor(q), q));
-    kernels.combine(target, out, this.#convert[target], prepared);
+    this.#convertConstants[target] ??= this.#makeConvertConstants(target);
+    kernels.combine(target, out, this.#convertConstants[target], prepared);
   }
 
-  /** The constants of `combine` for `factor` times the first `count` terms. */
-  #row(count: number, factor: bigint, q: bigint): bigint[] {
+  #makeConvertConstants(target: number): Limb {
+    const q = this.#ring.primes[target];
+    const { weights, offset } = this.#scaleTerms(this.sources.length, this.#outputFactor(q), q);
+    return this.#store.of([...weights, offset]);
+  }
+
+  /** The constants with which `combine` gives `factor` times the sum of the first `count` terms, modulo q. */
+  #scaleTerms(count: number, factor: bigint, q: bigint): { weights: bigint[]; offset: bigint } {
     const weights = this.#weights.slice(0, count).map((weight) => mod(weight * factor, q));
-    return [...weights, mod(-weights.reduce((sum, weight, i) => sum + weight * this.#halves[i], 0n), q)];
+    const centering = weights.reduce((sum, weight, i) => sum + weight * this.#halfPrimes[i], 0n);
+    return { weights, offset: mod(-centering, q) };
   }
 }

@@ -1,4 +1,4 @@
-import { invertMod, mod, product } from "../arithmetic/modular.ts";
+import { invertMod, mod, product, splitWord } from "../arithmetic/modular.ts";
 import { Ring } from "../arithmetic/ring.ts";
 import { Batch } from "../batch/batch.ts";
 import { Store } from "../batch/memory.ts";
@@ -33,13 +33,13 @@ export interface PolynomialRing {
 }
 
 /** The working memory at one prime. */
-interface Registers {
+interface WorkingLimbs {
   readonly a: Limb;
   readonly b: Limb;
   readonly out: Limb;
 }
 
-type Operation = (kernels: Recorder, prime: number, registers: Registers) => void;
+type Operation = (kernels: Recorder, prime: number, workingLimbs: WorkingLimbs) => void;
 
 function fromIntegers({ n, primes }: Ring, coefficients: ArrayLike<bigint | number>): BigUint64Array {
   if (!isList(coefficients)) throw invalidArgument("The coefficients", "an array of integers", coefficients);
@@ -57,6 +57,7 @@ function fromIntegers({ n, primes }: Ring, coefficients: ArrayLike<bigint | numb
   return words;
 }
 
+/** The coefficients nearest zero, by the Chinese remainder theorem. */
 function toIntegers({ n, primes }: Ring, residues: readonly BigUint64Array[]): bigint[] {
   const modulus = product(primes);
   const weights = primes.map((q) => (modulus / q) * invertMod(modulus / q, q));
@@ -66,53 +67,57 @@ function toIntegers({ n, primes }: Ring, residues: readonly BigUint64Array[]): b
   });
 }
 
-/** `primes` are distinct, at most 60 bits long and 1 modulo 2N, as `findNttPrimes` gives them. */
+/** The ring of degree 2^logN. `primes` are distinct, of at most 60 bits and 1 modulo 2N, as from `findNttPrimes`. */
 export function createRing(logN: number, primes: readonly bigint[]): PolynomialRing {
   const ring = new Ring(logN, primes);
   const { n } = ring;
-  const words = ring.primes.length * n;
+  const wordCount = ring.primes.length * n;
   const store = new Store(3 * ring.primes.length, n);
-  const unscaled = new Store(1, 2).of([1n, 0n]);
-  const registers = ring.primes.map(() => ({ a: store.limb(n), b: store.limb(n), out: store.limb(n) }));
+  // The constants of an inverse NTT that neither scales nor shifts.
+  const plainInverse = new Store(1, 2).of([1n, 0n]);
+  const workingLimbs = ring.primes.map(() => ({ a: store.limb(n), b: store.limb(n), out: store.limb(n) }));
 
-  function load(name: "a" | "b", polynomial: BigUint64Array): void {
-    if (!isTypedArray(polynomial, "BigUint64Array"))
-      throw invalidArgument("A polynomial", "a BigUint64Array", polynomial);
-    if (polynomial.length !== words) {
+  /** Checks a polynomial, and copies it into the working limbs of this name. */
+  function loadOperand(name: "a" | "b", polynomial: BigUint64Array): void {
+    if (!isTypedArray(polynomial, "BigUint64Array")) {
+      throw invalidArgument(`The polynomial ${name}`, "a BigUint64Array", polynomial);
+    }
+    if (polynomial.length !== wordCount) {
       throw new FameError(
         "shape-mismatch",
-        `A polynomial of this ring has ${words} words, ${n} for each prime, not ${polynomial.length}.`,
+        `The polynomial ${name} must have ${wordCount} words, ${n} for each prime, not ${polynomial.length}.`,
       );
     }
     for (const [prime, q] of ring.primes.entries()) {
-      const limb = registers[prime][name];
+      const limb = workingLimbs[prime][name];
       limb.words.set(polynomial.subarray(prime * n, (prime + 1) * n));
-      const at = firstNotBelow(limb, q);
+      const at = findUnreducedWord(limb, q);
       if (at >= 0) {
         throw new FameError(
           "invalid-input",
-          `Word ${prime * n + at} of a polynomial is not below its prime, ${q}. Use fromIntegers to reduce it.`,
+          `Word ${prime * n + at} of the polynomial ${name} is not below its prime, ${q}. Use fromIntegers to reduce it.`,
         );
       }
     }
   }
 
+  /** The polynomial that `operation` leaves in `out`, run at every prime. */
   function run(operation: Operation): BigUint64Array {
     const batch = new Batch(ring);
-    for (const [prime, limbs] of registers.entries()) batch.task((kernels) => operation(kernels, prime, limbs));
+    for (const [prime, limbs] of workingLimbs.entries()) batch.task((kernels) => operation(kernels, prime, limbs));
     batch.run();
-    const result = new BigUint64Array(words);
-    for (const [prime, { out }] of registers.entries()) result.set(out.words, prime * n);
+    const result = new BigUint64Array(wordCount);
+    for (const [prime, { out }] of workingLimbs.entries()) result.set(out.words, prime * n);
     return result;
   }
 
   const unary = (operation: Operation) => (a: BigUint64Array) => {
-    load("a", a);
+    loadOperand("a", a);
     return run(operation);
   };
   const binary = (operation: Operation) => (a: BigUint64Array, b: BigUint64Array) => {
-    load("a", a);
-    load("b", b);
+    loadOperand("a", a);
+    loadOperand("b", b);
     return run(operation);
   };
 
@@ -123,12 +128,12 @@ export function createRing(logN: number, primes: readonly bigint[]): PolynomialR
     roots: ring.roots,
     fromIntegers: (coefficients) => fromIntegers(ring, coefficients),
     toIntegers(a) {
-      load("a", a);
-      const residues = registers.map((limbs) => limbs.a.words);
+      loadOperand("a", a);
+      const residues = workingLimbs.map((limbs) => limbs.a.words);
       return toIntegers(ring, residues);
     },
     forward: unary((kernels, prime, { a, out }) => kernels.forward(prime, out, a)),
-    inverse: unary((kernels, prime, { a, out }) => kernels.inverse(prime, out, a, unscaled)),
+    inverse: unary((kernels, prime, { a, out }) => kernels.inverse(prime, out, a, plainInverse)),
     add: binary((kernels, prime, { a, b, out }) => kernels.add(prime, out, a, b)),
     subtract: binary((kernels, prime, { a, b, out }) => kernels.subtract(prime, out, a, b)),
     multiplyPointwise: binary((kernels, prime, { a, b, out }) => kernels.products(prime, [1, 1, 1], [out], [a], [b])),
@@ -136,14 +141,14 @@ export function createRing(logN: number, primes: readonly bigint[]): PolynomialR
       kernels.forward(prime, a, a);
       kernels.forward(prime, b, b);
       kernels.products(prime, [1, 1, 1], [out], [a], [b]);
-      kernels.inverse(prime, out, out, unscaled);
+      kernels.inverse(prime, out, out, plainInverse);
     }),
   });
 }
 
 /** The index of the first word that is q or more, or -1. */
-function firstNotBelow({ halves }: Limb, q: bigint): number {
-  const [low, high] = [Number(q & 0xffffffffn), Number(q >> 32n)];
+function findUnreducedWord({ halves }: Limb, q: bigint): number {
+  const { low, high } = splitWord(q);
   for (let i = 0; i < halves.length; i += 2) {
     if (halves[i + 1] >= high && (halves[i + 1] > high || halves[i] >= low)) return i / 2;
   }

@@ -1,5 +1,5 @@
 import { keyStream } from "#platform";
-import { bitLength } from "../arithmetic/modular.ts";
+import { bitLength, splitWord } from "../arithmetic/modular.ts";
 import type { Limb } from "../kernel/limb.ts";
 
 export const SEED_BYTES = 32;
@@ -13,13 +13,16 @@ export const SEED_BYTES = 32;
  */
 export function expandUniform(out: Limb, q: bigint, seed: Uint8Array, label: readonly [number, number]): void {
   const { halves } = out;
-  const mask = (1n << BigInt(bitLength(q))) - 1n;
-  const [maskLow, maskHigh] = [Number(mask & 0xffffffffn) | 0, Number(mask >> 32n)];
-  const [qLow, qHigh] = [Number(q & 0xffffffffn), Number(q >> 32n)];
+  const mask = splitWord((1n << BigInt(bitLength(q))) - 1n);
+  const maskLow = mask.low | 0;
+  const maskHigh = mask.high;
+  const { low: qLow, high: qHigh } = splitWord(q);
   const counter = new DataView(new ArrayBuffer(16));
   counter.setUint32(0, label[0]);
   counter.setUint32(4, label[1]);
-  for (let round = 0, filled = 0; filled < halves.length; round++) {
+  // In halves of a word.
+  let filled = 0;
+  for (let round = 0; filled < halves.length; round++) {
     counter.setUint32(8, round);
     const empty = new Uint8Array(halves.buffer, halves.byteOffset + 4 * filled, 4 * (halves.length - filled));
     keyStream(seed, new Uint8Array(counter.buffer), empty);
@@ -28,7 +31,8 @@ export function expandUniform(out: Limb, q: bigint, seed: Uint8Array, label: rea
       const high = halves[i + 1] & maskHigh;
       halves[filled] = low;
       halves[filled + 1] = high;
-      if (high < qHigh || (high === qHigh && low >>> 0 < qLow)) filled += 2;
+      const isBelowQ = high < qHigh || (high === qHigh && low >>> 0 < qLow);
+      if (isBelowQ) filled += 2;
     }
   }
 }

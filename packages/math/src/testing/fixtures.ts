@@ -3,7 +3,9 @@ import fc from "fast-check";
 /** The back ends that must work on any machine that CI runs on. Others are tested where they are available. */
 export const REQUIRED_BACKENDS = ["native:scalar", "wasm:integer"];
 
-/** Seeded words below `limit`. `edges` mixes in the values where reductions go wrong; `top` is the worst case for sums. */
+/**
+ * Seeded words below `limit`. `edges` mixes in the values where reductions go wrong; `top` is the worst case for sums.
+ */
 export function words(
   count: number,
   limit: bigint,

@@ -61,9 +61,11 @@ describe.each(wasmLanes())("%s", (lanes) => {
     const [q] = ring.primes;
     const store = new Store();
     const poly = words(ring.n, q, 1);
-    const [a, out] = [store.of(poly), store.limb(ring.n)];
+    const a = store.of(poly);
+    const out = store.limb(ring.n);
     run(ring, (k) => {
-      const [s, t] = [k.scratch(0), k.scratch(1)];
+      const s = k.scratch(0);
+      const t = k.scratch(1);
       k.add(0, s, a, a);
       k.forward(0, s, a, s);
       k.subtract(0, t, s, a);

@@ -1,5 +1,7 @@
+import { HEADER_WORDS, OPERAND_WORDS } from "../../../kernel/commands.ts";
+
 /** A cursor over the commands in a CommandBuffer's code. Operands are named by their index in the command. */
-export class Command {
+export class CommandReader {
   opcode = 0;
   prime = 0;
   argumentCount = 0;
@@ -7,33 +9,34 @@ export class Command {
   /** The first word of the next command. */
   end = 0;
   #code: Uint32Array = new Uint32Array(0);
-  #arguments = 0;
-  #operands = 0;
+  #firstArgument = 0;
+  #firstOperand = 0;
 
+  /** Moves to the command that starts at word `at` of `code`. */
   moveTo(code: Uint32Array, at: number): void {
     this.#code = code;
     this.opcode = code[at];
     this.prime = code[at + 1];
     this.argumentCount = code[at + 2];
     this.operandCount = code[at + 3];
-    this.#arguments = at + 4;
-    this.#operands = this.#arguments + this.argumentCount;
-    this.end = this.#operands + 3 * this.operandCount;
+    this.#firstArgument = at + HEADER_WORDS;
+    this.#firstOperand = this.#firstArgument + this.argumentCount;
+    this.end = this.#firstOperand + OPERAND_WORDS * this.operandCount;
   }
 
   argument(index: number): number {
-    return this.#code[this.#arguments + index];
+    return this.#code[this.#firstArgument + index];
   }
 
   slab(operand: number): number {
-    return this.#code[this.#operands + 3 * operand];
+    return this.#code[this.#firstOperand + OPERAND_WORDS * operand];
   }
 
   offset(operand: number): number {
-    return this.#code[this.#operands + 3 * operand + 1];
+    return this.#code[this.#firstOperand + OPERAND_WORDS * operand + 1];
   }
 
   length(operand: number): number {
-    return this.#code[this.#operands + 3 * operand + 2];
+    return this.#code[this.#firstOperand + OPERAND_WORDS * operand + 2];
   }
 }

@@ -1,5 +1,12 @@
-import { type CommandBuffer, Opcode, TASK_WORDS } from "../../../kernel/commands.ts";
-import type { Command } from "./command-reader.ts";
+import {
+  type CommandBuffer,
+  isNtt,
+  mayHaveShortOutput,
+  Opcode,
+  TASK_WORDS,
+  TaskField,
+} from "../../../kernel/commands.ts";
+import type { CommandReader } from "./command-reader.ts";
 import { addOrSubtract, automorph, combine, forward, inverse } from "./single-output.ts";
 import { keyProduct, products, tensor, transform } from "./sums.ts";
 import { LONGEST_RANGE, type Workspace } from "./workspace.ts";
@@ -9,7 +16,10 @@ const STAGED_WORDS = 2 ** 16;
 /** Below this, the calls that copy cost more than the cache misses that they save. */
 const SHORTEST_RANGE = 128;
 
-const STEPS: Record<number, (space: Workspace, from: number, count: number) => void> = {
+/**
+ * For each opcode, the function that copies a range of the operands in, calls the kernel, and copies the result out.
+ */
+const RANGE_RUNNERS: Record<number, (space: Workspace, from: number, count: number) => void> = {
   [Opcode.forward]: forward,
   [Opcode.inverse]: inverse,
   [Opcode.combine]: combine,
@@ -23,7 +33,7 @@ const STEPS: Record<number, (space: Workspace, from: number, count: number) => v
 };
 
 /** About how many operands are on the stack at once. */
-function stagedOperands(command: Command): number {
+function countStagedOperands(command: CommandReader): number {
   switch (command.opcode) {
     case Opcode.combine:
       return 4;
@@ -37,32 +47,37 @@ function stagedOperands(command: Command): number {
 }
 
 /** How many words of each operand to stage at a time: a power of two. */
-function rangeOf(command: Command): number {
-  if (command.opcode <= Opcode.inverse) return command.length(0);
-  const fitting = Math.max(SHORTEST_RANGE, STAGED_WORDS / stagedOperands(command));
-  return Math.min(LONGEST_RANGE, 1 << (31 - Math.clz32(fitting)));
+function rangeLength(command: CommandReader): number {
+  if (isNtt(command.opcode)) return command.length(0);
+  const fitting = Math.max(SHORTEST_RANGE, STAGED_WORDS / countStagedOperands(command));
+  const powerOfTwo = 1 << (31 - Math.clz32(fitting));
+  return Math.min(LONGEST_RANGE, powerOfTwo);
 }
 
-/** Runs one task of the validated commands that `space` is attached to. Calls `pulse` after every short step. */
-export function runTask(space: Workspace, { code, tasks }: CommandBuffer, task: number, pulse?: () => void): void {
+/** Runs one task of the validated commands that `space` is attached to. Calls `afterRange` as each range is done. */
+export function runTask(space: Workspace, commands: CommandBuffer, task: number, afterRange?: () => void): void {
+  const { code, tasks } = commands;
   const { command } = space;
   const at = task * TASK_WORDS;
-  for (let next = tasks[at]; next < tasks[at + 1]; next = command.end) {
-    space.begin(code, next);
-    const parts = tasks[at + 4];
-    const words = (command.opcode <= Opcode.combine ? command.length(0) : space.ring.n) / parts;
-    const count = Math.min(words, rangeOf(command));
-    const first = tasks[at + 3] * words;
-    for (let from = first; from < first + words; from += count) {
-      space.clear();
-      STEPS[command.opcode](space, from, count);
-      pulse?.();
+  const end = tasks[at + TaskField.end];
+  const part = tasks[at + TaskField.part];
+  const parts = tasks[at + TaskField.parts];
+  for (let next = tasks[at + TaskField.first]; next < end; next = command.end) {
+    space.selectCommand(code, next);
+    const outputLength = mayHaveShortOutput(command.opcode) ? command.length(0) : space.ring.n;
+    const partLength = outputLength / parts;
+    const count = Math.min(partLength, rangeLength(command));
+    const first = part * partLength;
+    for (let from = first; from < first + partLength; from += count) {
+      space.clearStack();
+      RANGE_RUNNERS[command.opcode](space, from, count);
+      afterRange?.();
     }
   }
 }
 
 /** Runs tasks in order on this thread, until none is left (true) or `performance.now()` passes the deadline. */
-export function runAlone(space: Workspace, commands: CommandBuffer, deadline: number): boolean {
+export function runOnThisThread(space: Workspace, commands: CommandBuffer, deadline: number): boolean {
   const { starts, progress } = commands;
   let late = false;
   for (let stream = 0; stream < progress.length; stream++) {

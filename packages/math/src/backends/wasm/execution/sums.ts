@@ -1,21 +1,38 @@
-/** Staging for the sums of products. Each does words [from, from + count), and starts on an empty stack. */
+/** Staging for the sums of products. Each command does words [from, from + count), and starts on an empty stack. */
 import type { Workspace } from "./workspace.ts";
 
 const TERM_BYTES = 16;
+const NO_OPERAND = -1;
 
-/** Fills in term `index` of a list for `dotPair`. */
+/** The addresses of a range of the two halves of a ciphertext. */
+interface Pair {
+  readonly c0: number;
+  readonly c1: number;
+}
+
+/** One Automorph and KeyIP. All but `galois` and `digitCount` are indices of operands. */
+interface Rotation {
+  readonly galois: number;
+  readonly addend0: number;
+  readonly addend1: number;
+  readonly firstDigit: number;
+  readonly digitCount: number;
+  readonly firstKey: number;
+}
+
+/** Fills in term `index` of a list for `dotPair`, whose fields assembly/dot.ts gives. */
 function setTerm(
   space: Workspace,
   terms: number,
   index: number,
-  shared: number,
+  factor: number,
   shift: number,
   x0: number,
   x1: number,
-) {
+): void {
   const { addresses } = space;
   const at = (terms + index * TERM_BYTES) / 4;
-  addresses[at] = shared;
+  addresses[at] = factor;
   addresses[at + 1] = shift;
   addresses[at + 2] = x0;
   addresses[at + 3] = x1;
@@ -33,73 +50,76 @@ function readFactor(space: Workspace, operand: number, from: number, count: numb
   return space.read(operand, from >> shift, Math.max(1, count >> shift));
 }
 
-function openOutput(space: Workspace, operand: number, from: number, count: number, accumulate: number): number {
+/** The address for a range of an output. It holds the output's present words only if `accumulate`. */
+function openOutput(space: Workspace, operand: number, from: number, count: number, accumulate: boolean): number {
   return accumulate ? space.read(operand, from, count) : space.place(operand, from, count);
 }
 
-/** One Automorph and KeyIP. Operands are given by the index of the first; -1 stands for no addend. */
-interface Rotation {
-  readonly galois: number;
-  readonly addends: readonly [number, number];
-  readonly digits: number;
-  readonly digitCount: number;
-  readonly key: number;
-}
-
+/** Writes a range of a key product to `out`, or adds it there, and leaves the stack as it was. */
 function rotate(
   space: Workspace,
-  reversal: number,
-  { galois, addends, digits, digitCount, key }: Rotation,
-  out: readonly [number, number],
+  reversalTable: number,
+  { galois, addend0, addend1, firstDigit, digitCount, firstKey }: Rotation,
+  out: Pair,
   from: number,
   count: number,
-  accumulate: number,
+  accumulate: boolean,
 ): void {
   const { kernels, top } = space;
-  const order = space.take(2 * count);
-  const source = galois === 1 ? from : kernels.planPermutation(order, reversal, space.ring.n, galois, from, count);
-  const readMoved = (operand: number): number => {
+  const order = space.allocate(2 * count);
+  const sourceFrom =
+    galois === 1 ? from : kernels.planPermutation(order, reversalTable, space.ring.n, galois, from, count);
+
+  const readPermuted = (operand: number): number => {
     if (galois === 1) return space.read(operand, from, count);
-    const moved = space.take(8 * count);
-    const above = space.top;
-    kernels.permute(moved, space.read(operand, source, count), order, count);
-    space.top = above;
-    return moved;
+    const permuted = space.allocate(8 * count);
+    const abovePermuted = space.top;
+    const source = space.read(operand, sourceFrom, count);
+    kernels.permute(permuted, source, order, count);
+    space.top = abovePermuted;
+    return permuted;
   };
-  const start = (h: number): number => {
-    if (addends[h] < 0 || space.command.length(addends[h]) === 0) return accumulate ? out[h] : space.zeros;
-    if (!accumulate) return readMoved(addends[h]);
-    kernels.addWords(out[h], out[h], readMoved(addends[h]), count);
-    return out[h];
+
+  /** The address of what the sum for one half starts from: its addend, and its output if that accumulates. */
+  const initialSum = (addend: number, half: number): number => {
+    const hasAddend = addend !== NO_OPERAND && space.command.length(addend) > 0;
+    if (!hasAddend) return accumulate ? half : space.zeros;
+    const permuted = readPermuted(addend);
+    if (!accumulate) return permuted;
+    kernels.addWords(half, half, permuted, count);
+    return half;
   };
-  const terms = space.take(digitCount * TERM_BYTES);
+
+  const terms = space.allocate(digitCount * TERM_BYTES);
   for (let d = 0; d < digitCount; d++) {
-    const digit = readMoved(digits + d);
-    setTerm(space, terms, d, digit, 0, space.read(key + 2 * d, from, count), space.read(key + 2 * d + 1, from, count));
+    const digit = readPermuted(firstDigit + d);
+    const key0 = space.read(firstKey + 2 * d, from, count);
+    const key1 = space.read(firstKey + 2 * d + 1, from, count);
+    setTerm(space, terms, d, digit, 0, key0, key1);
   }
-  kernels.dotPair(out[0], out[1], start(0), start(1), terms, digitCount, count);
+  const in0 = initialSum(addend0, out.c0);
+  const in1 = initialSum(addend1, out.c1);
+  kernels.dotPair(out.c0, out.c1, in0, in1, terms, digitCount, count);
   space.top = top;
 }
 
 export function keyProduct(space: Workspace, from: number, count: number): void {
-  const reversal = space.reversal();
+  const reversalTable = space.reversalTable();
   const { command } = space;
-  const accumulate = command.argument(1);
+  const galois = command.argument(0);
+  const accumulate = command.argument(1) !== 0;
   const digitCount = (command.operandCount - 4) / 3;
-  const out = [openOutput(space, 0, from, count, accumulate), openOutput(space, 1, from, count, accumulate)] as const;
-  const rotation: Rotation = {
-    galois: command.argument(0),
-    addends: [2, 3],
-    digits: 4,
-    digitCount,
-    key: 4 + digitCount,
+  const out: Pair = {
+    c0: openOutput(space, 0, from, count, accumulate),
+    c1: openOutput(space, 1, from, count, accumulate),
   };
-  rotate(space, reversal, rotation, out, from, count, accumulate);
-  space.write(0, from, count, out[0]);
-  space.write(1, from, count, out[1]);
+  const rotation: Rotation = { galois, addend0: 2, addend1: 3, firstDigit: 4, digitCount, firstKey: 4 + digitCount };
+  rotate(space, reversalTable, rotation, out, from, count, accumulate);
+  space.write(0, from, count, out.c0);
+  space.write(1, from, count, out.c1);
 }
 
-/** Runs a list of terms into two output operands. A second operand of -1 discards its sum. */
+/** Sums a list of terms into two output operands. If the second is NO_OPERAND, its sum is discarded. */
 function sumInto(
   space: Workspace,
   first: number,
@@ -110,89 +130,108 @@ function sumInto(
   count: number,
 ): void {
   const { zeros } = space;
-  const accumulate = space.command.argument(3);
+  const accumulate = space.command.argument(3) !== 0;
+  const hasSecond = second !== NO_OPERAND;
   const out0 = openOutput(space, first, from, count, accumulate);
-  const out1 = second < 0 ? space.take(8 * count) : openOutput(space, second, from, count, accumulate);
-  const in1 = accumulate && second >= 0 ? out1 : zeros;
-  space.kernels.dotPair(out0, out1, accumulate ? out0 : zeros, in1, terms, termCount, count);
+  const out1 = hasSecond ? openOutput(space, second, from, count, accumulate) : space.allocate(8 * count);
+  const in0 = accumulate ? out0 : zeros;
+  const in1 = accumulate && hasSecond ? out1 : zeros;
+  space.kernels.dotPair(out0, out1, in0, in1, terms, termCount, count);
   space.write(first, from, count, out0);
-  if (second >= 0) space.write(second, from, count, out1);
+  if (hasSecond) space.write(second, from, count, out1);
 }
 
+/** Rotates the range for every baby step, and then sums those against each giant step's diagonals. */
 export function transform(space: Workspace, from: number, count: number): void {
-  const reversal = space.reversal();
+  const reversalTable = space.reversalTable();
   const { command } = space;
-  const [digitCount, babies, giants] = [command.argument(0), command.argument(1), command.argument(2)];
-  const source = 2 * giants;
-  const digits = source + 2;
-  const keys = digits + digitCount;
-  const diagonals = keys + 2 * digitCount * babies;
+  const digitCount = command.argument(0);
+  const babySteps = command.argument(1);
+  const giantSteps = command.argument(2);
+  const source = 2 * giantSteps;
+  const firstDigit = source + 2;
+  const keys = firstDigit + digitCount;
+  const diagonals = keys + 2 * digitCount * babySteps;
 
-  const rotated: (readonly [number, number])[] = [];
-  for (let b = 0; b < babies; b++) {
+  const rotated: Pair[] = [];
+  for (let b = 0; b < babySteps; b++) {
     const galois = command.argument(4 + b);
     if (galois === 1) {
-      rotated.push([space.readOptional(source, from, count), space.readOptional(source + 1, from, count)]);
-    } else {
-      rotated.push([space.take(8 * count), space.take(8 * count)]);
-      const rotation: Rotation = { galois, addends: [source, -1], digits, digitCount, key: keys + 2 * digitCount * b };
-      rotate(space, reversal, rotation, rotated[b], from, count, 0);
+      rotated.push({ c0: space.readOptional(source, from, count), c1: space.readOptional(source + 1, from, count) });
+      continue;
     }
+    const out: Pair = { c0: space.allocate(8 * count), c1: space.allocate(8 * count) };
+    const firstKey = keys + 2 * digitCount * b;
+    const rotation: Rotation = { galois, addend0: source, addend1: NO_OPERAND, firstDigit, digitCount, firstKey };
+    rotate(space, reversalTable, rotation, out, from, count, false);
+    rotated.push(out);
   }
 
-  const terms = space.take(babies * TERM_BYTES);
-  const top = space.top;
-  for (let g = 0; g < giants; g++) {
-    space.top = top;
+  const terms = space.allocate(babySteps * TERM_BYTES);
+  const aboveTerms = space.top;
+  for (let g = 0; g < giantSteps; g++) {
+    space.top = aboveTerms;
     let termCount = 0;
-    for (let b = 0; b < babies; b++) {
-      const operand = diagonals + g * babies + b;
+    for (let b = 0; b < babySteps; b++) {
+      const operand = diagonals + g * babySteps + b;
       const diagonal = readFactor(space, operand, from, count);
-      if (diagonal) setTerm(space, terms, termCount++, diagonal, shiftOf(space, operand), rotated[b][0], rotated[b][1]);
+      if (!diagonal) continue;
+      setTerm(space, terms, termCount, diagonal, shiftOf(space, operand), rotated[b].c0, rotated[b].c1);
+      termCount++;
     }
     sumInto(space, 2 * g, 2 * g + 1, terms, termCount, from, count);
   }
 }
 
-/** One column of `y` at a time, against two rows of `x` at a time. */
+/** Multiplies one column of `y` at a time by two rows of `x` at a time. */
 export function products(space: Workspace, from: number, count: number): void {
   const { command } = space;
-  const [rows, inner, columns] = [command.argument(0), command.argument(1), command.argument(2)];
+  const rows = command.argument(0);
+  const inner = command.argument(1);
+  const columns = command.argument(2);
+  const firstX = rows * columns;
+  const firstY = firstX + rows * inner;
   const x: number[] = [];
-  for (let i = 0; i < rows * inner; i++) x.push(space.read(rows * columns + i, from, count));
-  const terms = space.take(inner * TERM_BYTES);
-  const top = space.top;
+  for (let i = 0; i < rows * inner; i++) x.push(space.read(firstX + i, from, count));
+  const terms = space.allocate(inner * TERM_BYTES);
+  const aboveTerms = space.top;
   for (let column = 0; column < columns; column++) {
-    space.top = top;
-    const first = rows * columns + rows * inner + column;
+    space.top = aboveTerms;
+    const columnStart = firstY + column;
     const y: number[] = [];
-    for (let k = 0; k < inner; k++) y.push(readFactor(space, first + k * columns, from, count));
+    for (let k = 0; k < inner; k++) y.push(readFactor(space, columnStart + k * columns, from, count));
     const aboveColumn = space.top;
     for (let row = 0; row < rows; row += 2) {
       space.top = aboveColumn;
-      const other = Math.min(row + 1, rows - 1);
+      // An odd last row is paired with itself.
+      const pairedRow = Math.min(row + 1, rows - 1);
       let termCount = 0;
       for (let k = 0; k < inner; k++) {
         if (!y[k]) continue;
-        const shift = shiftOf(space, first + k * columns);
-        setTerm(space, terms, termCount++, y[k], shift, x[row * inner + k], x[other * inner + k]);
+        const shift = shiftOf(space, columnStart + k * columns);
+        setTerm(space, terms, termCount, y[k], shift, x[row * inner + k], x[pairedRow * inner + k]);
+        termCount++;
       }
-      const second = other > row ? other * columns + column : -1;
+      const second = pairedRow > row ? pairedRow * columns + column : NO_OPERAND;
       sumInto(space, row * columns + column, second, terms, termCount, from, count);
     }
   }
 }
 
+/** Stages the range of every operand, and gives the kernel a table of their addresses. */
 export function tensor(space: Workspace, from: number, count: number): void {
   const { command, kernels } = space;
-  const [rows, inner, columns] = [command.argument(0), command.argument(1), command.argument(2)];
-  const accumulate = command.argument(3) ? 1 : 0;
-  const outputs = 3 * rows * columns;
-  const table = space.take(4 * command.operandCount);
+  const rows = command.argument(0);
+  const inner = command.argument(1);
+  const columns = command.argument(2);
+  const accumulate = command.argument(3) !== 0;
+  const outputCount = 3 * rows * columns;
+  const table = space.allocate(4 * command.operandCount);
   for (let i = 0; i < command.operandCount; i++) {
-    const address = i < outputs ? openOutput(space, i, from, count, accumulate) : space.read(i, from, count);
+    const address = i < outputCount ? openOutput(space, i, from, count, accumulate) : space.read(i, from, count);
     space.addresses[table / 4 + i] = address;
   }
-  kernels.tensor(table, rows, inner, columns, accumulate, space.take(kernels.tensorPanelBytes(rows, inner)), count);
-  for (let i = 0; i < outputs; i++) space.write(i, from, count, space.addresses[table / 4 + i]);
+  const panel = space.allocate(kernels.tensorPanelBytes(rows, inner));
+  kernels.tensor(table, rows, inner, columns, Number(accumulate), panel, count);
+  for (let i = 0; i < outputCount; i++) space.write(i, from, count, space.addresses[table / 4 + i]);
 }

@@ -1,13 +1,15 @@
 import type { copyWords } from "#platform";
 import type { Ring } from "../../../arithmetic/ring.ts";
-import type { CommandBuffer } from "../../../kernel/commands.ts";
-import { Command } from "./command-reader.ts";
+import { type CommandBuffer, SCRATCH_SLAB } from "../../../kernel/commands.ts";
+import { CommandReader } from "./command-reader.ts";
 import type { Kernels } from "./kernels.ts";
 
 /** The most words of one limb that a word-by-word kernel takes at a time. */
 export const LONGEST_RANGE = 2048;
 
 const PAGE_BYTES = 2 ** 16;
+/** How far the memory grows past what is needed, so that it grows seldom. */
+const SPARE_PAGES = 4;
 const LINE_BYTES = 64;
 /** The kernels are compiled on the promise that the first kilobyte is unused. Address 0 means absent. */
 const RESERVED_BYTES = 1024;
@@ -19,12 +21,12 @@ const RESERVED_BYTES = 1024;
 export class Workspace {
   readonly ring: Ring;
   readonly kernels: Kernels;
-  readonly command = new Command();
-  /** LONGEST_RANGE zero words. */
+  readonly command = new CommandReader();
+  /** The address of LONGEST_RANGE zero words. */
   readonly zeros: number;
-  /** The top of the stack. Setting it back to an earlier value frees what was taken since. */
+  /** The top of the stack. Setting it back to an earlier value frees what was allocated since. */
   top = RESERVED_BYTES;
-  /** Replaced whenever the memory grows, so never held across `take`. */
+  /** Two views of the memory. They are replaced whenever it grows, so never hold one across `allocate`. */
   words = new BigUint64Array(0);
   addresses = new Uint32Array(0);
   #bottom = RESERVED_BYTES;
@@ -32,22 +34,23 @@ export class Workspace {
   #scratch = 0;
   #scratchWords = 0;
   #prime = -1;
-  #reversal = 0;
+  #reversalTable = 0;
   readonly #copy: typeof copyWords;
-  readonly #twiddles: number[] = [];
+  readonly #twiddleTables: number[] = [];
 
   constructor(module: WebAssembly.Module, ring: Ring, copy: typeof copyWords) {
     this.#copy = copy;
     this.ring = ring;
     this.kernels = new WebAssembly.Instance(module).exports as unknown as Kernels;
-    this.zeros = this.#keep(8 * LONGEST_RANGE);
+    this.zeros = this.#allocatePermanent(8 * LONGEST_RANGE);
   }
 
+  /** Makes the slabs of these commands, and enough scratch, available until `detach`. */
   attach({ slabs, scratchWords }: CommandBuffer): void {
     if (scratchWords > this.#scratchWords) {
       // The old scratch is lost, so doubling bounds the waste.
       const words = Math.max(scratchWords, 2 * this.#scratchWords);
-      this.#scratch = this.#keep(8 * words);
+      this.#scratch = this.#allocatePermanent(8 * words);
       this.#scratchWords = words;
     }
     this.#slabs = slabs;
@@ -59,7 +62,7 @@ export class Workspace {
   }
 
   /** Moves to a command and selects its prime. */
-  begin(code: Uint32Array, at: number): void {
+  selectCommand(code: Uint32Array, at: number): void {
     this.command.moveTo(code, at);
     if (this.command.prime !== this.#prime) {
       this.#prime = this.command.prime;
@@ -67,36 +70,40 @@ export class Workspace {
     }
   }
 
-  clear(): void {
+  clearStack(): void {
     this.top = this.#bottom;
   }
 
-  /** The current prime's table. Ask while the stack is empty. */
-  twiddles(): number {
-    if (!this.#twiddles[this.#prime]) {
-      const table = this.#keep(this.kernels.twiddleBytes(this.ring.n));
+  /** The address of the current prime's twiddle factors. Ask while the stack is empty. */
+  twiddleTable(): number {
+    if (!this.#twiddleTables[this.#prime]) {
+      const table = this.#allocatePermanent(this.kernels.twiddleBytes(this.ring.n));
       this.kernels.buildTwiddles(table, this.ring.n, this.ring.roots[this.#prime]);
-      this.#twiddles[this.#prime] = table;
+      this.#twiddleTables[this.#prime] = table;
     }
-    return this.#twiddles[this.#prime];
+    return this.#twiddleTables[this.#prime];
   }
 
-  /** The bit-reversal table. Ask while the stack is empty. */
-  reversal(): number {
-    if (!this.#reversal) {
-      this.#reversal = this.#keep(4 * this.ring.n);
-      this.kernels.buildReversal(this.#reversal, this.ring.n);
+  /** The address of the bit-reversal table. Ask while the stack is empty. */
+  reversalTable(): number {
+    if (!this.#reversalTable) {
+      this.#reversalTable = this.#allocatePermanent(4 * this.ring.n);
+      this.kernels.buildReversal(this.#reversalTable, this.ring.n);
     }
-    return this.#reversal;
+    return this.#reversalTable;
   }
 
-  /** Room on the stack. The spare cache line keeps word i of different operands in different cache sets. */
-  take(bytes: number): number {
+  /**
+   * The address of new room on the stack. A spare cache line keeps word i of different operands in different cache
+   * sets.
+   */
+  allocate(bytes: number): number {
     const address = this.top;
     const top = address + (Math.ceil(bytes / LINE_BYTES) + 1) * LINE_BYTES;
     if (top > 8 * this.words.length) {
       const { memory } = this.kernels;
-      memory.grow(Math.max(0, Math.ceil((top + PAGE_BYTES * 4 - memory.buffer.byteLength) / PAGE_BYTES)));
+      const missingBytes = top + SPARE_PAGES * PAGE_BYTES - memory.buffer.byteLength;
+      memory.grow(Math.max(0, Math.ceil(missingBytes / PAGE_BYTES)));
       this.words = new BigUint64Array(memory.buffer);
       this.addresses = new Uint32Array(memory.buffer);
     }
@@ -104,12 +111,17 @@ export class Workspace {
     return address;
   }
 
+  /** Whether an operand lies in a slab, and so is copied to the stack. Scratch is used where it lies. */
+  isStaged(operand: number): boolean {
+    return this.command.slab(operand) !== SCRATCH_SLAB;
+  }
+
   /** The address of words [from, from + count) of an operand, with their contents. */
   read(operand: number, from: number, count: number): number {
     const address = this.place(operand, from, count);
-    const slab = this.command.slab(operand);
-    if (slab > 0)
-      this.#copy(this.words, address / 8, this.#slabs[slab - 1], this.command.offset(operand) + from, count);
+    if (!this.isStaged(operand)) return address;
+    const slab = this.#slabs[this.command.slab(operand) - 1];
+    this.#copy(this.words, address / 8, slab, this.command.offset(operand) + from, count);
     return address;
   }
 
@@ -118,22 +130,23 @@ export class Workspace {
     return this.command.length(operand) > 0 ? this.read(operand, from, count) : this.zeros;
   }
 
-  /** Where a kernel should put those words. Follow with `write`. */
+  /** The address at which a kernel should put those words. Follow with `write`. */
   place(operand: number, from: number, count: number): number {
-    if (this.command.slab(operand) > 0) return this.take(8 * count);
+    if (this.isStaged(operand)) return this.allocate(8 * count);
     return this.#scratch + 8 * (this.command.offset(operand) + from);
   }
 
   /** Completes an output whose address came from `read` or `place`. */
   write(operand: number, from: number, count: number, address: number): void {
-    const slab = this.command.slab(operand);
-    if (slab > 0)
-      this.#copy(this.#slabs[slab - 1], this.command.offset(operand) + from, this.words, address / 8, count);
+    if (!this.isStaged(operand)) return;
+    const slab = this.#slabs[this.command.slab(operand) - 1];
+    this.#copy(slab, this.command.offset(operand) + from, this.words, address / 8, count);
   }
 
-  #keep(bytes: number): number {
-    this.clear();
-    const address = this.take(bytes);
+  /** The address of room that stays, below the stack. It empties the stack. */
+  #allocatePermanent(bytes: number): number {
+    this.clearStack();
+    const address = this.allocate(bytes);
     this.#bottom = this.top;
     return address;
   }

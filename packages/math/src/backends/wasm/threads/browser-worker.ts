@@ -1,6 +1,6 @@
 /** A worker's entry point in a browser. tools/build/wasm.ts bundles it into a string; nothing imports it. */
 import { copyWords } from "../../../platform/browser-copy.ts";
-import { Helper } from "./pool-worker.ts";
+import { PoolWorker } from "./pool-worker.ts";
 
 const end = (): void => self.close();
 
@@ -8,6 +8,6 @@ const end = (): void => self.close();
 self.onerror = end;
 self.onmessageerror = end;
 self.onmessage = ({ data: setup }) => {
-  const helper = new Helper(setup, copyWords, end);
-  self.onmessage = ({ data: invitation }) => helper.accept(invitation);
+  const worker = new PoolWorker(setup, copyWords, end);
+  self.onmessage = ({ data: assignment }) => worker.accept(assignment);
 };

@@ -1,67 +1,73 @@
-/** A worker's state. Only the caller takes it out of `idle` for work, so at most one message ever waits for it. */
+/** A worker's state. Only the calling thread makes an idle worker busy, so at most one message ever waits for it. */
 export const WorkerState = { absent: 0, starting: 1, idle: 2, busy: 3 } as const;
 
-const OPEN_JOB = 0;
-const SIGNAL = 1;
+// Indices of 32-bit words. The heartbeat changes often, so it has a cache line to itself.
+const OPEN_BATCH = 0;
+const EPOCH = 1;
 const SLEEPERS = 2;
-export const PULSE = 16;
-const STATES = 32;
+export const HEARTBEAT = 16;
+const WORKER_STATES = 32;
 /** Some tens of microseconds: about one small task, and about the cost of a sleep. */
 const SPINS = 20_000;
 
-/** The words that the calling thread and its workers share for as long as they live. */
-export class Board {
-  readonly words: Int32Array;
+/** The memory through which the calling thread and its workers coordinate, for as long as they live. */
+export class ControlBlock {
+  readonly shared: Int32Array;
 
-  constructor(words: Int32Array) {
-    this.words = words;
+  constructor(shared: Int32Array) {
+    this.shared = shared;
   }
 
-  static create(workers: number): Board {
-    return new Board(new Int32Array(new SharedArrayBuffer(4 * (STATES + workers))));
+  static create(workers: number): ControlBlock {
+    return new ControlBlock(new Int32Array(new SharedArrayBuffer(4 * (WORKER_STATES + workers))));
   }
 
-  /** The job whose tasks workers may claim, or 0. */
-  get openJob(): number {
-    return Atomics.load(this.words, OPEN_JOB);
+  /** The id of the batch whose tasks workers may claim, or 0. Setting it notifies them. */
+  get openBatch(): number {
+    return Atomics.load(this.shared, OPEN_BATCH);
   }
 
-  set openJob(id: number) {
-    Atomics.store(this.words, OPEN_JOB, id);
-    this.announce();
+  set openBatch(id: number) {
+    Atomics.store(this.shared, OPEN_BATCH, id);
+    this.notify();
   }
 
-  /** Changes at every announcement. Read it before looking for work, and pass it to `wait`. */
-  get signal(): number {
-    return Atomics.load(this.words, SIGNAL);
+  /** How many notifications there have been. Read it before looking for work, and pass it to `wait`. */
+  get epoch(): number {
+    return Atomics.load(this.shared, EPOCH);
   }
 
-  announce(): void {
-    Atomics.add(this.words, SIGNAL, 1);
-    if (Atomics.load(this.words, SLEEPERS) > 0) Atomics.notify(this.words, SIGNAL);
+  /** Wakes every thread that is in `wait`. */
+  notify(): void {
+    Atomics.add(this.shared, EPOCH, 1);
+    if (Atomics.load(this.shared, SLEEPERS) > 0) Atomics.notify(this.shared, EPOCH);
   }
 
-  /** Returns false if nothing was announced in time. */
-  wait(signal: number, milliseconds: number): boolean {
-    for (let i = 0; i < SPINS; i++) if (this.signal !== signal) return true;
-    Atomics.add(this.words, SLEEPERS, 1);
-    const outcome = Atomics.wait(this.words, SIGNAL, signal, milliseconds);
-    Atomics.sub(this.words, SLEEPERS, 1);
+  /** Waits for a notification later than `epoch`. Returns false if none came in time. */
+  wait(epoch: number, milliseconds: number): boolean {
+    for (let i = 0; i < SPINS; i++) {
+      if (this.epoch !== epoch) return true;
+    }
+    Atomics.add(this.shared, SLEEPERS, 1);
+    const outcome = Atomics.wait(this.shared, EPOCH, epoch, milliseconds);
+    Atomics.sub(this.shared, SLEEPERS, 1);
     return outcome !== "timed-out";
   }
 
-  /** Changes while any worker is getting on with a task. */
-  get pulse(): number {
-    return Atomics.load(this.words, PULSE);
+  /** A count that rises while any worker is getting on with a task. */
+  get heartbeat(): number {
+    return Atomics.load(this.shared, HEARTBEAT);
   }
 
   beat(): void {
-    Atomics.add(this.words, PULSE, 1);
+    Atomics.add(this.shared, HEARTBEAT, 1);
   }
 
-  /** Changes a worker's state if it is `from`, and says whether it was. */
-  move(worker: number, from: number, to: number): boolean {
-    const at = STATES + worker;
-    return Atomics.load(this.words, at) === from && Atomics.compareExchange(this.words, at, from, to) === from;
+  /** Changes a worker's state if it is `from`, and returns whether it was. */
+  changeState(worker: number, from: number, to: number): boolean {
+    const at = WORKER_STATES + worker;
+    // A load costs less than an exchange that fails.
+    if (Atomics.load(this.shared, at) !== from) return false;
+    return Atomics.compareExchange(this.shared, at, from, to) === from;
   }
 }

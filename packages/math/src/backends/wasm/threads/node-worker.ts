@@ -1,7 +1,7 @@
 /** A worker's entry point in Node. tools/build/wasm.ts bundles it into a string; nothing imports it. */
 import { parentPort, workerData } from "node:worker_threads";
 import { copyWords } from "../../../platform/node-copy.ts";
-import { Helper } from "./pool-worker.ts";
+import { PoolWorker } from "./pool-worker.ts";
 
-const helper = new Helper(workerData, copyWords, () => parentPort?.close());
-parentPort?.on("message", (invitation) => helper.accept(invitation));
+const worker = new PoolWorker(workerData, copyWords, () => parentPort?.close());
+parentPort?.on("message", (assignment) => worker.accept(assignment));

@@ -1,93 +1,109 @@
 import type { copyWords } from "#platform";
 import { runTask } from "../execution/execute.ts";
 import { Workspace } from "../execution/workspace.ts";
-import { Board, WorkerState } from "./control-block.ts";
-import { weigh } from "./memory-pressure.ts";
-import type { Invitation, Job, WorkerSetup } from "./messages.ts";
-import { Schedule } from "./schedule.ts";
+import { ControlBlock, WorkerState } from "./control-block.ts";
+import { addMemoryPressure } from "./memory-pressure.ts";
+import type { Assignment, RunnerSetup, SharedBatch, WorkerSetup } from "./messages.ts";
+import { NO_TASK, Schedule } from "./schedule.ts";
 
-/** How long to wait for a job's next slice. The caller may have abandoned it. */
-const LINGER_MILLISECONDS = 100;
-/** An idle worker's collector never runs, so it ends, which frees its tables and its hold on old slabs. */
-const RETIRE_MILLISECONDS = 5000;
+/** How long to wait for a batch's next slice. The calling thread may have abandoned it. */
+const NEXT_SLICE_MILLISECONDS = 100;
+/**
+ * How long a worker stays idle. Its collector does not run meanwhile, so only ending frees its tables and old slabs.
+ */
+const IDLE_MILLISECONDS = 5000;
 const KEPT_WORKSPACES = 4;
 
-/** What a worker does, on any platform. */
-export class Helper {
-  readonly #board: Board;
+/** A worker of the ThreadPool, on any platform. */
+export class PoolWorker {
+  readonly #control: ControlBlock;
   readonly #index: number;
   readonly #copy: typeof copyWords;
   readonly #close: () => void;
-  /** Least recently used first. */
+  /** By runner id, least recently used first. */
   readonly #workspaces = new Map<number, Workspace>();
-  readonly #beat = (): void => this.#board.beat();
-  #retirement: ReturnType<typeof setTimeout> | undefined;
+  readonly #beat = (): void => this.#control.beat();
+  #idleTimer: ReturnType<typeof setTimeout> | undefined;
 
-  /** `close` ends the worker. */
-  constructor({ board, index }: WorkerSetup, copy: typeof copyWords, close: () => void) {
-    this.#board = new Board(board);
+  /** `close` ends the worker's thread. */
+  constructor({ controlBlock, index }: WorkerSetup, copy: typeof copyWords, close: () => void) {
+    this.#control = new ControlBlock(controlBlock);
     this.#index = index;
     this.#copy = copy;
     this.#close = close;
-    this.#rest(WorkerState.starting);
+    this.#becomeIdle(WorkerState.starting);
   }
 
-  /** It throws only between tasks. The worker should then end: it stays `busy`, and the others do its share. */
-  accept({ job, newBytes }: Invitation): void {
-    clearTimeout(this.#retirement);
-    this.#help(job);
-    weigh(newBytes);
-    this.#rest(WorkerState.busy);
+  /**
+   * Works on a batch until it is done or left. It throws only between tasks. The worker should then end: it stays
+   * `busy`, and the others do its share.
+   */
+  accept({ batch, newBytes }: Assignment): void {
+    clearTimeout(this.#idleTimer);
+    this.#workOn(batch);
+    addMemoryPressure(newBytes);
+    this.#becomeIdle(WorkerState.busy);
   }
 
-  #rest(from: number): void {
-    this.#retirement = setTimeout(() => {
-      if (this.#board.move(this.#index, WorkerState.idle, WorkerState.absent)) this.#close();
-    }, RETIRE_MILLISECONDS);
-    this.#board.move(this.#index, from, WorkerState.idle);
+  #becomeIdle(from: number): void {
+    this.#idleTimer = setTimeout(() => this.#endIfIdle(), IDLE_MILLISECONDS);
+    this.#control.changeState(this.#index, from, WorkerState.idle);
   }
 
-  #help(job: Job): void {
-    const board = this.#board;
-    const schedule = new Schedule(job.commands, job.schedule);
-    const space = this.#workspaceFor(job);
-    space.attach(job.commands);
+  #endIfIdle(): void {
+    const wasIdle = this.#control.changeState(this.#index, WorkerState.idle, WorkerState.absent);
+    if (wasIdle) this.#close();
+  }
+
+  #workOn(batch: SharedBatch): void {
+    const control = this.#control;
+    const schedule = new Schedule(batch.commands, batch.schedule);
+    const space = this.#workspaceFor(batch);
+    space.attach(batch.commands);
     for (;;) {
-      const { signal, openJob } = board;
-      if (schedule.complete || schedule.failed || (openJob !== 0 && openJob !== job.id)) break;
-      if (openJob === job.id) this.#runReady(job, space, schedule);
-      if (!board.wait(signal, LINGER_MILLISECONDS) && board.openJob === 0) break;
+      const epoch = control.epoch;
+      const openBatch = control.openBatch;
+      const superseded = openBatch !== 0 && openBatch !== batch.id;
+      if (schedule.complete || schedule.failed || superseded) break;
+      if (openBatch === batch.id) this.#runReadyTasks(batch, space, schedule);
+      const notified = control.wait(epoch, NEXT_SLICE_MILLISECONDS);
+      if (!notified && control.openBatch === 0) break;
     }
     space.detach();
   }
 
-  #workspaceFor({ machine, module, ring }: Job): Workspace {
+  #workspaceFor({ runnerId, module, ring }: RunnerSetup): Workspace {
     const workspaces = this.#workspaces;
-    const space = workspaces.get(machine) ?? new Workspace(module, ring, this.#copy);
-    workspaces.delete(machine);
-    workspaces.set(machine, space);
-    if (workspaces.size > KEPT_WORKSPACES) workspaces.delete([...workspaces.keys()][0]);
+    const space = workspaces.get(runnerId) ?? new Workspace(module, ring, this.#copy);
+    workspaces.delete(runnerId);
+    workspaces.set(runnerId, space);
+    if (workspaces.size > KEPT_WORKSPACES) {
+      const [oldest] = workspaces.keys();
+      workspaces.delete(oldest);
+    }
     return space;
   }
 
-  /** Runs tasks while one is ready and the job is open. Entering comes first, so the caller cannot miss a claim. */
-  #runReady(job: Job, space: Workspace, schedule: Schedule): void {
-    const board = this.#board;
+  /**
+   * Runs tasks while one is ready and the batch is open. It enters first, so the calling thread cannot miss a claim.
+   */
+  #runReadyTasks(batch: SharedBatch, space: Workspace, schedule: Schedule): void {
+    const control = this.#control;
     schedule.enter();
     try {
-      while (board.openJob === job.id) {
+      while (control.openBatch === batch.id) {
         const task = schedule.claim();
-        if (task < 0) break;
-        runTask(space, job.commands, task, this.#beat);
+        if (task === NO_TASK) break;
+        runTask(space, batch.commands, task, this.#beat);
         schedule.finish(task);
-        board.announce();
+        control.notify();
       }
     } catch {
       schedule.fail();
     } finally {
       schedule.leave();
-      // The caller waits for workers to leave only once it has closed the job.
-      if (board.openJob !== job.id || schedule.failed) board.announce();
+      // The calling thread waits for workers to leave only once it has closed the batch.
+      if (control.openBatch !== batch.id || schedule.failed) control.notify();
     }
   }
 }

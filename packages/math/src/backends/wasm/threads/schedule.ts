@@ -1,13 +1,23 @@
-import { type CommandBuffer, TASK_WORDS } from "../../../kernel/commands.ts";
+import { type CommandBuffer, TASK_WORDS, TaskField } from "../../../kernel/commands.ts";
 
-/** The shared words are a header, a cache line for each stream, and a flag for each task. */
-const UNFINISHED = 0;
-const ADOPTED = 1;
-const ACTIVE = 2;
+export const NO_TASK = -1;
+const NO_STREAM = -1;
+
+// The shared memory is a cache line of counters for the batch, one for each stream, and then a flag for each task.
+const LINE_LENGTH = 16;
+// In the batch's line:
+const UNFINISHED_TASKS = 0;
+const OWNED_STREAMS = 1;
+const ACTIVE_WORKERS = 2;
 const FAILED = 3;
-const LINE = 16;
+// In a stream's line. FINISHED counts only the unbroken run from its first task.
 const CLAIMED = 0;
 const FINISHED = 1;
+
+/** The index at which a stream's counters start. */
+function lineOf(stream: number): number {
+  return LINE_LENGTH * (stream + 1);
+}
 
 /**
  * One thread's view of which tasks are claimed and finished. Each stream's tasks are claimed in order. A thread keeps
@@ -17,36 +27,37 @@ export class Schedule {
   readonly shared: Int32Array;
   readonly #tasks: Uint32Array;
   readonly #starts: Uint32Array;
-  readonly #streams: number;
-  readonly #flags: number;
-  #own = -1;
-  /** The stream of the last claim. */
-  #current = 0;
+  readonly #streamCount: number;
+  readonly #firstFlag: number;
+  #ownStream = NO_STREAM;
+  #lastClaimStream = 0;
   /** Every stream before this one is fully claimed. */
-  #oldest = 0;
+  #firstOpenStream = 0;
 
   constructor({ tasks, starts }: CommandBuffer, shared: Int32Array) {
     this.shared = shared;
     this.#tasks = tasks;
     this.#starts = starts;
-    this.#streams = starts.length - 1;
-    this.#flags = LINE * starts.length;
+    this.#streamCount = starts.length - 1;
+    this.#firstFlag = lineOf(this.#streamCount);
   }
 
+  /** A schedule in new shared memory, which starts from the commands' progress. */
   static create(commands: CommandBuffer): Schedule {
     const { starts, progress } = commands;
-    const total = starts[progress.length];
-    const shared = new Int32Array(new SharedArrayBuffer(4 * (LINE * starts.length + total)));
-    shared[UNFINISHED] = total;
+    const taskCount = starts[progress.length];
+    const shared = new Int32Array(new SharedArrayBuffer(4 * (lineOf(progress.length) + taskCount)));
+    shared[UNFINISHED_TASKS] = taskCount;
     progress.forEach((done, stream) => {
-      shared[UNFINISHED] -= done;
-      shared[LINE * (stream + 1) + CLAIMED] = shared[LINE * (stream + 1) + FINISHED] = done;
+      shared[UNFINISHED_TASKS] -= done;
+      shared[lineOf(stream) + CLAIMED] = done;
+      shared[lineOf(stream) + FINISHED] = done;
     });
     return new Schedule(commands, shared);
   }
 
   get unfinished(): number {
-    return Atomics.load(this.shared, UNFINISHED);
+    return Atomics.load(this.shared, UNFINISHED_TASKS);
   }
 
   get complete(): boolean {
@@ -62,65 +73,85 @@ export class Schedule {
   }
 
   /** How many workers are between `enter` and `leave`, and so may be running a task. */
-  get active(): number {
-    return Atomics.load(this.shared, ACTIVE);
+  get activeWorkers(): number {
+    return Atomics.load(this.shared, ACTIVE_WORKERS);
   }
 
   enter(): void {
-    Atomics.add(this.shared, ACTIVE, 1);
+    Atomics.add(this.shared, ACTIVE_WORKERS, 1);
   }
 
   leave(): void {
-    Atomics.sub(this.shared, ACTIVE, 1);
+    Atomics.sub(this.shared, ACTIVE_WORKERS, 1);
   }
 
-  /** A task that is ready and is now this thread's, or -1. */
+  /** A task that is ready and is now this thread's, or NO_TASK. */
   claim(): number {
-    while (this.#own < 0 || this.#exhausted(this.#own)) {
-      if (Atomics.load(this.shared, ADOPTED) >= this.#streams) break;
-      this.#own = Math.min(Atomics.add(this.shared, ADOPTED, 1), this.#streams - 1);
+    this.#renewOwnStream();
+    if (this.#ownStream !== NO_STREAM) {
+      const task = this.#claimFrom(this.#ownStream);
+      if (task !== NO_TASK) return task;
     }
-    let task = this.#own < 0 ? -1 : this.#claimFrom(this.#own);
-    if (task >= 0) return task;
-    while (this.#oldest < this.#streams && this.#exhausted(this.#oldest)) this.#oldest++;
-    for (let stream = this.#oldest; task < 0 && stream < this.#streams; stream++) task = this.#claimFrom(stream);
-    return task;
+    while (this.#firstOpenStream < this.#streamCount && this.#isFullyClaimed(this.#firstOpenStream)) {
+      this.#firstOpenStream++;
+    }
+    for (let stream = this.#firstOpenStream; stream < this.#streamCount; stream++) {
+      const task = this.#claimFrom(stream);
+      if (task !== NO_TASK) return task;
+    }
+    return NO_TASK;
   }
 
-  /** Marks the task from the last claim as finished, and extends its stream's finished prefix. */
+  /** Marks the task from the last claim as finished, and extends its stream's run of finished tasks. */
   finish(task: number): void {
     const { shared } = this;
-    const [first, end] = [this.#starts[this.#current], this.#starts[this.#current + 1]];
-    const at = LINE * (this.#current + 1) + FINISHED;
-    Atomics.store(shared, this.#flags + task, 1);
+    const stream = this.#lastClaimStream;
+    const first = this.#starts[stream];
+    const end = this.#starts[stream + 1];
+    const counter = lineOf(stream) + FINISHED;
+    Atomics.store(shared, this.#firstFlag + task, 1);
     for (;;) {
-      const finished = Atomics.load(shared, at);
-      if (first + finished === end || Atomics.load(shared, this.#flags + first + finished) === 0) break;
-      Atomics.compareExchange(shared, at, finished, finished + 1);
+      const finished = Atomics.load(shared, counter);
+      const next = first + finished;
+      if (next === end || Atomics.load(shared, this.#firstFlag + next) === 0) break;
+      Atomics.compareExchange(shared, counter, finished, finished + 1);
     }
-    Atomics.sub(shared, UNFINISHED, 1);
+    Atomics.sub(shared, UNFINISHED_TASKS, 1);
   }
 
-  /** Call while no task is running. */
-  report(progress: Uint32Array): void {
-    for (let stream = 0; stream < this.#streams; stream++) {
-      progress[stream] = Atomics.load(this.shared, LINE * (stream + 1) + FINISHED);
+  /** Writes how many tasks of each stream have finished. Call it while no task is running. */
+  writeProgress(progress: Uint32Array): void {
+    for (let stream = 0; stream < this.#streamCount; stream++) {
+      progress[stream] = Atomics.load(this.shared, lineOf(stream) + FINISHED);
     }
   }
 
-  #exhausted(stream: number): boolean {
-    return this.#starts[stream] + Atomics.load(this.shared, LINE * (stream + 1) + CLAIMED) === this.#starts[stream + 1];
+  /** Takes a stream that no thread owns yet, if there is one and this thread's own has no task left. */
+  #renewOwnStream(): void {
+    while (this.#ownStream === NO_STREAM || this.#isFullyClaimed(this.#ownStream)) {
+      if (Atomics.load(this.shared, OWNED_STREAMS) >= this.#streamCount) return;
+      const next = Atomics.add(this.shared, OWNED_STREAMS, 1);
+      this.#ownStream = Math.min(next, this.#streamCount - 1);
+    }
   }
 
+  #isFullyClaimed(stream: number): boolean {
+    const claimed = Atomics.load(this.shared, lineOf(stream) + CLAIMED);
+    return this.#starts[stream] + claimed === this.#starts[stream + 1];
+  }
+
+  /** The stream's next task, claimed, or NO_TASK if it has none or that one must still wait. */
   #claimFrom(stream: number): number {
-    const line = LINE * (stream + 1);
+    const line = lineOf(stream);
     for (;;) {
       const claimed = Atomics.load(this.shared, line + CLAIMED);
       const task = this.#starts[stream] + claimed;
-      if (task === this.#starts[stream + 1]) return -1;
-      if (this.#tasks[task * TASK_WORDS + 2] > Atomics.load(this.shared, line + FINISHED)) return -1;
-      if (Atomics.compareExchange(this.shared, line + CLAIMED, claimed, claimed + 1) === claimed) {
-        this.#current = stream;
+      if (task === this.#starts[stream + 1]) return NO_TASK;
+      const waitsFor = this.#tasks[task * TASK_WORDS + TaskField.waitsFor];
+      if (waitsFor > Atomics.load(this.shared, line + FINISHED)) return NO_TASK;
+      const found = Atomics.compareExchange(this.shared, line + CLAIMED, claimed, claimed + 1);
+      if (found === claimed) {
+        this.#lastClaimStream = stream;
         return task;
       }
     }

@@ -7,10 +7,10 @@ import { Batch, findNttPrimes, Ring, Store, useBackend } from "../../../internal
 import { words } from "../../../testing/fixtures.ts";
 import { wasmBackend, wasmLanes } from "../index.ts";
 import { moduleFor } from "../modules.ts";
-import { openMachine } from "../runner.ts";
-import { Board, WorkerState } from "./control-block.ts";
+import { openRunner } from "../runner.ts";
+import { ControlBlock, WorkerState } from "./control-block.ts";
 import { Schedule } from "./schedule.ts";
-import { Team } from "./thread-pool.ts";
+import { ThreadPool } from "./thread-pool.ts";
 
 const ring = new Ring(12, findNttPrimes(12, [47, 50]));
 const [lanes] = wasmLanes();
@@ -19,7 +19,7 @@ const alone = wasmBackend(lanes, 1);
 
 afterEach(() => useBackend());
 
-const backendOf = (team) => ({ ...alone, open: (ring) => openMachine(ring, moduleFor(lanes, ring), team) });
+const backendOf = (pool) => ({ ...alone, open: (ring) => openRunner(ring, moduleFor(lanes, ring), pool) });
 
 /** Three streams of tasks that depend on each other, enough to start the workers. Returns the batch and its result. */
 function record(backend, memoryThreads = 2) {
@@ -51,15 +51,15 @@ function resultOn(backend, memoryThreads) {
 const expected = resultOn(alone);
 
 test("workers take part and give the same bits: at once, in interleaved slices, and after a cancellation", async () => {
-  let board: Board;
+  let control: ControlBlock;
   const backend = backendOf(
-    new Team(2, (setup) => {
-      board = new Board(setup.board);
+    new ThreadPool(2, (setup) => {
+      control = new ControlBlock(setup.controlBlock);
       return startWorker(setup);
     }),
   );
-  for (let round = 0; round < 200 && !board?.pulse; round++) expect(resultOn(backend) === expected).toBe(true);
-  expect(board.pulse).toBeGreaterThan(0);
+  for (let round = 0; round < 200 && !control?.heartbeat; round++) expect(resultOn(backend) === expected).toBe(true);
+  expect(control.heartbeat).toBeGreaterThan(0);
 
   const cancelled = record(backend)[0].runInSlices(() => {
     throw new Error("cancelled");
@@ -72,7 +72,7 @@ test("workers take part and give the same bits: at once, in interleaved slices, 
 
 test("small batches and unshared memory start no worker", () => {
   let started = 0;
-  const backend = backendOf(new Team(1, () => void started++));
+  const backend = backendOf(new ThreadPool(1, () => void started++));
   expect(resultOn(backend, 1) === expected).toBe(true);
   useBackend({ backend: "wasm", threads: 2 });
   const batch = new Batch(ring, backend);
@@ -84,8 +84,8 @@ test("small batches and unshared memory start no worker", () => {
 test.each([
   ["cannot be started", () => undefined],
   ["ends at once", () => new Worker("", { eval: true })],
-])("the caller does the work of a worker that %s", async (_, start) => {
-  const backend = backendOf(new Team(2, start));
+])("the calling thread does the work of a worker that %s", async (_, start) => {
+  const backend = backendOf(new ThreadPool(2, start));
   expect(resultOn(backend) === expected).toBe(true);
   await sleep(100);
   expect(resultOn(backend) === expected).toBe(true);
@@ -93,18 +93,18 @@ test.each([
 
 test("a worker that is lost in a task fails that batch and no other", () => {
   let started = 0;
-  const lost = ({ board, index }) => {
+  const lost = ({ controlBlock, index }) => {
     if (started++ > 0) return undefined;
-    new Board(board).move(index, WorkerState.starting, WorkerState.idle);
+    new ControlBlock(controlBlock).changeState(index, WorkerState.starting, WorkerState.idle);
     return {
-      postMessage({ job }) {
-        const schedule = new Schedule(job.commands, job.schedule);
+      postMessage({ batch }) {
+        const schedule = new Schedule(batch.commands, batch.schedule);
         schedule.enter();
         schedule.claim();
       },
     };
   };
-  const backend = backendOf(new Team(1, lost, 5));
+  const backend = backendOf(new ThreadPool(1, lost, 5));
   expect(() => resultOn(backend)).toThrow(/worker thread failed.*FAME_THREADS=1/);
   expect(resultOn(backend) === expected).toBe(true);
   expect(started).toBe(2);

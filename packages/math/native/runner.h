@@ -13,10 +13,11 @@ namespace fame {
 // Words that start on a cache line.
 class AlignedWords {
  public:
-  // Growing discards the contents.
+  // Returns room for `count` words. Growing discards the contents.
   u64* reserve(size_t count) {
     if (storage_.size() < count + 8) storage_.assign(count + 8, 0);
-    return storage_.data() + (-reinterpret_cast<std::uintptr_t>(storage_.data()) % 64) / 8;
+    const size_t bytesToLine = -reinterpret_cast<std::uintptr_t>(storage_.data()) % 64;
+    return storage_.data() + bytesToLine / 8;
   }
 
  private:
@@ -31,15 +32,16 @@ struct CommandBuffer {
   size_t scratchWords;
 };
 
+// TaskField in the same file explains these.
 struct Task {
-  u32 first, end, needs, part, parts;
+  u32 first, end, waitsFor, part, parts;
 };
 
-class Machine {
+class KernelRunner {
  public:
-  Machine(const Kernels& kernels, int logN, const u64* primes, const u64* roots, size_t count);
+  KernelRunner(const Kernels& kernels, int logN, const u64* primes, const u64* roots, size_t count);
 
-  // Safe from any thread. Throws std::range_error at a malformed command.
+  // Runs one task, from any thread. Throws std::range_error at a malformed command.
   void run(const CommandBuffer& commands, const Task& task);
 
  private:
@@ -55,8 +57,10 @@ class Machine {
     Permutation view;
   };
 
-  const Prime& withTables(Prime& prime) const;
-  Permutation permutation(u32 galois);
+  // These two build their table when it is first asked for.
+  const Prime& withTwiddles(Prime& prime) const;
+  Permutation permutationFor(u32 galois);
+  // Checks one command, gives it the tables and temporary space that it needs, and calls its kernel.
   void execute(u32 opcode, Prime& prime, size_t argCount, Call& call);
 
   const Kernels& kernels_;
