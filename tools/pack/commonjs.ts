@@ -10,8 +10,6 @@ export const RELATIVE_MODULE = /["'](\.\.?\/[\w./-]+)\.js["']/g;
 /** The Node module of each global that jsdom hides, or replaces with a lesser one. */
 const HIDDEN_GLOBALS = {
   Blob: "node:buffer",
-  CompressionStream: "node:stream/web",
-  DecompressionStream: "node:stream/web",
   TextDecoder: "node:util",
   TextEncoder: "node:util",
 };
