@@ -21,5 +21,5 @@ export const SLOW_SUITES: readonly string[] = [
   "tools/docs/snippets.test.ts",
 
   // They multiply large matrices, or long chains of them.
-  "packages/hemm/src/**/{baselines,chains,distribution,multiply}.test.ts",
+  "packages/hemm/src/**/{baselines,chains,cut-product,multiply}.test.ts",
 ];

@@ -1,4 +1,5 @@
-import { type deserializeChunks, type ItemByKind, type ItemKind, inspect, type KeySummary } from "@fame/hemm";
+import { type ItemByKind, type ItemKind, inspect, type KeySummary } from "@fame/hemm";
+import { deserializeWithHooks, type ReadHooks } from "@fame/hemm/internal";
 
 // --allow-insecure holds for the whole process, so every file that a command reads is under the same rule.
 
@@ -27,9 +28,9 @@ export function warnIfInsecure({ secure, logPQ, logPQLimit }: KeySummary): void 
 export async function parseItem<K extends ItemKind>(
   chunks: AsyncIterable<Uint8Array>,
   kind: K | readonly K[] | undefined,
-  parse: typeof deserializeChunks,
+  hooks: ReadHooks = {},
 ): Promise<ItemByKind[K]> {
-  const item = await parse(chunks, { kind, allowInsecure: insecureAllowed() });
+  const item = await deserializeWithHooks(chunks, { kind, allowInsecure: insecureAllowed() }, hooks);
   if (insecureAllowed()) warnIfInsecure(inspect(item));
   return item;
 }

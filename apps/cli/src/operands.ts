@@ -1,13 +1,13 @@
-import type { deserializeChunks, EncryptedMatrix, EvalKey, Matrix, WorkOptions } from "@fame/hemm";
+import type { EncryptedMatrix, EvalKey, Matrix } from "@fame/hemm";
+import { type BinaryOperationName, planBinary, type ReadHooks } from "@fame/hemm/internal";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { type Outcome, type Run, setAction } from "./action.ts";
 import { Refusal } from "./errors.ts";
-import { about, checkOneKeygen, inputName, readItem, readPlaintext } from "./files/input.ts";
+import { aboutFiles, inputName, readEvalKey, readItem, readPlaintext } from "./files/input.ts";
 import { checkFiles, writeCiphertext } from "./files/output.ts";
 import { addOutputFlag, addReadFlags } from "./options.ts";
 import { progress } from "./terminal/progress.ts";
-import { sizeText } from "./terminal/text.ts";
 
 type Operand = EncryptedMatrix | Matrix;
 
@@ -18,29 +18,13 @@ interface Options extends ReadOptions {
   readonly plainRight?: boolean;
 }
 
-/** The library enforces these too, but only once it has the evaluation key, which can take long to load. */
-export interface ShapeRule {
-  holds(left: Operand, right: Operand): boolean;
-  readonly text: string;
-}
-
-export const CHAINED: ShapeRule = {
-  holds: (left, right) => left.cols === right.rows,
-  text: "The left one must have as many columns as the right one has rows. Swap or transpose them.",
-};
-
-export const ALIKE: ShapeRule = {
-  holds: (left, right) => left.cols === right.cols && (left.rows === right.rows || left.rows === 1 || right.rows === 1),
-  text: "They must be the same, or one must be a single row with as many columns.",
-};
-
 export interface BinaryOperation {
   /** For the progress line, such as "Multiplying". */
   readonly activity: string;
-  readonly shapes: ShapeRule;
+  readonly name: BinaryOperationName;
   readonly key: "required" | "optional";
-  /** `key` is undefined only where it is optional. */
-  apply(left: Operand, right: Operand, key: EvalKey, options: WorkOptions): Promise<EncryptedMatrix>;
+  /** Present if something other than the library does the work. */
+  apply?(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix>;
   /** Adds to what is said once the result is written. */
   report?(outcome: Outcome): Outcome;
   /** Called before any operand is read. */
@@ -50,7 +34,7 @@ export interface BinaryOperation {
 /** What does an operation's work in its place. */
 export interface Delegate extends Pick<BinaryOperation, "apply" | "report"> {
   /** How it wants its encrypted operands read. */
-  readonly parse: typeof deserializeChunks;
+  readonly readHooks: ReadHooks;
   close(): void;
 }
 
@@ -59,7 +43,7 @@ function readOperand(run: Run<Options>, path: string, side: "left" | "right", de
   if (side === "left" ? plainLeft : plainRight) return readPlaintext(path, run);
   const cure =
     plainLeft || plainRight ? "Only one operand can be plaintext." : `To use it unencrypted, pass --plain-${side}.`;
-  return readItem(path, "ciphertext", cure, delegate?.parse);
+  return readItem(path, "ciphertext", cure, delegate?.readHooks);
 }
 
 async function compute(run: Run<Options>, operation: BinaryOperation, delegate?: Delegate): Promise<EncryptedMatrix> {
@@ -67,23 +51,14 @@ async function compute(run: Run<Options>, operation: BinaryOperation, delegate?:
   const left = await readOperand(run, args[0], "left", delegate);
   const same = args[0] === args[1] && !options.plainLeft && !options.plainRight;
   const right = same ? left : await readOperand(run, args[1], "right", delegate);
-  const encrypted = [left, right].flatMap((operand, i) =>
-    "fingerprint" in operand ? [[args[i], operand] as const] : [],
+  const operands = [left, right].map((value, i) => ({ name: inputName(args[i]), value }));
+  const planned = await aboutFiles(args, async () => planBinary(operation.name, operands));
+  const key = options.key === undefined ? undefined : await readEvalKey(options.key, planned);
+  const worker = delegate ?? operation;
+  return aboutFiles(
+    args,
+    () => worker.apply?.(left, right, key as EvalKey) ?? planned.run(key, { onProgress: progress(operation.activity) }),
   );
-  checkOneKeygen(...encrypted);
-  if (!operation.shapes.holds(left, right)) {
-    const sizes = [left, right].map((operand, i) => `${inputName(args[i])} is ${sizeText(operand)}`).join(" and ");
-    throw new Refusal("shape-mismatch", `The shapes do not match: ${sizes}. ${operation.shapes.text}`);
-  }
-  let key: EvalKey | undefined;
-  if (options.key !== undefined) {
-    key = await readItem(options.key, "evaluation-key");
-    checkOneKeygen(encrypted[0], [options.key, key]);
-  }
-  const onProgress = progress(operation.activity);
-  return (delegate ?? operation).apply(left, right, key as EvalKey, { onProgress }).catch((error: unknown) => {
-    throw about(args, error);
-  });
 }
 
 /** Gives a command two operands, of which either may be plaintext, and the action that combines them. */

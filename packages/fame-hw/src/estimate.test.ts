@@ -55,8 +55,8 @@ test.for([
 
 test("primes wider than the ALUs are refused", async () => {
   const parameters = createParameters({ logN: 8, q: [60, 40, 40, 40], p: [60] }, { allowInsecure: true });
-  const setting = { parameters, step: 1, level: 3, scales: [2 ** 40, 2 ** 40] };
-  await expect(estimateProgram(generalProduct([2, 2, 2]), setting, { hardware: { dp: 8 } })).rejects.toThrow(
+  const context = { parameters, primesPerLevel: 1, ckksLevel: 3, scales: [2 ** 40, 2 ** 40] };
+  await expect(estimateProgram(generalProduct([2, 2, 2]), context, { hardware: { dp: 8 } })).rejects.toThrow(
     /take 54 bits, and a prime has 60/,
   );
 });

@@ -1,12 +1,12 @@
 import type { KeyOptions } from "@fame/hemm";
 import {
-  chooseSuite,
+  chooseProfile,
+  encodingFor,
   type Program,
-  primeLevel,
+  type ProgramContext,
   productLevel,
   requirementsOf,
-  type Setting,
-  tiled,
+  toCkksLevel,
 } from "@fame/hemm/internal";
 import { FameError } from "@fame/math";
 import { captureTrace } from "./compiler/capture.ts";
@@ -80,16 +80,16 @@ export function estimateExecutable(executable: Executable, program: Program, mem
 /** What any program would take on the accelerator. It is compiled with placeholders for its keys and data. */
 export async function estimateProgram(
   program: Program,
-  setting: Setting,
+  context: ProgramContext,
   machine: MachineOptions = {},
 ): Promise<Estimate> {
-  const { parameters } = setting;
+  const { parameters } = context;
   const hardware = configure(machine.hardware, parameters.logN);
   const memory = configureMemory(machine.memory);
   checkRingFits(parameters.ring, hardware);
   const { trace } = await captureTrace(
     program,
-    setting,
+    context,
     placeholderOperands(program, parameters),
     frameCount(hardware),
   );
@@ -100,11 +100,12 @@ export async function estimateProgram(
 export async function estimate(options: EstimateOptions = {}): Promise<Estimate> {
   checkOptions("estimate", options, [...KEY_OPTIONS, "hardware", "memory"]);
   const { hardware, memory, shape = [64, 64, 64], allowInsecure = true, ...keys } = options;
-  const suite = chooseSuite({ ...keys, shape, allowInsecure });
-  const { parameters, step } = suite;
+  const profile = chooseProfile({ ...keys, shape, allowInsecure });
+  const { parameters, primesPerLevel } = profile;
+  const encoding = encodingFor(profile);
   checkRingFits(parameters.ring, configure(hardware, parameters.logN));
   const [m, l, n] = shape;
-  const countTiles = (rows: number, cols: number): number => tiled.tileCount({ rows, cols });
+  const countTiles = (rows: number, cols: number): number => encoding.layout().ciphertextCount({ rows, cols });
   const tiles = countTiles(m, l) + countTiles(l, n) + countTiles(m, n);
   if (tiles > MAX_TILES) {
     throw new FameError(
@@ -113,8 +114,8 @@ export async function estimate(options: EstimateOptions = {}): Promise<Estimate>
         "is too large to compile. Estimate a block of it.",
     );
   }
-  const program = suite.algorithm.product(shape, Number.MAX_SAFE_INTEGER, suite.hlt);
+  const program = encoding.product({ shape });
   const scales = new Array<number>(program.inputs).fill(2 ** parameters.logScale);
-  const setting = { parameters, step, level: primeLevel(suite, productLevel(suite)), scales };
-  return estimateProgram(program, setting, { hardware, memory });
+  const context = { parameters, primesPerLevel, ckksLevel: toCkksLevel(profile, productLevel(profile)), scales };
+  return estimateProgram(program, context, { hardware, memory });
 }

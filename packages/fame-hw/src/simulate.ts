@@ -1,6 +1,6 @@
 import type { Ciphertext } from "@fame/ckks";
 import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fame/hemm";
-import { type Delegation, type Executor, Pacer } from "@fame/hemm/internal";
+import { type Delegation, type Executor, Progress } from "@fame/hemm/internal";
 import { FameError, Store, totalMemory } from "@fame/math/internal";
 import { captureTrace } from "./compiler/capture.ts";
 import { checkRingFits, compile, frameCount } from "./compiler/compile.ts";
@@ -66,14 +66,14 @@ export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Exec
   checkSimulationOptions(options);
   const { seed = 1, signal, onProgress } = options;
   const memory = configureMemory(options.memory);
-  return async (program, setting, inputs, keys) => {
-    const { parameters } = setting;
+  return async (program, context, inputs, keys) => {
+    const { parameters } = context;
     const hardware = configure(options.hardware, parameters.logN);
     checkRingFits(parameters.ring, hardware);
     onProgress?.(0, "building");
     const simulator = await buildSystem(hardware, options);
-    const operands = realOperands(inputs, keys, new Pacer({ signal }, 1));
-    const { trace, outputs } = await captureTrace(program, setting, operands, frameCount(hardware));
+    const operands = realOperands(inputs, keys, new Progress({ signal }, 1));
+    const { trace, outputs } = await captureTrace(program, context, operands, frameCount(hardware));
     const executable = compile(trace, hardware);
     const modelled = estimateExecutable(executable, program, memory);
     checkMemoryFits(modelled.capacityBytes.total);

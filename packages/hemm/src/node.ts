@@ -1,1 +1,1 @@
-export { type LoadOptions, load, type SaveOptions, save } from "./files/disk.ts";
+export { type LoadOptions, load, type SaveOptions, save } from "./api/disk.ts";

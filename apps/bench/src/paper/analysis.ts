@@ -1,5 +1,5 @@
 import { type CostModel, costModel, FameError, plan } from "@fame/hemm";
-import { chooseSuite, instructionsOf, primeLevel, productLevel } from "@fame/hemm/internal";
+import { chooseProfile, encodingFor, instructionsOf, productLevel, toCkksLevel } from "@fame/hemm/internal";
 import { keyOptionsOf, type Trial } from "./benchmarks.ts";
 import { type ByDepth, countOperations } from "./model.ts";
 import { withHlt } from "./variants.ts";
@@ -21,13 +21,16 @@ export interface Refused {
 export function analyseTrial(trial: Trial): TrialAnalysis | Refused {
   const options = keyOptionsOf(trial);
   try {
-    const suite = chooseSuite(options);
-    const program = suite.algorithm.product(trial.benchmark.shape, Number.MAX_SAFE_INTEGER, suite.hlt);
-    const start = suite.parameters.maxLevel - primeLevel(suite, productLevel(suite));
+    const profile = chooseProfile(options);
+    const program = encodingFor(profile).product({ shape: trial.benchmark.shape });
+    const start = profile.parameters.maxLevel - toCkksLevel(profile, productLevel(profile));
     const maps = instructionsOf(program).flatMap((each) => (each.op === "transform" ? each.maps : []));
     return {
       cost: costModel(options),
-      masks: [...new Set(maps)].reduce((sum, { offsets }) => sum + offsets.length, 0),
+      masks: [...new Map(maps.map((map) => [map.id, map])).values()].reduce(
+        (sum, { offsets }) => sum + offsets.length,
+        0,
+      ),
       peakMemoryBytes: plan(options).peakMemoryBytes,
       operationCounts: trial.hlts.map((hlt) => countOperations(withHlt(program, hlt), start)),
     };

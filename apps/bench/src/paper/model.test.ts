@@ -1,4 +1,4 @@
-import { ALGORITHMS } from "@fame/hemm/internal";
+import { encodingFor } from "@fame/hemm/internal";
 import { expect, test } from "vitest";
 import { countOperations, modelledSeconds } from "./model.ts";
 import { withHlt } from "./variants.ts";
@@ -6,15 +6,19 @@ import { withHlt } from "./variants.ts";
 test.each(["general", "e2dm-s", "e2dm-r", "huang", "hegmm", "hegmm-en"])(
   "what is timed as %s with MO-HLT is the library's own program",
   (name) => {
-    const [plain, fused] = ["plain", "mo-hlt"].map((hlt) => ALGORITHMS[name].product([2, 5, 5], 0, hlt));
-    expect(withHlt(plain, "mo-hlt")).toEqual(fused);
-    expect(plain).not.toEqual(fused);
+    const [plain, fused] = ["plain", "mo-hlt"].map((hlt) =>
+      encodingFor({ algorithm: name, shape: [2, 5, 5], hlt }).product(),
+    );
+    const textOf = (program) =>
+      JSON.stringify(program, (key, value) => (key === "maps" ? value.map(({ id }) => id) : value));
+    expect(textOf(withHlt(plain, "mo-hlt"))).toBe(textOf(fused));
+    expect(textOf(plain)).not.toBe(textOf(fused));
   },
 );
 
 test("each operation is counted at its depth, and priced there", () => {
   // At d = 8, sigma has 15 diagonals and tau 8. Each of 7 steps then takes two diagonals and one rotation.
-  const counts = countOperations(ALGORITHMS["e2dm-s"].product([8, 8, 8], 0, "plain"), 0);
+  const counts = countOperations(encodingFor({ algorithm: "e2dm-s", shape: [8, 8, 8], hlt: "plain" }).product(), 0);
   expect(counts).toEqual([
     { plainHlt: 2, plainDiagonal: 14 + 7 },
     { plainHlt: 7, plainDiagonal: 14, rotate: 7, multiply: 1 },

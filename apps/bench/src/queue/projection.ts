@@ -1,10 +1,12 @@
-import { blockCost, blocksOf, chooseBlockSize, type Size, TILE } from "@fame/hemm/internal";
+import { blocksOf, chooseBlockSize, defaultBlocks, type Size } from "@fame/hemm/internal";
 import { summarise } from "../statistics.ts";
 import type { BlockCost, Measurements } from "./measure.ts";
 
+const BLOCKS = defaultBlocks();
+
 /** What a product costs, by the tile. */
 export interface Rates {
-  /** A worker's seconds for a unit of `blockCost`. */
+  /** A worker's seconds for a unit of a block's cost. */
   readonly unit: number;
   /** The submitter's seconds for each tile of the result. */
   readonly submitter: number;
@@ -21,8 +23,8 @@ export interface Projection {
 }
 
 function tilesOf(size: number, { rows, cols }: Size): { inputs: number; cost: number; outputs: number } {
-  const [m, k, n] = [rows, size, cols].map((side) => Math.ceil(side / TILE));
-  return { inputs: k * (m + n), cost: blockCost([m, k, n]), outputs: m * n };
+  const [m, k, n] = [rows, size, cols].map((side) => Math.ceil(side / BLOCKS.unit));
+  return { inputs: k * (m + n), cost: BLOCKS.cost([rows, size, cols]), outputs: m * n };
 }
 
 /**
@@ -33,7 +35,7 @@ export function fitRates({ size, samples, rounds }: Pick<Measurements, "size" | 
   const largest = samples.at(-1) as BlockCost;
   return {
     unit: summarise(samples.map((block) => block.seconds / tilesOf(size, block).cost)).median,
-    submitter: summarise(rounds.map(({ submitter }) => submitter)).median / (size / TILE) ** 2,
+    submitter: summarise(rounds.map(({ submitter }) => submitter)).median / (size / BLOCKS.unit) ** 2,
     inputBytes: largest.bytesRead / tilesOf(size, largest).inputs,
     outputBytes: largest.bytesWritten / tilesOf(size, largest).outputs,
   };
@@ -44,7 +46,7 @@ export function fitRates({ size, samples, rounds }: Pick<Measurements, "size" | 
  */
 export function projectRun(rates: Rates, size: number, workers: number, bytesPerSecond: number): Projection {
   const shape = [size, size, size] as const;
-  const block = chooseBlockSize(shape, Math.max(2, workers));
+  const block = chooseBlockSize(BLOCKS, shape, Math.max(2, workers));
   const blocks = blocksOf(shape, block).map((each) => tilesOf(size, each));
   const bytes = blocks.reduce(
     (sum, each) => sum + each.inputs * rates.inputBytes + each.outputs * rates.outputBytes,
@@ -52,7 +54,7 @@ export function projectRun(rates: Rates, size: number, workers: number, bytesPer
   );
   const waveSeconds = blocks[0].cost * rates.unit;
   const waves = Math.ceil(blocks.length / workers);
-  const submitterSeconds = rates.submitter * (size / TILE) ** 2;
+  const submitterSeconds = rates.submitter * (size / BLOCKS.unit) ** 2;
   // A worker reads, then computes. With one wave the two cannot overlap, and with many they do.
   const transferSeconds = bytes / bytesPerSecond;
   const computeBound = waves * waveSeconds + transferSeconds / waves;

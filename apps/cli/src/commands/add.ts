@@ -1,6 +1,5 @@
-import { add } from "@fame/hemm";
 import type { Command } from "commander";
-import { ALIKE, defineBinary } from "../operands.ts";
+import { defineBinary } from "../operands.ts";
 import { addExamples } from "../options.ts";
 
 export function define(command: Command): void {
@@ -8,7 +7,7 @@ export function define(command: Command): void {
     "Add two matrices of one shape, or add a single row, such as a bias, to every row of the other. " +
       "This takes no level, unless their scales must first be aligned.",
   );
-  defineBinary(command, { activity: "Adding", shapes: ALIKE, key: "optional", apply: add });
+  defineBinary(command, { activity: "Adding", name: "add", key: "optional" });
   addExamples(
     command,
     "fame add A.ct B.ct -o C.ct",

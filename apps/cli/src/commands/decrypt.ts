@@ -1,4 +1,5 @@
 import { decrypt } from "@fame/hemm";
+import { checkSameKeygen, provenanceOf } from "@fame/hemm/internal";
 import {
   checkOutputShape,
   isBinaryFormat,
@@ -11,7 +12,7 @@ import {
 import { type Command, Option } from "commander";
 import { type Outcome, type Run, setAction } from "../action.ts";
 import { Refusal } from "../errors.ts";
-import { about, checkOneKeygen, readItem } from "../files/input.ts";
+import { about, inputName, readItem } from "../files/input.ts";
 import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
 import { outputOfPath } from "../files/output-format.ts";
 import { addExamples } from "../options.ts";
@@ -36,7 +37,7 @@ async function work(run: Run<Options>): Promise<Outcome> {
   checkFiles(run, [path, keyPath], out, isBinaryFormat(format));
   const key = await readItem(keyPath, "secret-key");
   const encrypted = await readItem(path, "ciphertext");
-  checkOneKeygen([path, encrypted], [keyPath, key]);
+  checkSameKeygen(provenanceOf(encrypted, inputName(path)), provenanceOf(key, inputName(keyPath)));
   checkOutputShape(output, encrypted.cols);
   const matrix = await decrypt(encrypted, key, { onProgress: progress("Decrypting") }).catch((error: unknown) => {
     throw about([path], error);

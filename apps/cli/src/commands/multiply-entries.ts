@@ -1,6 +1,5 @@
-import { multiplyEntries } from "@fame/hemm";
 import type { Command } from "commander";
-import { ALIKE, defineBinary } from "../operands.ts";
+import { defineBinary } from "../operands.ts";
 import { addExamples } from "../options.ts";
 
 export function define(command: Command): void {
@@ -8,7 +7,7 @@ export function define(command: Command): void {
     "Multiply two matrices of one shape entry by entry. A single row is repeated to match the other. " +
       "This takes one level.",
   );
-  defineBinary(command, { activity: "Multiplying entries", shapes: ALIKE, key: "required", apply: multiplyEntries });
+  defineBinary(command, { activity: "Multiplying entries", name: "multiplyEntries", key: "required" });
   addExamples(
     command,
     "fame multiply-entries H.ct H.ct --key keys/eval.key -o squares.ct",

@@ -1,6 +1,5 @@
-import { multiply } from "@fame/hemm";
 import type { Command } from "commander";
-import { CHAINED, defineBinary } from "../operands.ts";
+import { defineBinary } from "../operands.ts";
 import { addExamples } from "../options.ts";
 import { addSubmitFlags, wantsQueue } from "../queue/flags.ts";
 
@@ -11,9 +10,8 @@ export function define(command: Command): void {
   );
   defineBinary(command, {
     activity: "Multiplying",
-    shapes: CHAINED,
+    name: "multiply",
     key: "required",
-    apply: multiply,
     async delegate(run) {
       const { options } = run;
       if (!wantsQueue(options)) return undefined;

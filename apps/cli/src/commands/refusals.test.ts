@@ -28,9 +28,11 @@ describe.concurrent("never silently wrong", () => {
   test.for([
     ["multiply A.ct wide.ct --key absent.key", /A\.ct is 2x2 and wide\.ct is 1x3/],
     ["add A.ct wide.ct", /A\.ct is 2x2 and wide\.ct is 1x3.*single row/],
-    ["multiply A.ct foreign.ct --key absent.key", /A\.ct .* and foreign\.ct .* different keygens/],
-    ["multiply A.ct A.ct --key other/eval.key", /A\.ct .* and other\/eval\.key .* different keygens/],
-    ["decrypt A.ct --key other/secret.key", /A\.ct .* and other\/secret\.key .* different keygens/],
+    ["multiply A.ct foreign.ct --key absent.key", /Different keygens: A\.ct .* and foreign\.ct has/],
+    ["multiply A.ct A.ct --key other/eval.key", /Different keygens: A\.ct .* and other\/eval\.key has/],
+    // This key is cut short, so its header alone must show that it is another keygen's.
+    ["multiply foreign.ct foreign.ct --key short.key", /Different keygens: foreign\.ct .* and short\.key has/],
+    ["decrypt A.ct --key other/secret.key", /Different keygens: A\.ct .* and other\/secret\.key has/],
     ["multiply A.ct A.ct --key keys/secret.key", /keys\/secret\.key: .*evaluation key.*but it is a secret key/],
     ["decrypt A.ct --key secret.b64", /secret\.b64: This is a base64 copy of a FAME key.*base64 -d/],
     ["encrypt secret.b64 --key keys/public.key", /secret\.b64 is a base64 copy of a FAME key/],
@@ -45,7 +47,7 @@ describe.concurrent("never silently wrong", () => {
     ["encrypt nan.csv --key keys/public.key", /nan\.csv, line 2, column 2/],
     ["encrypt infinite.csv --key keys/public.key", /infinite\.csv, line 2, column 1/],
     ["encrypt A.csv --bound 3 --key keys/public.key", /A\.csv: .*row 2, column 2.*--bound/],
-    [`multiply AA.ct A.ct ${KEY}`, /AA\.ct and A\.ct: .*--products 2/],
+    ["multiply AA.ct A.ct --key absent.key", /AA\.ct has 0 left.*--products 2/],
     ["add A.ct row.ct", /--key/],
     ["keygen --precision 100", /100 bits cannot be reached/],
   ])("%s", async ([line, pattern]) => {

@@ -1,6 +1,5 @@
-import { subtract } from "@fame/hemm";
 import type { Command } from "commander";
-import { ALIKE, defineBinary } from "../operands.ts";
+import { defineBinary } from "../operands.ts";
 import { addExamples } from "../options.ts";
 
 export function define(command: Command): void {
@@ -8,6 +7,6 @@ export function define(command: Command): void {
     "Subtract the right matrix from the left one. A single row is repeated to match the other. " +
       "This takes no level, unless their scales must first be aligned.",
   );
-  defineBinary(command, { activity: "Subtracting", shapes: ALIKE, key: "optional", apply: subtract });
+  defineBinary(command, { activity: "Subtracting", name: "subtract", key: "optional" });
   addExamples(command, "fame subtract A.ct B.ct -o C.ct", "fame subtract X.ct means.csv --plain-right -o centred.ct");
 }

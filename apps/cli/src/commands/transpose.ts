@@ -1,7 +1,7 @@
-import { transpose } from "@fame/hemm";
+import { planTransposeOf } from "@fame/hemm/internal";
 import type { Command } from "commander";
 import { setAction } from "../action.ts";
-import { about, checkOneKeygen, readItem } from "../files/input.ts";
+import { aboutFiles, inputName, readEvalKey, readItem } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
 import { addExamples, addOutputFlag } from "../options.ts";
 import { progress } from "../terminal/progress.ts";
@@ -21,11 +21,9 @@ export function define(command: Command): void {
     const [[path], options] = [run.args, run.options];
     checkFiles(run, [path, options.key], options.out, true);
     const matrix = await readItem(path, "ciphertext");
-    const key = await readItem(options.key, "evaluation-key");
-    checkOneKeygen([path, matrix], [options.key, key]);
-    const result = await transpose(matrix, key, { onProgress: progress("Transposing") }).catch((error: unknown) => {
-      throw about([path], error);
-    });
+    const planned = await aboutFiles([path], async () => planTransposeOf({ name: inputName(path), value: matrix }));
+    const key = await readEvalKey(options.key, planned);
+    const result = await aboutFiles([path], () => planned.run(key, { onProgress: progress("Transposing") }));
     return writeCiphertext(options.out, result);
   });
 }

@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
-import { deserializeChunks, FameError, type ItemByKind, type ItemKind, type Matrix } from "@fame/hemm";
+import { type EvalKey, FameError, type ItemByKind, type ItemKind, type Matrix } from "@fame/hemm";
+import type { PlannedOperation, ReadHooks } from "@fame/hemm/internal";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import type { Run } from "../action.ts";
 import { fileError, Refusal } from "../errors.ts";
@@ -12,10 +13,19 @@ export function inputName(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
-/** A refusal by the library, with the files that it is about put first. */
+/** A refusal by the library, with the files that it is about put first, unless it names one. */
 export function about(paths: readonly string[], error: unknown): unknown {
   if (!(error instanceof FameError)) return error;
-  return new FameError(error.code, `${[...new Set(paths)].map(inputName).join(" and ")}: ${error.message}`);
+  const names = [...new Set(paths)].map(inputName);
+  if (names.some((name) => ` ${error.message}`.includes(` ${name} `))) return error;
+  return new FameError(error.code, `${names.join(" and ")}: ${error.message}`);
+}
+
+/** The result of some work on files. A refusal by the library names them. */
+export function aboutFiles<T>(paths: readonly string[], work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw about(paths, error);
+  });
 }
 
 /**
@@ -26,7 +36,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
   path: string,
   kind?: K | readonly K[],
   plaintextCure?: string,
-  parse: typeof deserializeChunks = deserializeChunks,
+  hooks?: ReadHooks,
 ): Promise<ItemByKind[K]> {
   if (path === "-" && process.stdin.isTTY) {
     throw new Refusal("usage", "Standard input is a terminal. Name a file, or pipe one in.");
@@ -44,7 +54,7 @@ export async function readItem<K extends ItemKind = ItemKind>(
     }
   }
   try {
-    return await parseItem(chunks(), kind, parse);
+    return await parseItem(chunks(), kind, hooks);
   } catch (error) {
     if (foreign && plaintextCure && error instanceof FameError && error.code === "wrong-kind") {
       throw new Refusal("wrong-kind", `${inputName(path)}: ${error.message} ${plaintextCure}`);
@@ -61,14 +71,8 @@ export async function readPlaintext(path: string, run: Run<ReadOptions>): Promis
   return matrix;
 }
 
-/** The library makes the same check, but knows no file names, and cannot make it before the key is loaded. */
-export function checkOneKeygen(...files: (readonly [path: string, item: { readonly fingerprint: string }])[]): void {
-  const other = files.find(([, item]) => item.fingerprint !== files[0][1].fingerprint);
-  if (!other) return;
-  const [first, second] = [files[0], other].map(([path, item]) => `${inputName(path)} (${item.fingerprint})`);
-  throw new Refusal(
-    "key-mismatch",
-    `${first} and ${second} come from different keygens: their key fingerprints differ. ` +
-      "Use keys and ciphertexts that all come from the same keygen.",
-  );
+/** Reads the evaluation key for a planned operation. A key that cannot serve it is refused at its header. */
+export function readEvalKey(path: string, operation: PlannedOperation): Promise<EvalKey> {
+  const onHeader: ReadHooks["onHeader"] = (header) => operation.checkKey({ ...header, name: inputName(path) });
+  return readItem(path, "evaluation-key", undefined, { onHeader });
 }

@@ -1,4 +1,4 @@
-import { TILE } from "@fame/hemm/internal";
+import { defaultBlocks } from "@fame/hemm/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { Refusal } from "../errors.ts";
 import { positiveNumber, wholeNumber } from "../options.ts";
@@ -16,8 +16,9 @@ export interface SubmitFlags extends QueueFlags {
 }
 
 function parseBlockSide(text: string): number {
-  if (wholeNumber(text) % TILE === 0) return Number(text);
-  throw new InvalidArgumentError(`Give a multiple of ${TILE}, such as 256.`);
+  const { unit } = defaultBlocks();
+  if (wholeNumber(text) % unit === 0) return Number(text);
+  throw new InvalidArgumentError(`Give a multiple of ${unit}, such as ${4 * unit}.`);
 }
 
 /** Adds --queue and --store. The address is checked later, because Commander would repeat a wrong one with its password. */

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { EvalKey } from "@fame/hemm";
-import { type CutProduct, type Region, TILE } from "@fame/hemm/internal";
+import type { CutProduct, Region } from "@fame/hemm/internal";
 import { progress } from "../terminal/progress.ts";
 import { type BlockRecord, jobIdOf, type PanelRecord, RELEASE } from "./records.ts";
 import type { Store } from "./store.ts";
@@ -18,13 +18,11 @@ export interface BlockJob {
   readonly blocks: Region[];
 }
 
-/** A name for a product, however it is cut: a hash of its shape and of its first row and column of tiles. */
+/** A name for a product, however it is cut: a hash of its shape and of the panels of its first block. */
 export function productName(product: CutProduct): string {
-  const [m, , n] = product.shape;
-  const corner = { top: 0, left: 0, rows: Math.min(m, TILE), cols: Math.min(n, TILE) };
   const hash = createHash("sha256").update(String(product.shape));
   for (const side of SIDES) {
-    for (const chunk of panelChunks(product.panel(side, corner))) hash.update(chunk);
+    for (const chunk of panelChunks(product.panel(side, product.firstBlock))) hash.update(chunk);
   }
   return hash.digest("hex");
 }

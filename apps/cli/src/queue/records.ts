@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { MAX_ENTRIES, MAX_SIDE, TILE } from "@fame/hemm/internal";
+import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
 import * as v from "valibot";
 import manifest from "../../package.json";
 import { Refusal } from "../errors.ts";
@@ -15,7 +15,7 @@ const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
 const offset = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(MAX_SIDE));
 const originSchema = v.strictObject({ top: offset, left: offset });
 const plainSchema = v.pipe(
-  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive, origin: v.optional(originSchema) }),
+  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive, origin: originSchema }),
   v.check(({ rows, cols }) => rows * cols <= MAX_ENTRIES),
 );
 const panelSchema = v.strictObject({ file: hash, plain: v.optional(plainSchema) });
@@ -39,8 +39,8 @@ export const receiptSchema = v.strictObject({ job: hash, result: hash });
 
 /** The size of a product's blocks, kept so that a later run cuts it the same way. */
 export const blockSizeSchema = v.strictObject({
-  rows: v.pipe(side, v.multipleOf(TILE)),
-  cols: v.pipe(side, v.multipleOf(TILE)),
+  rows: side,
+  cols: side,
 });
 
 /** A job's progress: the share computed, and the bytes moved, which show that a worker is busy with the store. */

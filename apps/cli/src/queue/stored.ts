@@ -1,5 +1,5 @@
-import { deserializeChunks, type EncryptedMatrix, type EvalKey, serializeChunks } from "@fame/hemm";
-import type { Panel } from "@fame/hemm/internal";
+import { type EncryptedMatrix, type EvalKey, serializeChunks } from "@fame/hemm";
+import type { Panel, ReadHooks } from "@fame/hemm/internal";
 import { Refusal } from "../errors.ts";
 import { parseItem } from "../insecure.ts";
 import { type PanelRecord, parseJson, receiptSchema } from "./records.ts";
@@ -26,9 +26,9 @@ export async function getItem<K extends keyof Storable>(
   store: Store,
   name: string,
   kind: K,
-  parse: typeof deserializeChunks = deserializeChunks,
+  hooks?: ReadHooks,
 ): Promise<Storable[K]> {
-  const item = await store.get(name, (chunks) => parseItem(chunks, kind, parse));
+  const item = await store.get(name, (chunks) => parseItem(chunks, kind, hooks));
   return item as Storable[K];
 }
 

@@ -1,13 +1,5 @@
 import { type EncryptedMatrix, type EvalKey, FameError, type Operand } from "@fame/hemm";
-import {
-  blocksOf,
-  CutProduct,
-  chooseBlockSize,
-  deserializePacked,
-  MAX_SIDE,
-  type Region,
-  type Size,
-} from "@fame/hemm/internal";
+import { blocksOf, CutProduct, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import type { Outcome, Run } from "../action.ts";
 import { Refusal } from "../errors.ts";
@@ -63,8 +55,8 @@ async function unfinishedJobs(
 
 /** A product on a queue: it stores the operands, submits the blocks and puts their results together. */
 export class Submitter implements Delegate {
-  /** Reads ciphertexts without unpacking them, since a submitter only moves tiles from file to file. */
-  readonly parse = deserializePacked;
+  /** Reads ciphertexts without unpacking them, since a submitter only moves them from file to file. */
+  readonly readHooks = { keepPacked: true };
   readonly #run: Run<SubmitFlags>;
   readonly #store: Store;
   readonly #queue: BlockQueue;
@@ -129,8 +121,8 @@ export class Submitter implements Delegate {
     this.#blockSizeFile = `${productName(product)}.cut`;
     const size =
       this.#requestedBlockSize() ??
-      (await this.#storedBlockSize()) ??
-      chooseBlockSize(product.shape, Math.max(MIN_WORKERS, workers ?? 0));
+      (await this.#storedBlockSize(product)) ??
+      product.bestBlockSize(Math.max(MIN_WORKERS, workers ?? 0));
     await this.#store.writeSideFile(this.#blockSizeFile, size);
     return size;
   }
@@ -142,9 +134,10 @@ export class Submitter implements Delegate {
     return { rows: side, cols: side };
   }
 
-  async #storedBlockSize(): Promise<Size | undefined> {
+  async #storedBlockSize(product: CutProduct): Promise<Size | undefined> {
     const json = await this.#store.readSideFile(this.#blockSizeFile);
-    return json === undefined ? undefined : parseJson(blockSizeSchema, json);
+    const size = json === undefined ? undefined : parseJson(blockSizeSchema, json);
+    return size && product.allowsBlockSize(size) ? size : undefined;
   }
 
   /** Removes the stored size if it can. One that stays does no harm. */
@@ -157,7 +150,7 @@ export class Submitter implements Delegate {
     try {
       const name = await getReceipt(this.#store, id);
       if (name === undefined) return false;
-      const result = await getItem(this.#store, name, "ciphertext", this.parse);
+      const result = await getItem(this.#store, name, "ciphertext", this.readHooks);
       for (const block of blocks) product.place(block, result);
       return true;
     } catch (error) {

@@ -4,22 +4,22 @@ import {
   type Instruction,
   type LinearMap,
   type Program,
+  type ProgramContext,
   plaintextScale,
   recordInstruction,
-  type Setting,
 } from "@fame/hemm/internal";
 import { Pool, type Recorder } from "@fame/math/internal";
 import { Lowering } from "./lowering.ts";
 import { type Task, Trace, type ValueId } from "./trace.ts";
 
-type PlainFactors = Extract<Instruction, { op: "multiplyPlain" }>["factors"];
+type Constants = Extract<Instruction, { op: "multiplyPlain" }>["constants"];
 
 /** The ciphertexts, keys and plaintexts that a program reads, or placeholders of the same sizes. */
 export interface ProgramOperands {
   readonly inputs: readonly Pick<Value, "parts">[];
   readonly keys: EvaluationKeys;
   transform(map: LinearMap, target: Target): Promise<LinearTransform>;
-  constants(factors: PlainFactors, target: Target): Promise<(Plaintext | undefined)[]>;
+  constants(factors: Constants, target: Target): Promise<(Plaintext | undefined)[]>;
 }
 
 /** A ciphertext that the trace computes. */
@@ -30,7 +30,7 @@ class CapturingWorkspace extends Workspace {
   strand: Task[] = [];
   readonly #lowering: Lowering;
 
-  constructor({ parameters }: Setting, lowering: Lowering) {
+  constructor({ parameters }: ProgramContext, lowering: Lowering) {
     super({ parameters, fingerprint: "" }, new Pool(1));
     this.#lowering = lowering;
   }
@@ -46,38 +46,39 @@ class CapturingWorkspace extends Workspace {
  */
 export async function captureTrace(
   program: Program,
-  setting: Setting,
+  context: ProgramContext,
   operands: ProgramOperands,
   frameCount: number,
 ): Promise<{ trace: Trace; outputs: TracedOutput[] }> {
-  const trace = new Trace(setting.parameters.ring);
+  const trace = new Trace(context.parameters.ring);
   const lowering = new Lowering(trace, frameCount);
-  const workspace = new CapturingWorkspace(setting, lowering);
+  const workspace = new CapturingWorkspace(context, lowering);
   const values = operands.inputs.map(
     ({ parts }, i): Value => ({
-      parts: parts.map((part) => part.slice(0, setting.level + 1)),
-      level: setting.level,
-      scale: toScale(setting.scales[i]),
+      parts: parts.map((part) => part.slice(0, context.ckksLevel + 1)),
+      level: context.ckksLevel,
+      scale: toScale(context.scales[i]),
     }),
   );
   const outputs: TracedOutput[] = [];
 
   async function record(instruction: Instruction): Promise<void> {
     const inputs = instruction.inputs.map((id) => values[id]);
-    const level = inputs.reduce((least, input) => Math.min(least, input.level), setting.level);
+    const level = inputs.reduce((least, input) => Math.min(least, input.level), context.ckksLevel);
     const role = instruction.op === "transform" ? instruction.side : "constant";
     const target = (): Target => ({
       level,
-      scale: toScale(plaintextScale(setting, level, role)),
+      scale: toScale(plaintextScale(context, level, role)),
       slots: program.slots,
     });
     const encoded: LinearTransform[] = [];
     if (instruction.op === "transform")
       for (const map of instruction.maps) encoded.push(await operands.transform(map, target()));
-    const constants = instruction.op === "multiplyPlain" ? await operands.constants(instruction.factors, target()) : [];
+    const constants =
+      instruction.op === "multiplyPlain" ? await operands.constants(instruction.constants, target()) : [];
     const results = recordInstruction(workspace, instruction, inputs, {
       keys: operands.keys,
-      step: setting.step,
+      primesPerLevel: context.primesPerLevel,
       transforms: new Map([[instruction, encoded]]),
       constants: new Map([[instruction, constants]]),
     });

@@ -7,7 +7,7 @@ import {
   type Target,
   Workspace,
 } from "@fame/ckks/internal";
-import { BorrowedConstants, encodedMap, type LinearMap, type Pacer, type Program } from "@fame/hemm/internal";
+import { ConstantEncoder, encodeMasks, type LinearMap, type Program, type Progress } from "@fame/hemm/internal";
 import { type Limb, MIN_LOG_N, Pool } from "@fame/math/internal";
 import type { ProgramOperands } from "./capture.ts";
 import { Placeholder } from "./lowering.ts";
@@ -16,15 +16,15 @@ import { Placeholder } from "./lowering.ts";
 export function realOperands(
   inputs: readonly Ciphertext[],
   keys: EvaluationKeys | undefined,
-  pacer: Pacer,
+  progress: Progress,
 ): ProgramOperands {
   const { parameters } = inputs[0];
-  const borrowed = new BorrowedConstants(new Workspace(inputs[0], new Pool(parameters.n)));
+  const borrowed = new ConstantEncoder(new Workspace(inputs[0], new Pool(parameters.n)));
   return {
     inputs,
     keys: keys as EvaluationKeys,
-    transform: (map, target) => encodedMap(keys as EvaluationKeys, map, target, pacer),
-    constants: (factors, target) => borrowed.encode(factors, target, pacer),
+    transform: (map, target) => encodeMasks(keys as EvaluationKeys, map, target, progress),
+    constants: (constants, target) => borrowed.encode(constants, target, progress),
   };
 }
 
@@ -55,14 +55,12 @@ function placeholderKeys(parameters: Parameters): EvaluationKeys {
 }
 
 /** The words of a diagonal's limbs: twice its period, as the encoder makes them. */
-function diagonalLength({ entries, slots }: LinearMap, offset: number): number {
-  const triples = entries.get(offset) ?? [];
-  // Each triple is a slot, and the real and the imaginary part of a weight.
+function diagonalLength({ diagonals, slots }: LinearMap, offset: number): number {
+  const diagonal = diagonals.get(offset) ?? { slots: [], real: [], imaginary: [] };
   const weights = new Map<number, string>();
-  for (let i = 0; i < triples.length; i += 3) {
-    const slot = triples[i];
+  for (const [i, slot] of diagonal.slots.entries()) {
     const earlier = weights.get(slot) ?? "";
-    weights.set(slot, `${earlier} ${triples[i + 1]} ${triples[i + 2]}`);
+    weights.set(slot, `${earlier} ${diagonal.real[i]} ${diagonal.imaginary[i]}`);
   }
   const hasPeriod = (period: number): boolean =>
     [...weights].every(([slot, weight]) => weights.get(slot ^ period) === weight);
@@ -92,6 +90,7 @@ export function placeholderOperands(program: Program, parameters: Parameters): P
       known.set(name, diagonals);
       return { ...target, parameters, plan: map.plan, rotations: map.plan.rotations, diagonals };
     },
-    constants: async (factors, target) => factors.map((factor) => factor && plaintext(target, 2 * target.slots)),
+    constants: async (constants, target) =>
+      constants.map((constant) => constant && plaintext(target, 2 * target.slots)),
   };
 }

@@ -12,12 +12,12 @@ import type { Matrix, Shape } from "@fame/hemm";
 import {
   type Executor,
   execute,
+  generalLayout,
   generalProduct,
-  Pacer,
+  Progress,
   pack,
   requirementsOf,
   type TransformMethod,
-  tight,
   unpackInto,
 } from "@fame/hemm/internal";
 import type { MemoryOptions } from "../spec/configuration.ts";
@@ -71,17 +71,17 @@ export async function smallProduct(shape: Shape, method?: TransformMethod): Prom
   const keys = generateEvaluationKeys(secretKey, { rotations });
   const a = randomMatrix(m, l);
   const b = randomMatrix(l, n);
-  const layout = tight(program.slots);
+  const layout = generalLayout(shape);
   const inputs = [a, b].map((x) =>
     encrypt(encode(parameters, pack(layout, x, 0), { slots: program.slots }), publicKey),
   );
-  const setting = {
+  const context = {
     parameters,
-    step: 1,
-    level: parameters.maxLevel,
+    primesPerLevel: 1,
+    ckksLevel: parameters.maxLevel,
     scales: inputs.map(({ scale }) => scale.toNumber()),
   };
-  const args: Parameters<Executor> = [program, setting, inputs, keys, new Pacer({}, 1)];
+  const args: Parameters<Executor> = [program, context, inputs, keys, new Progress({}, 1)];
   const [expected] = await execute(...args);
   const errorOf = (result: Ciphertext): number => {
     const c = { rows: m, cols: n, data: new Float64Array(m * n) };

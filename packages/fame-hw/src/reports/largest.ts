@@ -24,16 +24,16 @@ function withRescaleAfterEachProduct(program: Program): Program {
 /** Prints how much 160-160-160 on FAME-L depends on two things that the paper leaves open. */
 export async function reportLargest(): Promise<void> {
   const parameters = createParameters(PAPER_SETS["paper-c"], { allowInsecure: true });
-  const setting = {
+  const context = {
     parameters,
-    step: 1,
-    level: parameters.maxLevel,
+    primesPerLevel: 1,
+    ckksLevel: parameters.maxLevel,
     scales: [0, 1].map(() => 2 ** parameters.logScale),
   };
   const printRow = startTable("160-160-160 on FAME-L", "Cycles", "Latency (s)", "ALUs busy");
   const printVariant = async (name: string, program: Program, memory?: MemoryOptions): Promise<void> => {
     const machine = { hardware: { preset: "FAME-L" }, memory } as const;
-    const { cycles, latencySeconds, busyCycles } = await estimateProgram(program, setting, machine);
+    const { cycles, latencySeconds, busyCycles } = await estimateProgram(program, context, machine);
     printRow(name, cycles, threeDigits(latencySeconds), percent(busyCycles / cycles));
   };
   const program = generalProduct([160, 160, 160], "mo-hlt");

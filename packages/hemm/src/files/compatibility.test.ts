@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { rotationElement } from "@fame/ckks/internal";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { plainTileProduct } from "../algorithms/tile/plain-product.ts";
-import { tileProduct } from "../algorithms/tile/product.ts";
-import { tileBroadcast, tileTranspose } from "../algorithms/tile/rearrange.ts";
-import { SPLITS } from "../algorithms/tile/split.ts";
-import { requirementsOf } from "../analysis/requirements.ts";
+import { plainTileProduct } from "../encodings/tiles/plain-product.ts";
+import { tileProduct } from "../encodings/tiles/product.ts";
+import { repeatTileRow, transposeTiles } from "../encodings/tiles/rearrange.ts";
+import { SPLITS } from "../encodings/tiles/split.ts";
 import { decrypt, deserialize, encrypt, multiply } from "../index.ts";
+import { requirementsOf } from "../program/analyses/requirements.ts";
 import { largestError, matrix } from "../testing/matrices.ts";
 
 // These files are never made again: every later release must open them. Their keys protect nothing.
@@ -54,10 +54,10 @@ describe("format version 1", () => {
     const side = fc.noBias(fc.integer({ min: 1, max: 100 }));
     const property = fc.property(side, side, side, fc.constantFrom(...SPLITS), (m, l, n, split) => {
       covers(tileProduct([m, l, n], { split }), 2);
-      for (const where of ["left", "right"]) covers(plainTileProduct({ rows: l, cols: n }, where, m), 2);
-      covers(tileTranspose({ rows: m, cols: l }), 3);
+      for (const where of ["left", "right"]) covers(plainTileProduct({ shape: [m, l, n], side: where }), 2);
+      covers(transposeTiles({ rows: m, cols: l }), 3);
     });
     fc.assert(property, { seed: 1, numRuns: 100 });
-    covers(tileBroadcast(1, 1024), 3);
+    covers(repeatTileRow({ rows: 65536, cols: 1 }), 3);
   });
 });

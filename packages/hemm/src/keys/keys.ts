@@ -1,6 +1,5 @@
 import type * as ckks from "@fame/ckks";
-import type { AlgorithmName } from "../algorithms/catalogue.ts";
-import type { Suite } from "./suite.ts";
+import type { AlgorithmName, KeyProfile } from "./profile.ts";
 
 /** What every key shows. The key material is kept off the object, so that logging or JSON cannot reveal it. */
 export interface Key {
@@ -35,19 +34,23 @@ interface CkksKeys {
   "evaluation-key": ckks.EvaluationKeys;
 }
 
-const insides = new WeakMap<object, { suite: Suite; key: unknown }>();
+const contents = new WeakMap<object, { profile: KeyProfile; key: unknown }>();
 
-export function wrapKey<K extends Key["kind"]>(kind: K, suite: Suite, key: CkksKeys[K]): Key & { readonly kind: K } {
-  const { products, precision, algorithm } = suite;
-  const wrapped = Object.freeze({ kind, fingerprint: key.fingerprint, products, precision, algorithm: algorithm.name });
-  insides.set(wrapped, { suite, key });
+export function wrapKey<K extends Key["kind"]>(
+  kind: K,
+  profile: KeyProfile,
+  key: CkksKeys[K],
+): Key & { readonly kind: K } {
+  const { products, precision, algorithm } = profile;
+  const wrapped = Object.freeze({ kind, fingerprint: key.fingerprint, products, precision, algorithm });
+  contents.set(wrapped, { profile, key });
   return wrapped;
 }
 
 export function isKey(value: unknown): value is AnyKey {
-  return insides.has(value as object);
+  return contents.has(value as object);
 }
 
-export function insideOf<K extends AnyKey>(key: K): { suite: Suite; key: CkksKeys[K["kind"]] } {
-  return insides.get(key) as { suite: Suite; key: CkksKeys[K["kind"]] };
+export function unwrapKey<K extends AnyKey>(key: K): { profile: KeyProfile; key: CkksKeys[K["kind"]] } {
+  return contents.get(key) as { profile: KeyProfile; key: CkksKeys[K["kind"]] };
 }

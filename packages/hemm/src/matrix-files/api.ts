@@ -1,5 +1,6 @@
 import { FameError } from "@fame/math/internal";
-import { type Matrix, type MatrixLike, toMatrix } from "../matrix.ts";
+import type { Matrix, MatrixLike } from "../matrix.ts";
+import { toMatrix } from "../matrix-input.ts";
 import { checkOptions, FORMAT_RULES, PARSE_RULES } from "./check-options.ts";
 import type { OutputFormat, ReadOptions } from "./common/options.ts";
 import { asOptions } from "./common/spelling.ts";

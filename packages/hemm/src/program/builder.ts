@@ -1,36 +1,44 @@
 import { range } from "@fame/ckks/internal";
+import { groupBy } from "../collections.ts";
 import type { Instruction, Operation, Program, ValueId } from "./program.ts";
+
+/** Rotation steps to take one after another. Each has a key, where their sum may have none. */
+export type Route = readonly number[];
 
 /** Collects instructions into a program. Each goes to the end of the current strand. */
 export class Builder {
   readonly #slots: number;
   readonly #inputs: number;
-  readonly #stages: Instruction[][][] = [[[]]];
-  #next: ValueId;
+  #strand: Instruction[] = [];
+  #stage: Instruction[][] = [this.#strand];
+  readonly #stages: Instruction[][][] = [this.#stage];
+  #nextId: ValueId;
 
   constructor(slots: number, inputs: number) {
     this.#slots = slots;
-    this.#inputs = this.#next = inputs;
+    this.#inputs = inputs;
+    this.#nextId = inputs;
   }
 
   /** Starts a stage: what follows may use anything made so far. */
   stage(): void {
-    this.#stages.push([[]]);
+    this.#strand = [];
+    this.#stage = [this.#strand];
+    this.#stages.push(this.#stage);
   }
 
   /** Builds a strand of the current stage. It may use what earlier stages made. */
   strand<T>(build: () => T): T {
-    this.#stages[this.#stages.length - 1].push([]);
+    this.#strand = [];
+    this.#stage.push(this.#strand);
     return build();
   }
 
+  /** Adds an instruction with `count` outputs, and returns them. */
   emitMany(operation: Operation, inputs: readonly ValueId[], count: number): ValueId[] {
-    const outputs = range(this.#next, this.#next + count);
-    this.#next += count;
-    this.#stages
-      .at(-1)
-      ?.at(-1)
-      ?.push({ ...operation, inputs, outputs });
+    const outputs = range(this.#nextId, this.#nextId + count);
+    this.#nextId += count;
+    this.#strand.push({ ...operation, inputs, outputs });
     return outputs;
   }
 
@@ -45,33 +53,35 @@ export class Builder {
 
   /** The sum of terms[g] shifted by g * step, by Horner's rule, which needs keys for +step and -step only. */
   shiftedSum(terms: ReadonlyMap<number, ValueId>, step: number): ValueId {
-    const sides = [1, -1].map((side) => {
-      let running: ValueId | undefined;
-      for (let g = Math.max(0, ...[...terms.keys()].map((key) => side * key)); g > 0; g--) {
-        running = this.emit({ op: "shift", step: side * step }, this.sum(running, terms.get(side * g)));
+    const halves = [1, -1].map((sign) => {
+      const farthest = Math.max(0, ...[...terms.keys()].map((g) => sign * g));
+      let total: ValueId | undefined;
+      for (let g = farthest; g > 0; g--) {
+        total = this.emit({ op: "shift", step: sign * step }, this.sum(total, terms.get(sign * g)));
       }
-      return running;
+      return total;
     });
-    return this.sum(terms.get(0), ...sides);
+    return this.sum(terms.get(0), ...halves);
   }
 
   /**
-   * For each route, the source rotated by each of the route's steps in turn. Routes that start alike share those
-   * rotations, and all that leave one value are hoisted together. Steps of 0 are skipped.
+   * The source rotated along each route. Routes that start alike share those rotations, and all that leave one value
+   * are hoisted together. Steps of 0 are skipped.
    */
-  rotateAlong(source: ValueId, routes: readonly (readonly number[])[]): ValueId[] {
-    const moving = routes.map((route) => route.filter((step) => step !== 0));
-    const steps = [...new Set(moving.flatMap((route) => route.slice(0, 1)))];
+  rotateAlong(source: ValueId, routes: readonly Route[]): ValueId[] {
     const results = routes.map(() => source);
-    if (steps.length === 0) return results;
-    this.emitMany({ op: "rotate", steps }, [source], steps.length).forEach((rotated, which) => {
-      const members = range(0, routes.length).filter((i) => moving[i][0] === steps[which]);
-      const ends = this.rotateAlong(
-        rotated,
-        members.map((i) => moving[i].slice(1)),
-      );
-      for (const [at, i] of members.entries()) results[i] = ends[at];
-    });
+    const moving = routes
+      .map((route, index) => ({ index, route: route.filter((step) => step !== 0) }))
+      .filter(({ route }) => route.length > 0);
+    if (moving.length === 0) return results;
+    const byFirstStep = groupBy(moving, ({ route }) => route[0]);
+    const steps = [...byFirstStep.keys()];
+    const rotated = this.emitMany({ op: "rotate", steps }, [source], steps.length);
+    for (const [which, group] of [...byFirstStep.values()].entries()) {
+      const rests = group.map(({ route }) => route.slice(1));
+      const ends = this.rotateAlong(rotated[which], rests);
+      for (const [i, { index }] of group.entries()) results[index] = ends[i];
+    }
     return results;
   }
 

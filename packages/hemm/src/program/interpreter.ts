@@ -1,83 +1,93 @@
 import { range } from "@fame/ckks/internal";
-import type { LinearMap, Vector } from "./linear-map.ts";
-import { gridsOf, type Program, walk } from "./program.ts";
+import type { LinearMap, SlotVector } from "./linear-map.ts";
+import { gridsOf, type Instruction, type InstructionOf, type Program, walk } from "./program.ts";
 
-type Slots = Required<Vector>;
+/** A value with both parts, and a number for every slot. */
+type Slots = Required<SlotVector>;
 
-function build(slots: number, entry: (part: keyof Slots, slot: number) => number): Slots {
+function tabulate(slots: number, valueAt: (part: keyof Slots, slot: number) => number): Slots {
   const out = { real: new Float64Array(slots), imaginary: new Float64Array(slots) };
   for (let x = 0; x < slots; x++) {
-    out.real[x] = entry("real", x);
-    out.imaginary[x] = entry("imaginary", x);
+    out.real[x] = valueAt("real", x);
+    out.imaginary[x] = valueAt("imaginary", x);
   }
   return out;
 }
 
-function whole(slots: number, vector: Vector): Slots {
-  return build(slots, (part, x) => vector[part]?.[x % vector.real.length] ?? 0);
+function expand(slots: number, vector: SlotVector): Slots {
+  return tabulate(slots, (part, x) => vector[part]?.[x % vector.real.length] ?? 0);
 }
 
-/** out[x] += (real + i * imaginary) * a[from]. */
-function addProduct(out: Slots, x: number, real: number, imaginary: number, a: Slots, from: number): void {
-  out.real[x] += real * a.real[from] - imaginary * a.imaginary[from];
-  out.imaginary[x] += real * a.imaginary[from] + imaginary * a.real[from];
+function rotate(value: Slots, step: number): Slots {
+  const slots = value.real.length;
+  return tabulate(slots, (part, x) => value[part][(x + step) & (slots - 1)]);
 }
 
-function apply(map: LinearMap, input: Slots): Slots {
-  const out = build(map.slots, () => 0);
-  for (const [offset, triples] of map.entries) {
-    for (let i = 0; i < triples.length; i += 3) {
-      addProduct(out, triples[i], triples[i + 1], triples[i + 2], input, (triples[i] + offset) & (map.slots - 1));
+/** out[x] += (real + i * imaginary) * value[from]. */
+function addProduct(out: Slots, x: number, real: number, imaginary: number, value: Slots, from: number): void {
+  out.real[x] += real * value.real[from] - imaginary * value.imaginary[from];
+  out.imaginary[x] += real * value.imaginary[from] + imaginary * value.real[from];
+}
+
+function applyMap(map: LinearMap, input: Slots): Slots {
+  const out = tabulate(map.slots, () => 0);
+  for (const [offset, { slots, real, imaginary }] of map.diagonals) {
+    for (let i = 0; i < slots.length; i++) {
+      addProduct(out, slots[i], real[i], imaginary[i], input, (slots[i] + offset) & (map.slots - 1));
     }
   }
   return out;
 }
 
-/** Runs a program on plaintext slots, in float64. */
-export function interpret(program: Program, inputs: readonly Vector[]): Slots[] {
-  const { slots } = program;
-  const rotate = (a: Slots, step: number): Slots => build(slots, (part, x) => a[part][(x + step) & (slots - 1)]);
-  return walk(
-    program,
-    inputs.map((input) => whole(slots, input)),
-    (instruction, values) => {
-      const [a, b] = values;
-      switch (instruction.op) {
-        case "transform":
-          return instruction.maps.map((map) => apply(map, a));
-        case "rotate":
-          return instruction.steps.map((step) => rotate(a, step));
-        case "shift":
-          return [rotate(a, instruction.step)];
-        case "multiply":
-        case "multiplyPlain": {
-          const [m, inner, n] = instruction.dimensions;
-          const { left, right, into } = gridsOf(instruction, values);
-          const factors =
-            instruction.op === "multiply"
-              ? right
-              : instruction.factors.map((factor) => factor && whole(slots, factor.values()));
-          return range(0, m * n).map((at) => {
-            const out = build(slots, (part, x) => into?.[at][part][x] ?? 0);
-            for (let k = 0; k < inner; k++) {
-              const [value, factor] = [left[Math.floor(at / n) * inner + k], factors[k * n + (at % n)]];
-              for (let x = 0; factor && x < slots; x++)
-                addProduct(out, x, factor.real[x], factor.imaginary[x], value, x);
-            }
-            return out;
-          });
-        }
-        case "multiplyByI":
-          return [{ real: a.imaginary.map((x) => -x), imaginary: a.real }];
-        case "multiplyInteger":
-          return [build(slots, (part, x) => Number(instruction.factor) * a[part][x])];
-        case "add":
-          return [build(slots, (part, x) => a[part][x] + b[part][x])];
-        case "realPart":
-          return [whole(slots, { real: a.real })];
-        default:
-          return [a];
-      }
-    },
-  );
+function multiplyGrids(instruction: InstructionOf<"multiply" | "multiplyPlain">, values: Slots[]): Slots[] {
+  const slots = values[0].real.length;
+  const [m, inner, n] = instruction.dimensions;
+  const { left, right, into } = gridsOf(instruction, values);
+  const rightGrid =
+    instruction.op === "multiply"
+      ? right
+      : instruction.constants.map((constant) => constant && expand(slots, constant.values()));
+  return range(0, m * n).map((at) => {
+    const out = tabulate(slots, (part, x) => into?.[at][part][x] ?? 0);
+    for (let k = 0; k < inner; k++) {
+      const a = left[Math.floor(at / n) * inner + k];
+      const b = rightGrid[k * n + (at % n)];
+      if (!b) continue;
+      for (let x = 0; x < slots; x++) addProduct(out, x, b.real[x], b.imaginary[x], a, x);
+    }
+    return out;
+  });
+}
+
+function applyInstruction(instruction: Instruction, values: Slots[]): Slots[] {
+  const [a, b] = values;
+  const slots = a.real.length;
+  switch (instruction.op) {
+    case "transform":
+      return instruction.maps.map((map) => applyMap(map, a));
+    case "rotate":
+      return instruction.steps.map((step) => rotate(a, step));
+    case "shift":
+      return [rotate(a, instruction.step)];
+    case "multiply":
+    case "multiplyPlain":
+      return multiplyGrids(instruction, values);
+    case "multiplyByI":
+      return [{ real: a.imaginary.map((x) => -x), imaginary: a.real }];
+    case "multiplyInteger":
+      return [tabulate(slots, (part, x) => Number(instruction.factor) * a[part][x])];
+    case "add":
+      return [tabulate(slots, (part, x) => a[part][x] + b[part][x])];
+    case "realPart":
+      return [expand(slots, { real: a.real })];
+    case "relinearize":
+    case "rescale":
+      return [a];
+  }
+}
+
+/** The outputs of a program on plaintext slots, in float64. */
+export function interpret(program: Program, inputs: readonly SlotVector[]): Slots[] {
+  const expanded = inputs.map((input) => expand(program.slots, input));
+  return walk(program, expanded, applyInstruction);
 }

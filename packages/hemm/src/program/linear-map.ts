@@ -1,16 +1,16 @@
 import type { StepSplit } from "@fame/ckks";
 import { planTransform, type TransformPlan } from "@fame/ckks/internal";
 import { sha256 } from "@fame/math/internal";
-import { LRUCache } from "lru-cache";
+import { largestOf } from "../collections.ts";
 
 /** Slot values. A vector shorter than the slot count repeats. */
-export interface Vector {
+export interface SlotVector {
   readonly real: Float64Array;
   readonly imaginary?: Float64Array;
 }
 
-/** Says that out[slot] gets (real + i * imaginary) * in[source]. */
-export type Put = (slot: number, source: number, real?: number, imaginary?: number) => void;
+/** Says that out[slot] gets (real + i * imaginary) * in[source]. The weight is 1 if it is left out. */
+export type AddTerm = (slot: number, source: number, real?: number, imaginary?: number) => void;
 
 export interface MapOptions {
   readonly slots: number;
@@ -19,71 +19,92 @@ export interface MapOptions {
   readonly wrap?: boolean;
 }
 
-const maps = new LRUCache<string, LinearMap>({ max: 512 });
+/** The non-zero part of one diagonal. The three lists are equally long. */
+export interface SparseDiagonal {
+  readonly slots: number[];
+  readonly real: number[];
+  readonly imaginary: number[];
+}
 
-/** A sparse matrix over the slots, by diagonals. They are derived from the index map, never from a formula. */
+/**
+ * A sparse matrix over the slots, by diagonals. They are derived from an index map, never from a formula. Encoded, a
+ * diagonal is called a mask.
+ */
 export class LinearMap {
-  #id: string | undefined;
   readonly slots: number;
   readonly split: StepSplit | undefined;
+  /** By offset: out[x] gets the weight at x times in[x + offset]. */
+  readonly diagonals: ReadonlyMap<number, SparseDiagonal>;
+  /** In ascending order. */
   readonly offsets: readonly number[];
   readonly plan: TransformPlan;
   /** The largest output, for real inputs of size at most 1. */
-  readonly gain: number;
-  /** The largest sum of squared weights into one slot. */
-  readonly power: number;
-  /** By offset, triples of slot, real weight and imaginary weight. */
-  readonly entries: ReadonlyMap<number, readonly number[]>;
+  readonly largestOutput: number;
+  /** The largest sum of squared weights into one slot, which is what the variance of the input's noise grows by. */
+  readonly varianceGain: number;
+  #id: string | undefined;
 
-  /** `name` must determine what `describe` puts. A map with no entries is not allowed. */
-  static of(name: string, options: MapOptions, describe: (put: Put) => void): LinearMap {
-    const key = [name, options.slots, options.split?.babySteps, options.split?.stride].join("/");
-    const map = maps.get(key) ?? new LinearMap(options, describe);
-    maps.set(key, map);
-    return map;
-  }
-
-  private constructor({ slots, split, wrap = true }: MapOptions, describe: (put: Put) => void) {
-    const entries = new Map<number, number[]>();
-    const [realSums, imaginarySums, squares] = [0, 1, 2].map(() => new Float64Array(slots));
+  /** `describe` must add at least one term. */
+  constructor({ slots, split, wrap = true }: MapOptions, describe: (addTerm: AddTerm) => void) {
+    const diagonals = new Map<number, SparseDiagonal>();
+    const realSums = new Float64Array(slots);
+    const imaginarySums = new Float64Array(slots);
+    const squareSums = new Float64Array(slots);
+    const half = slots / 2;
     describe((slot, source, real = 1, imaginary = 0) => {
-      const half = slots >> 1;
       const offset = wrap ? ((source - slot + half) & (slots - 1)) - half : source - slot;
-      if (!entries.get(offset)?.push(slot, real, imaginary)) entries.set(offset, [slot, real, imaginary]);
+      const diagonal = diagonals.get(offset) ?? { slots: [], real: [], imaginary: [] };
+      diagonals.set(offset, diagonal);
+      diagonal.slots.push(slot);
+      diagonal.real.push(real);
+      diagonal.imaginary.push(imaginary);
       realSums[slot] += Math.abs(real);
       imaginarySums[slot] += Math.abs(imaginary);
-      squares[slot] += real * real + imaginary * imaginary;
+      squareSums[slot] += real * real + imaginary * imaginary;
     });
     this.slots = slots;
     this.split = split;
-    this.entries = entries;
-    this.offsets = [...entries.keys()].sort((a, b) => a - b);
+    this.diagonals = diagonals;
+    this.offsets = [...diagonals.keys()].sort((a, b) => a - b);
     this.plan = planTransform(this.offsets, split);
-    this.gain = Math.sqrt(realSums.reduce((most, x, i) => Math.max(most, x * x + imaginarySums[i] ** 2), 0));
-    this.power = squares.reduce((most, x) => Math.max(most, x), 0);
+    this.largestOutput = Math.sqrt(largestOf(realSums.map((real, slot) => real * real + imaginarySums[slot] ** 2)));
+    this.varianceGain = largestOf(squareSums);
   }
 
-  /** A hash of the map's contents. Maps with equal ids share an encoding, and so share its rounding errors. */
+  /** A hash of the map's contents. Maps with equal ids share their masks, and so share those masks' rounding errors. */
   get id(): string {
-    if (this.#id === undefined) {
-      const head = [this.slots, this.split?.babySteps ?? 0, this.split?.stride ?? 1];
-      const diagonals = this.offsets.map((offset) => this.entries.get(offset) as number[]);
-      const lengths = diagonals.map((triples) => triples.length);
-      const parts = [head, this.offsets, lengths, ...diagonals].map(
-        (part) => new Uint8Array(new Float64Array(part).buffer),
-      );
-      this.#id = Array.from(sha256(...parts), (byte) => byte.toString(16).padStart(2, "0")).join("");
-    }
+    this.#id ??= this.#hashContents();
     return this.#id;
   }
 
-  diagonal(offset: number): Vector {
-    const [real, imaginary] = [new Float64Array(this.slots), new Float64Array(this.slots)];
-    const triples = this.entries.get(offset) ?? [];
-    for (let i = 0; i < triples.length; i += 3) {
-      real[triples[i]] += triples[i + 1];
-      imaginary[triples[i]] += triples[i + 2];
+  /** One diagonal, with its zeros. */
+  denseDiagonal(offset: number): SlotVector {
+    const real = new Float64Array(this.slots);
+    const imaginary = new Float64Array(this.slots);
+    const sparse = this.diagonals.get(offset) as SparseDiagonal;
+    for (const [i, slot] of sparse.slots.entries()) {
+      real[slot] += sparse.real[i];
+      imaginary[slot] += sparse.imaginary[i];
     }
     return { real, imaginary };
   }
+
+  #hashContents(): string {
+    const head = [this.slots, this.split?.babySteps ?? 0, this.split?.stride ?? 1];
+    const terms = this.offsets.map((offset) => interleave(this.diagonals.get(offset) as SparseDiagonal));
+    const lengths = terms.map(({ length }) => length);
+    const parts = [new Float64Array(head), new Float64Array(this.offsets), new Float64Array(lengths), ...terms];
+    const digest = sha256(...parts.map(({ buffer }) => new Uint8Array(buffer)));
+    return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  }
+}
+
+function interleave({ slots, real, imaginary }: SparseDiagonal): Float64Array {
+  const numbers = new Float64Array(3 * slots.length);
+  for (let i = 0; i < slots.length; i++) {
+    numbers[3 * i] = slots[i];
+    numbers[3 * i + 1] = real[i];
+    numbers[3 * i + 2] = imaginary[i];
+  }
+  return numbers;
 }

@@ -1,12 +1,13 @@
 import type { Dimensions } from "@fame/math/internal";
-import type { LinearMap, Vector } from "./linear-map.ts";
+import type { Side } from "../matrix.ts";
+import type { LinearMap, SlotVector } from "./linear-map.ts";
 
 /** A vector of complex slots. Values 0 to `inputs - 1` are the program's inputs; each other is set once. */
 export type ValueId = number;
 
 /** Plaintext slots, made on demand. Their real and imaginary parts are at most 1 in size. */
 export interface Constant {
-  values(): Vector;
+  values(): SlotVector;
   /**
    * The name of its dither, and its index there. No two constants of an operation share both, and a constant has the
    * same ones in a block of a product as in the whole.
@@ -15,11 +16,11 @@ export interface Constant {
   readonly index: number;
 }
 
-/** Which of a product's two operands a mask belongs to. The executor tunes the result's scale through those masks. */
-export type Side = "left" | "right";
-
 export type Operation =
-  /** One output for each map, applied to the one input. Takes a level. */
+  /**
+   * One output for each map, applied to the one input. Takes a level. `side` says which operand of a product the masks
+   * belong to, since the planner sets the result's scale through the scales of those masks.
+   */
   | {
       readonly op: "transform";
       readonly maps: readonly LinearMap[];
@@ -39,7 +40,7 @@ export type Operation =
   | {
       readonly op: "multiplyPlain";
       readonly dimensions: Dimensions;
-      readonly factors: readonly (Constant | undefined)[];
+      readonly constants: readonly (Constant | undefined)[];
     }
   /** Times the imaginary unit, exactly and with no level. */
   | { readonly op: "multiplyByI" }
@@ -54,13 +55,16 @@ export type Operation =
 
 export type Instruction = Operation & { readonly inputs: readonly ValueId[]; readonly outputs: readonly ValueId[] };
 
+/** An instruction of one of these operations. */
+export type InstructionOf<Op extends Operation["op"]> = Extract<Instruction, { op: Op }>;
+
 /** Instructions that run in order. */
 export type Strand = readonly Instruction[];
 
 /** Strands that use none of each other's outputs, so they can run side by side. */
 export type Stage = readonly Strand[];
 
-/** An algorithm for one shape, as data: the interpreter, the analyses and the executor all read it. */
+/** An operation at one size, as data: the interpreter, the analyses, the executor and the accelerator all read it. */
 export interface Program {
   readonly slots: number;
   readonly inputs: number;
@@ -72,32 +76,36 @@ export function instructionsOf(program: Program): Instruction[] {
   return program.stages.flat(2);
 }
 
-/** Runs a program over any kind of value, given what each instruction does to that kind. Returns the outputs. */
+export function levelsTaken(instruction: Instruction): number {
+  if (instruction.op === "transform") return 1;
+  return instruction.op === "rescale" ? instruction.levels : 0;
+}
+
+/** The outputs of a program over any kind of value, given what each instruction does to that kind. */
 export function walk<T>(
   program: Program,
   inputs: readonly T[],
-  step: (instruction: Instruction, inputs: T[]) => readonly T[],
+  apply: (instruction: Instruction, inputs: T[]) => readonly T[],
 ): T[] {
   const values = [...inputs];
   for (const instruction of instructionsOf(program)) {
-    const results = step(
-      instruction,
-      instruction.inputs.map((id) => values[id]),
-    );
+    const operands = instruction.inputs.map((id) => values[id]);
+    const results = apply(instruction, operands);
     for (const [i, id] of instruction.outputs.entries()) values[id] = results[i];
   }
   return program.outputs.map((id) => values[id]);
 }
 
-/** The inputs of a `multiply` or `multiplyPlain`, by role. */
+/** The inputs of a `multiply` or `multiplyPlain`: its two grids, and the sums that it adds into. */
 export function gridsOf<T>(
-  { op, dimensions: [m, k, n] }: Extract<Operation, { dimensions: Dimensions }>,
+  { op, dimensions: [m, k, n] }: InstructionOf<"multiply" | "multiplyPlain">,
   inputs: readonly T[],
 ): { left: T[]; right: T[]; into: T[] | undefined } {
-  const end = m * k + (op === "multiply" ? k * n : 0);
+  const leftEnd = m * k;
+  const rightEnd = leftEnd + (op === "multiply" ? k * n : 0);
   return {
-    left: inputs.slice(0, m * k),
-    right: inputs.slice(m * k, end),
-    into: inputs.length > end ? inputs.slice(end) : undefined,
+    left: inputs.slice(0, leftEnd),
+    right: inputs.slice(leftEnd, rightEnd),
+    into: inputs.length > rightEnd ? inputs.slice(rightEnd) : undefined,
   };
 }

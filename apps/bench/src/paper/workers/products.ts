@@ -39,10 +39,10 @@ async function sampleSeconds(seconds: number, once: () => Promise<number>): Prom
 /** An executor that runs all of Algorithm 2 but its transforms. That rest starts one level above the result. */
 function executorWithoutTransforms(): Executor {
   let rest: Program | undefined;
-  return (program, setting, ...others) => {
+  return (program, context, ...others) => {
     rest ??= withoutTransforms(program);
-    const level = setting.level - (requirementsOf(program).depth - 1) * setting.step;
-    return execute(rest, { ...setting, level }, ...others);
+    const ckksLevel = context.ckksLevel - (requirementsOf(program).depth - 1) * context.primesPerLevel;
+    return execute(rest, { ...context, ckksLevel }, ...others);
   };
 }
 
@@ -60,10 +60,10 @@ export async function measureProducts(trial: Trial, repeatSeconds: number): Prom
   for (const hlt of trial.hlts) {
     let variant: Program | undefined;
     let depth = 0;
-    const executor: Executor = async (program, setting, ...others) => {
+    const executor: Executor = async (program, context, ...others) => {
       variant ??= withHlt(program, hlt);
-      const tiles = await execute(variant, setting, ...others);
-      depth = (setting.level - tiles[0].level) / setting.step;
+      const tiles = await execute(variant, context, ...others);
+      depth = (context.ckksLevel - tiles[0].level) / context.primesPerLevel;
       return tiles;
     };
     // The first product also expands the keys and encodes the masks.

@@ -1,6 +1,6 @@
 import { createParameters, encode, encrypt, generateEvaluationKeys, generateKeyPair, PAPER_SETS } from "@fame/ckks";
 import { expandedBytes, range } from "@fame/ckks/internal";
-import { Builder, execute, LinearMap, Pacer, type Program } from "@fame/hemm/internal";
+import { Builder, execute, LinearMap, type Program, Progress } from "@fame/hemm/internal";
 import { millisecondsOf, summarise, timed } from "../../statistics.ts";
 import type { Operation as ModelOperation, UnitCosts } from "../model.ts";
 import type { PaperSet } from "../published.ts";
@@ -47,8 +47,8 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
 
   const transform = (method: "plain" | "mo-hlt", offsets: readonly number[]): Operation => {
     // A mask that does not repeat takes whole limbs, as most of the algorithms' masks do.
-    const map = LinearMap.of(`unit ${offsets}`, { slots }, (put) => {
-      for (const offset of offsets) put(offset, 2 * offset);
+    const map = new LinearMap({ slots }, (addTerm) => {
+      for (const offset of offsets) addTerm(offset, 2 * offset);
     });
     return { op: "transform", maps: [map], method };
   };
@@ -57,14 +57,14 @@ export async function measureUnits(set: PaperSet, repeatSeconds: number): Promis
   const byDepth: Partial<Record<ModelOperation, number>>[] = [];
   const maskSeconds: number[] = [];
   for (const depth of maxLevel > FEW_LEVELS ? [1] : range(0, DEPTHS)) {
-    const setting = {
+    const context = {
       parameters,
-      step: 1,
-      level: maxLevel - depth,
+      primesPerLevel: 1,
+      ckksLevel: maxLevel - depth,
       scales: inputs.map(({ scale }) => scale.toNumber()),
     };
     const secondsOf = async (program: Program): Promise<number> => {
-      const milliseconds = await millisecondsOf(() => execute(program, setting, inputs, keys, new Pacer({}, 1)));
+      const milliseconds = await millisecondsOf(() => execute(program, context, inputs, keys, new Progress({}, 1)));
       return milliseconds / 1000;
     };
     /** The seconds for one operation, and what the first run took beyond that to encode its masks. */

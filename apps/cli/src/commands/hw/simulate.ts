@@ -1,7 +1,7 @@
 import { type Run, simulate } from "@fame/fame-hw";
 import { multiply, serialize } from "@fame/hemm";
 import type { Command } from "commander";
-import { CHAINED, defineBinary } from "../../operands.ts";
+import { defineBinary } from "../../operands.ts";
 import { addExamples } from "../../options.ts";
 import { progress } from "../../terminal/progress.ts";
 import { addHardwareFlags, addTimingFlags, countFromZero, cyclesText, type HardwareFlags, targetOf } from "./flags.ts";
@@ -15,7 +15,7 @@ export function defineSimulate(command: Command): void {
   let runs: readonly Run[] = [];
   defineBinary(command, {
     activity: "Simulating",
-    shapes: CHAINED,
+    name: "multiply",
     key: "required",
     async apply(left, right, key) {
       const flags = command.opts<HardwareFlags & { seed?: number }>();

@@ -1,0 +1,95 @@
+import { expandedBytes, fileBytes, type Outline } from "@fame/ckks/internal";
+import { totalMemory } from "@fame/math/internal";
+import { encodingFor, layoutOf } from "../encodings/index.ts";
+import { errorBoundOf, type MatrixMetadata, powerOfTwoAbove } from "../encrypted/metadata.ts";
+import { matrixOutline, metaOf } from "../files/header.ts";
+import type { KeyProfile } from "../keys/profile.ts";
+import type { Shape, Side, Size } from "../matrix.ts";
+import { freshMetadata } from "../planner/operations/fresh.ts";
+import { type PlannedMatrix, planInput, withMetadata } from "../planner/operations/planned-matrix.ts";
+import { planProduct } from "../planner/operations/product.ts";
+import { roleIfAny } from "../planner/operations/roles.ts";
+import { generalSwitchingKeys } from "../planner/parameters/switching-keys.ts";
+import { RUNTIME_BYTES } from "../resources.ts";
+import { peakMemory } from "../runtime/plan.ts";
+import { type KeySummary, summarizeKeys } from "./inspect.ts";
+import { chooseProfile, DEFAULT_SHAPE, type KeyOptions } from "./key-options.ts";
+
+/** What keys and one product would take, worked out with no key. */
+export interface Plan extends KeySummary {
+  /** The product that the sizes and errors are for. Default: 64 x 64 x 64. */
+  readonly shape: Shape;
+  readonly switchingKeys: number;
+  readonly fileBytes: Readonly<Record<"secretKey" | "publicKey" | "evalKey" | "left" | "right" | "result", number>>;
+  /** Modelled, for a process that loads the evaluation key and both operands and multiplies. */
+  readonly peakMemoryBytes: number;
+  /** Whether that is within this machine's memory. */
+  readonly fitsMemory: boolean;
+  /** The result's bound and error bound, for operands whose entries are at most 1 in size. Both scale with the operands. */
+  readonly bound: number;
+  readonly errorBound: number;
+  /** The error bound over the bound after all the `products`, each further one with a square matrix. */
+  readonly finalRelativeError: number;
+}
+
+function matrixFileBytes(metadata: MatrixMetadata): number {
+  const layout = layoutOf(metadata);
+  const outline = matrixOutline(metadata, layout.ciphertextCount(metadata), layout.slots);
+  return fileBytes(metadata.profile.parameters, outline, metaOf(metadata.profile, metadata));
+}
+
+/** A fresh operand whose entries are at most 1 in size. */
+function unitOperand(profile: KeyProfile, size: Size, side: Side): PlannedMatrix {
+  const metadata = freshMetadata(profile, { ...size, magnitude: 1, role: roleIfAny(profile, side) });
+  return planInput(`the ${side} operand`, metadata);
+}
+
+/** A product's result times one more fresh matrix, on whichever side the keys allow. If neither, the result itself. */
+function multiplyOnceMore(result: PlannedMatrix, [m, l, n]: Shape): PlannedMatrix {
+  const { profile } = result.metadata;
+  const { blocks, servesAs } = encodingFor(profile);
+  if (!profile.shape) {
+    // Errors do not depend on the outer sides past one block, so the chain is planned on one.
+    const unit = blocks?.unit ?? Number.POSITIVE_INFINITY;
+    const left = withMetadata(result, { rows: Math.min(m, unit), cols: n });
+    return planProduct(left, unitOperand(profile, { rows: n, cols: Math.min(n, unit) }, "right"));
+  }
+  if (l === n && servesAs?.("result", "left") !== false)
+    return planProduct(result, unitOperand(profile, { rows: l, cols: n }, "right"));
+  return l === m ? planProduct(unitOperand(profile, { rows: m, cols: l }, "left"), result) : result;
+}
+
+/** Refuses what cannot be reached, as `generateKeys` would. */
+export function plan(options: KeyOptions = {}): Plan {
+  const profile = chooseProfile(options);
+  const { parameters } = profile;
+  const shape = options.shape ?? DEFAULT_SHAPE;
+  const [m, l, n] = shape;
+  const left = unitOperand(profile, { rows: m, cols: l }, "left");
+  const right = unitOperand(profile, { rows: l, cols: n }, "right");
+  const first = planProduct(left, right);
+  let last = first;
+  for (let done = 1; done < profile.products; done++) last = multiplyOnceMore(last, shape);
+
+  const keys = generalSwitchingKeys(profile);
+  const keyFileBytes = (outline: Outline): number => fileBytes(parameters, outline, metaOf(profile));
+  const peakMemoryBytes = Math.round(RUNTIME_BYTES + peakMemory(first.node, expandedBytes(parameters, keys)));
+  return {
+    ...summarizeKeys(profile),
+    shape: [m, l, n],
+    switchingKeys: keys.length,
+    fileBytes: {
+      secretKey: keyFileBytes({ kind: "secret-key" }),
+      publicKey: keyFileBytes({ kind: "public-key" }),
+      evalKey: keyFileBytes({ kind: "evaluation-key", keys }),
+      left: matrixFileBytes(left.metadata),
+      right: matrixFileBytes(right.metadata),
+      result: matrixFileBytes(first.metadata),
+    },
+    peakMemoryBytes,
+    fitsMemory: peakMemoryBytes <= totalMemory(),
+    bound: powerOfTwoAbove(first.metadata.magnitude),
+    errorBound: errorBoundOf(first.metadata),
+    finalRelativeError: errorBoundOf(last.metadata) / powerOfTwoAbove(last.metadata.magnitude),
+  };
+}

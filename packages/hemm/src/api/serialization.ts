@@ -1,0 +1,126 @@
+import type { Ciphertext } from "@fame/ckks";
+import {
+  type Contents,
+  fileBytes,
+  joinChunks,
+  openFile,
+  outlineOf,
+  type Parser,
+  parseBytes,
+  parseStream,
+  writeContents,
+} from "@fame/ckks/internal";
+import { describeValue, FameError } from "@fame/math/internal";
+import { unwrapMatrix, wrapMatrix } from "../encrypted/encrypted-matrix.ts";
+import {
+  checkKind,
+  type Item,
+  type ItemByKind,
+  type ItemKind,
+  KINDS,
+  type Provenance,
+  profileOf,
+  wrongKind,
+} from "../encrypted/items.ts";
+import { metaOf } from "../files/header.ts";
+import { isKey, unwrapKey, wrapKey } from "../keys/keys.ts";
+import { checkOptions } from "../options.ts";
+import { metadataFromHeader, profileFromHeader } from "../planner/stored.ts";
+
+export interface ReadOptions<K extends ItemKind = ItemKind> {
+  /** The kind, or kinds, to accept. Any other is refused as soon as the header is read. Default: all. */
+  readonly kind?: K | readonly K[];
+  /** Accept parameters below 128-bit security. For experiments only. */
+  readonly allowInsecure?: boolean;
+}
+
+export const READ_OPTIONS: readonly string[] = ["kind", "allowInsecure"];
+
+/** What the command may ask of a read, beside the public options. */
+export interface ReadHooks {
+  /** Keeps a matrix's bytes as they are until it is computed on, for one that will mostly be written out again. */
+  readonly keepPacked?: boolean;
+  /** Called before the rest is read, which it may prevent by throwing. */
+  onHeader?(header: Omit<Provenance, "name">): void;
+}
+
+type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+function fileContentsOf(item: Item): { contents: Contents; meta: object } {
+  checkKind(item, "The item", ...KINDS);
+  if (isKey(item)) return { contents: unwrapKey(item).key, meta: metaOf(profileOf(item)) };
+  const { metadata, ciphertexts } = unwrapMatrix(item);
+  return { contents: ciphertexts, meta: metaOf(metadata.profile, metadata) };
+}
+
+/** The bytes of an item's file, a piece at a time. */
+export function serializeChunks(item: Item): Iterable<Uint8Array> {
+  const { contents, meta } = fileContentsOf(item);
+  return writeContents(contents, meta);
+}
+
+export function serialize(item: Item): Uint8Array {
+  return joinChunks(serializeChunks(item));
+}
+
+export function serializedBytes(item: Item): number {
+  const { contents, meta } = fileContentsOf(item);
+  return fileBytes(profileOf(item).parameters, outlineOf(contents), meta);
+}
+
+function acceptedKinds(options: ReadOptions): readonly ItemKind[] {
+  checkOptions(options, READ_OPTIONS);
+  const kinds = [options.kind ?? KINDS].flat();
+  const unknown = kinds.filter((kind) => !KINDS.includes(kind));
+  if (kinds.length > 0 && unknown.length === 0) return kinds;
+  const found = kinds.length > 0 ? describeValue(unknown[0]) : "an empty list";
+  throw new FameError("invalid-input", `The option kind takes ${KINDS.join(", ")}, not ${found}.`);
+}
+
+function* parseItem<K extends ItemKind>(options: ReadOptions<K>, hooks: ReadHooks = {}): Parser<ItemByKind[K]> {
+  const accepted = acceptedKinds(options);
+  const file = yield* openFile({ allowInsecure: options.allowInsecure });
+  const { kind, header, fingerprint, parameters } = file;
+  if (!accepted.includes(kind)) throw wrongKind("The file", accepted, kind);
+  if (!header.has("meta"))
+    throw new FameError("wrong-kind", "This is plain CKKS data, not a matrix or its key. Read it with @fame/ckks.");
+  const profile = profileFromHeader(parameters, header);
+  hooks.onHeader?.({ fingerprint, parameters });
+  if (kind !== "ciphertext") {
+    const key = (yield* file.contents()) as Exclude<Contents, readonly Ciphertext[]>;
+    return wrapKey(kind, profile, key) as ItemByKind[K];
+  }
+  const metadata = metadataFromHeader(profile, header);
+  const ciphertexts = (yield* file.contents(hooks.keepPacked)) as Ciphertext[];
+  return wrapMatrix({ metadata, ciphertexts }) as ItemByKind[K];
+}
+
+/** Reads a key or an encrypted matrix. Damaged, truncated or newer data is refused. */
+export function deserialize<K extends ItemKind = ItemKind>(
+  bytes: Uint8Array | ArrayBuffer,
+  options: ReadOptions<K> = {},
+): ItemByKind[K] {
+  return parseBytes(parseItem(options), bytes);
+}
+
+/** As `deserialize`, from a stream, holding one piece of the file at a time. */
+export async function deserializeChunks<K extends ItemKind = ItemKind>(
+  chunks: Chunks,
+  options: ReadOptions<K> = {},
+): Promise<ItemByKind[K]> {
+  if (ArrayBuffer.isView(chunks) || !(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
+    throw new FameError(
+      "invalid-input",
+      "Expected a stream or a list of Uint8Array chunks. For a whole file, use deserialize.",
+    );
+  }
+  return deserializeWithHooks(chunks, options, {});
+}
+
+export function deserializeWithHooks<K extends ItemKind = ItemKind>(
+  chunks: Chunks,
+  options: ReadOptions<K>,
+  hooks: ReadHooks,
+): Promise<ItemByKind[K]> {
+  return parseStream(parseItem(options, hooks), chunks);
+}

@@ -1,0 +1,72 @@
+import type { Role } from "../encrypted/metadata.ts";
+import type { KeyPurpose, TransformMethod } from "../keys/profile.ts";
+import type { Matrix, Origin, Region, Shape, Side, Size } from "../matrix.ts";
+import type { Program } from "../program/program.ts";
+import type { BlockRules } from "../runtime/blocks.ts";
+import type { Layout } from "./layout.ts";
+
+export interface ProductRequest {
+  readonly shape: Shape;
+  /** The product that this one is a block of, if it is one. A block has the very bits that it has there. */
+  readonly whole?: Shape;
+  /** How many polynomials may be live at once. The result's bits do not depend on it. Default: no limit. */
+  readonly workingPolynomials?: number;
+}
+
+export interface PlainProductRequest extends ProductRequest {
+  /** Its entries are at most 1 in size. */
+  readonly plain: Matrix;
+  readonly side: Side;
+  /** Where `plain` starts in the whole operand. Default: at its first entry. */
+  readonly origin?: Origin;
+}
+
+/** How an encoding's products are cut into blocks of their output. */
+export interface ProductBlocks extends BlockRules {
+  /** Which of a matrix's ciphertexts hold a region that starts at a multiple of the unit, in the region's own order. */
+  ciphertextsIn(matrix: Size, region: Region): number[];
+}
+
+/**
+ * A layout of matrices in slots, and the programs that compute on it. A program's inputs are the ciphertexts of its
+ * encrypted operands, in order, and its outputs those of the result. An operation that the encoding lacks is absent.
+ * Sums and entry-wise products treat each slot alone, so every encoding has them. What an operation costs in levels,
+ * keys, time, memory and noise is read from its program.
+ */
+export interface Encoding {
+  readonly slots: number;
+  /** The levels that `product` takes. */
+  readonly productDepth: number;
+  /** How many times the variance of a product's error may exceed that of the paper's general algorithm. Default: 1. */
+  readonly noiseGain?: number;
+  /** To place entries, pass the matrix's role. Slot and ciphertext counts are the same for every role. */
+  layout(role?: Role): Layout;
+  /** Present where each operand and the result has a layout of its own: whether one role can stand in for another. */
+  servesAs?(role: Role, wanted: Role): boolean;
+  /** Each term of the result must pass through one transform of each `side`, since those masks set its scale. */
+  product(request: ProductRequest): Program;
+  /** Depth 1. Its constants set the result's scale. */
+  plainProduct?(request: PlainProductRequest): Program;
+  /** From a matrix of this size to its transpose. Depth 1. */
+  transpose?(size: Size): Program;
+  /** From one row to a matrix of this size, whose rows are all that row. Depth 0. */
+  repeatRow?(size: Size): Program;
+  readonly blocks?: ProductBlocks;
+  /** Programs that together use every key that any of its programs will: the products, and the other operations. */
+  keyPrograms(): { readonly products: readonly Program[]; readonly others: readonly Program[] };
+}
+
+export type EncodingOptions = Pick<KeyPurpose, "shape" | "hlt">;
+
+/** What the `algorithm` option names: an encoding, and the options that it takes. */
+export interface Algorithm {
+  /** The levels that a fresh matrix has beyond those of its products. */
+  readonly spareLevels: number;
+  /** Whether a set of keys serves one shape only. Then `options.shape` is always there. */
+  readonly needsShape: boolean;
+  /** Present if it does not take every shape. */
+  readonly shapes?: { readonly description: string; accepts(shape: Shape): boolean };
+  /** The ways that its linear transforms can run. Empty if there is no choice. */
+  readonly hlts: readonly TransformMethod[];
+  encoding(options: EncodingOptions): Encoding;
+}

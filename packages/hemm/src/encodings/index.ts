@@ -1,0 +1,41 @@
+import type { MatrixMetadata } from "../encrypted/metadata.ts";
+import type { AlgorithmName, KeyPurpose } from "../keys/profile.ts";
+import type { Shape } from "../matrix.ts";
+import { memoize } from "../memoize.ts";
+import type { Algorithm, Encoding } from "./encoding.ts";
+import type { Layout } from "./layout.ts";
+import { packed } from "./packed/encoding.ts";
+import { BASELINES, general } from "./paper/encoding.ts";
+import { tiles } from "./tiles/encoding.ts";
+
+/** Files name their algorithm, so each name and its layout are fixed for good. */
+export const ALGORITHMS: Readonly<Record<AlgorithmName, Algorithm>> = {
+  tile: tiles,
+  general,
+  packed,
+  ...BASELINES,
+};
+
+export const DEFAULT_ALGORITHM: AlgorithmName = "tile";
+
+const createEncoding = memoize(16, (algorithm: AlgorithmName, shape: Shape | undefined, hlt: KeyPurpose["hlt"]) =>
+  ALGORITHMS[algorithm].encoding({ shape, hlt }),
+);
+
+/** The encoding that a set of keys gives its matrices. */
+export function encodingFor({ algorithm, shape, hlt }: Omit<KeyPurpose, "products">): Encoding {
+  return createEncoding(algorithm, shape, hlt);
+}
+
+/** The encoding that a matrix is in. */
+export function encodingOf(matrix: Pick<MatrixMetadata, "profile">): Encoding {
+  return encodingFor(matrix.profile);
+}
+
+export function layoutOf(matrix: Pick<MatrixMetadata, "profile" | "role">): Layout {
+  return encodingOf(matrix).layout(matrix.role);
+}
+
+export function ciphertextCountOf(matrix: Pick<MatrixMetadata, "profile" | "rows" | "cols">): number {
+  return layoutOf(matrix).ciphertextCount(matrix);
+}

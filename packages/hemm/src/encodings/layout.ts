@@ -1,0 +1,61 @@
+import type { Matrix, Size } from "../matrix.ts";
+
+/** Where a matrix's entries sit in the slots of its ciphertexts. */
+export interface Layout {
+  readonly slots: number;
+  /** Whether a matrix of this size can be laid out so. */
+  holds(size: Size): boolean;
+  ciphertextCount(size: Size): number;
+  /** The size with the padding that operations carry along. */
+  paddedSize(size: Size): Size;
+  /** Calls `visit` for each entry in one ciphertext, with its slot and its row-major index. */
+  forEachEntry(size: Size, ciphertext: number, visit: (slot: number, index: number) => void): void;
+  /**
+   * For each slot of one ciphertext, the largest size that its exact value can have, where entries are at most 1.
+   * Default: 1 for an entry, and 0 for padding.
+   */
+  slotLimits?(size: Size, ciphertext: number): Float64Array;
+}
+
+/** The fewest slots that a plaintext can have without repeating. */
+const FEWEST_SLOTS = 32;
+
+/** The slot count of the smallest plaintext that holds so many entries. */
+export function slotsFor(entries: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLOTS, entries)));
+}
+
+/** The slots of one ciphertext: the entries over `magnitude`, and zero elsewhere. */
+export function pack(layout: Layout, matrix: Matrix, ciphertext: number, magnitude = 1): Float64Array {
+  const slots = new Float64Array(layout.slots);
+  layout.forEachEntry(matrix, ciphertext, (slot, index) => {
+    slots[slot] = matrix.data[index] / magnitude;
+  });
+  return slots;
+}
+
+/** Writes the entries that one ciphertext's slots hold into `matrix`, times `magnitude`. */
+export function unpackInto(
+  matrix: Matrix,
+  layout: Layout,
+  ciphertext: number,
+  slots: Float64Array,
+  magnitude = 1,
+): void {
+  layout.forEachEntry(matrix, ciphertext, (slot, index) => {
+    matrix.data[index] = slots[slot] * magnitude;
+  });
+}
+
+/** The slots of one ciphertext: 1 where it has an entry, and `elsewhere` in the rest. */
+export function markEntries(layout: Layout, size: Size, ciphertext: number, elsewhere = 0): Float64Array {
+  const slots = new Float64Array(layout.slots).fill(elsewhere);
+  layout.forEachEntry(size, ciphertext, (slot) => {
+    slots[slot] = 1;
+  });
+  return slots;
+}
+
+export function slotLimitsOf(layout: Layout, size: Size, ciphertext: number): Float64Array {
+  return layout.slotLimits?.(size, ciphertext) ?? markEntries(layout, size, ciphertext);
+}

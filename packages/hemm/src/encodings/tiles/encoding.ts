@@ -1,0 +1,54 @@
+import type { Shape } from "../../matrix.ts";
+import { memoize } from "../../memoize.ts";
+import type { Algorithm, Encoding, ProductBlocks } from "../encoding.ts";
+import { SLOTS, TILE, tileLayout, tilesAcross, tilesIn } from "./layout.ts";
+import { plainTileProduct } from "./plain-product.ts";
+import { tileProduct } from "./product.ts";
+import { repeatTileRow, transposeTiles } from "./rearrange.ts";
+import { SPLITS } from "./split.ts";
+
+/** In products of two prepared tiles, by a worker's profile: reading and preparing a tile, and finishing and writing one. */
+const INPUT_COST = 22;
+const OUTPUT_COST = 8;
+
+const blocks: ProductBlocks = {
+  unit: TILE,
+  largestSide: 16 * TILE,
+  cost(shape) {
+    const [m, k, n] = shape.map(tilesAcross);
+    return k * (m + n) * INPUT_COST + m * n * (k + OUTPUT_COST);
+  },
+  ciphertextsIn: tilesIn,
+};
+
+const cachedProduct = memoize(16, (shape: Shape, whole?: Shape, workingPolynomials?: number) =>
+  tileProduct(shape, { whole, workingPolynomials }),
+);
+
+function keyPrograms(): ReturnType<Encoding["keyPrograms"]> {
+  const shape: Shape = [TILE, TILE, TILE];
+  const tile = { rows: TILE, cols: TILE, data: new Float64Array(SLOTS) };
+  return {
+    products: [
+      ...SPLITS.map((split) => tileProduct(shape, { split })),
+      plainTileProduct({ shape, plain: tile, side: "left" }),
+      plainTileProduct({ shape, plain: tile, side: "right" }),
+    ],
+    others: [transposeTiles(tile), repeatTileRow(tile)],
+  };
+}
+
+const encoding: Encoding = {
+  slots: SLOTS,
+  productDepth: 2,
+  layout: () => tileLayout,
+  product: ({ shape, whole, workingPolynomials }) => cachedProduct(shape, whole, workingPolynomials),
+  plainProduct: plainTileProduct,
+  transpose: transposeTiles,
+  repeatRow: repeatTileRow,
+  blocks,
+  keyPrograms,
+};
+
+/** The default: a grid of 64 x 64 tiles. One set of keys serves every shape, and the spare level pays for a transpose. */
+export const tiles: Algorithm = { spareLevels: 1, needsShape: false, hlts: [], encoding: () => encoding };

@@ -1,0 +1,60 @@
+import type { KeyProfile } from "../keys/profile.ts";
+import type { Size } from "../matrix.ts";
+
+/** Magnitudes stay this far inside float64's range, so that errors and scaled entries are normal numbers too. */
+export const SMALLEST_MAGNITUDE = 2 ** -960;
+export const LARGEST_MAGNITUDE = 2 ** 1020;
+
+/**
+ * An error bound is this many standard deviations. CKKS noise is a sum of products of two Gaussians, whose tail is at
+ * worst Laplace's, and that passes 20 deviations with probability 2^-40.
+ */
+export const DEVIATIONS_PER_BOUND = 20;
+
+/** What a matrix is laid out as, under an algorithm whose operands and result have different layouts. */
+export type Role = "left" | "right" | "result";
+
+export const ROLES: readonly Role[] = ["left", "right", "result"];
+
+/** Standard deviations of a matrix's error, over its magnitude. They cover the padding too. */
+export interface Errors {
+  /** Of any one entry. */
+  readonly deviation: number;
+  /** Of any weighted sum of entries whose squared weights add to 1. It equals `deviation` while they are independent. */
+  readonly spread: number;
+  /** As `spread`, for the imaginary parts. They should be zero, and a product mixes them into its result. */
+  readonly imaginary: number;
+}
+
+/** All that is public about an encrypted matrix. `rows` and `cols` are those of what its ciphertexts hold. */
+export interface MatrixMetadata extends Size {
+  readonly profile: KeyProfile;
+  /** Whether the matrix is the transpose of what its ciphertexts hold. */
+  readonly transposed: boolean;
+  readonly role?: Role;
+  /** The levels left. */
+  readonly level: number;
+  /** No entry is larger. The slots hold the entries over this, so every matrix is computed on alike. */
+  readonly magnitude: number;
+  /** The CKKS scale of those slots. */
+  readonly scale: number;
+  /** A bound on the spectral norm of what the slots hold. At least 1. */
+  readonly norm: number;
+  readonly errors: Errors;
+}
+
+/** The smallest power of two that is at least `x`. */
+export function powerOfTwoAbove(x: number): number {
+  const nearest = 2 ** Math.round(Math.log2(x));
+  return nearest >= x ? nearest : 2 * nearest;
+}
+
+/** The size of the matrix as its user sees it. */
+export function visibleSize({ rows, cols, transposed }: MatrixMetadata): Size {
+  return transposed ? { rows: cols, cols: rows } : { rows, cols };
+}
+
+/** How far any decrypted entry can be from the exact one. */
+export function errorBoundOf({ errors, magnitude }: MatrixMetadata): number {
+  return DEVIATIONS_PER_BOUND * errors.deviation * magnitude;
+}

@@ -1,0 +1,27 @@
+import { LRUCache } from "lru-cache";
+
+/**
+ * A pure function that remembers its last `capacity` results. The key is made from all the arguments, which must be
+ * plain data, so the function may depend on nothing else.
+ */
+export function memoize<A extends unknown[], T extends object>(
+  capacity: number,
+  compute: (...args: A) => T,
+): (...args: A) => T {
+  const results = new LRUCache<string, T>({ max: capacity });
+  return (...args) => {
+    const key = JSON.stringify(args);
+    const result = results.get(key) ?? compute(...args);
+    results.set(key, result);
+    return result;
+  };
+}
+
+/** A function that computes its result on the first call, and keeps it. */
+export function once<T extends object>(compute: () => T): () => T {
+  let result: T | undefined;
+  return () => {
+    result ??= compute();
+    return result;
+  };
+}

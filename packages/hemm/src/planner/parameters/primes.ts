@@ -1,0 +1,67 @@
+import { type ParameterLiteral, securityLimit } from "@fame/ckks";
+import { range } from "@fame/ckks/internal";
+import { FAST_PRIME_BITS, FameError, findNttPrimes } from "@fame/math/internal";
+import { sumOf } from "../../collections.ts";
+
+/** The rings and the scales are never smaller than these. */
+export const SMALLEST_LOG_N = 13;
+export const SMALLEST_SCALE_BITS = 28;
+/** Room above the scale, for sums: the first if the ring allows, and at least the second. */
+const ROOMY_HEADROOM_BITS = 8;
+export const LEAST_HEADROOM_BITS = 4;
+/** P is this much larger than a digit, so that a key switch adds less noise than its rounding does. */
+const SPECIAL_MARGIN_BITS = 3;
+/** Two digits are quickest. More shrink P, and past six the keys are larger than in the next ring. */
+const DIGIT_CHOICES = [2, 3, 4, 5, 6];
+
+/** The sizes of the primes for some levels at some scale. */
+export interface ModulusChain {
+  readonly literal: ParameterLiteral;
+  readonly primesPerLevel: number;
+}
+
+/** The sizes of as few primes as hold `bits`, all alike. */
+function primeSizesFor(bits: number): number[] {
+  const count = Math.ceil(bits / FAST_PRIME_BITS);
+  return new Array<number>(count).fill(Math.ceil(bits / count));
+}
+
+function largestDigitBits(q: readonly number[], digits: number): number {
+  const startOf = (digit: number): number => Math.ceil((digit * q.length) / digits);
+  return Math.max(...range(0, digits).map((digit) => sumOf(q.slice(startOf(digit), startOf(digit + 1)))));
+}
+
+/** The chain with the most headroom, and then the fewest digits, that is secure in a ring. */
+function secureChain(logN: number, levels: number, scaleBits: number): ModulusChain | undefined {
+  const levelPrimes = primeSizesFor(scaleBits);
+  const logScale = sumOf(levelPrimes);
+  const fitsOnePrime = logScale + LEAST_HEADROOM_BITS <= FAST_PRIME_BITS;
+  for (const headroom of [ROOMY_HEADROOM_BITS, LEAST_HEADROOM_BITS]) {
+    const baseBits = fitsOnePrime ? Math.min(FAST_PRIME_BITS, logScale + headroom) : logScale + headroom;
+    const q = [...primeSizesFor(baseBits), ...range(0, levels).flatMap(() => levelPrimes)];
+    for (const digits of DIGIT_CHOICES.filter((count) => count <= q.length)) {
+      const p = primeSizesFor(largestDigitBits(q, digits) + SPECIAL_MARGIN_BITS);
+      if (sumOf(q) + sumOf(p) > securityLimit(logN)) continue;
+      return { literal: { logN, q, p, digits, logScale }, primesPerLevel: levelPrimes.length };
+    }
+  }
+  return undefined;
+}
+
+/** Small primes are scarce in a large ring, and a long chain can want more of one size than there are. */
+function primesExist({ logN, q, p }: ParameterLiteral): boolean {
+  try {
+    findNttPrimes(logN, [...q, ...p] as number[]);
+    return true;
+  } catch (error) {
+    if (error instanceof FameError) return false;
+    throw error;
+  }
+}
+
+/** The smallest secure chain in a ring with so many levels, and a scale of at least `scaleBits`, if there is one. */
+export function findChain(logN: number, levels: number, scaleBits: number): ModulusChain | undefined {
+  const chain = secureChain(logN, levels, Math.max(SMALLEST_SCALE_BITS, scaleBits));
+  if (!chain || primesExist(chain.literal)) return chain;
+  return findChain(logN, levels, Math.max(SMALLEST_SCALE_BITS, scaleBits) + 1);
+}

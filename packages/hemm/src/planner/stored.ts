@@ -1,0 +1,39 @@
+import type { Parameters } from "@fame/ckks";
+import { damaged, type Fields } from "@fame/ckks/internal";
+import { ALGORITHMS, encodingFor, encodingOf, layoutOf } from "../encodings/index.ts";
+import type { MatrixMetadata } from "../encrypted/metadata.ts";
+import { matrixOutline, readMatrixMetadata, readStoredProfile } from "../files/header.ts";
+import { type AlgorithmName, type KeyProfile, toCkksLevel } from "../keys/profile.ts";
+import { MAX_ENTRIES } from "../matrix.ts";
+import { withErrorFloor } from "./errors/propagation.ts";
+import { levelsFor } from "./parameters/choose.ts";
+
+// What a file's header says, once it is checked against the encoding that it names.
+
+export function profileFromHeader(parameters: Parameters, header: Fields): KeyProfile {
+  const stored = readStoredProfile(header.object("meta"), Object.keys(ALGORITHMS) as AlgorithmName[]);
+  const { needsShape, shapes, hlts } = ALGORITHMS[stored.algorithm];
+  const shape = needsShape ? stored.shape : undefined;
+  if (needsShape && (!shape || shapes?.accepts(shape) === false)) throw damaged("its algorithm lacks its shape");
+  if (stored.hlt && !hlts.includes(stored.hlt)) throw damaged("its algorithm lacks its HLT");
+  const purpose = { ...stored, shape };
+  const profile = { ...purpose, ...levelsFor(purpose), parameters };
+  if (toCkksLevel(profile, 0) < 0 || encodingFor(profile).slots > parameters.slots)
+    throw damaged("its parameters are too small for its keys");
+  return profile;
+}
+
+/** It also checks that the file's ciphertexts are the ones that such a matrix has. */
+export function metadataFromHeader(profile: KeyProfile, header: Fields): MatrixMetadata {
+  const metadata = readMatrixMetadata(header, profile);
+  if (Boolean(metadata.role) !== Boolean(encodingOf(metadata).servesAs))
+    throw damaged(`the header's "role" is not valid`);
+  const layout = layoutOf(metadata);
+  if (metadata.rows * metadata.cols > MAX_ENTRIES || !layout.holds(metadata))
+    throw damaged("its matrix is impossibly large");
+  const expected = matrixOutline(metadata, layout.ciphertextCount(metadata), layout.slots);
+  for (const [name, value] of Object.entries(expected)) {
+    if (name !== "scale") header.oneOf(name, [value]);
+  }
+  return withErrorFloor(metadata);
+}

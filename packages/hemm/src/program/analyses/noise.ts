@@ -1,0 +1,180 @@
+import { noiseModel, range } from "@fame/ckks/internal";
+import { largestOf } from "../../collections.ts";
+import { type ProgramContext, plaintextScale, rescaleDivisor } from "../context.ts";
+import type { LinearMap } from "../linear-map.ts";
+import { gridsOf, type Instruction, type InstructionOf, type Program, walk } from "../program.ts";
+import { cachedAnalysis } from "./cache.ts";
+import { MaskErrors } from "./mask-errors.ts";
+import type { LevelAndScale } from "./scale.ts";
+
+/** The error that a program itself adds to any slot of its outputs, and the scale that it is measured at. */
+export interface NoiseEstimate {
+  readonly scale: number;
+  readonly realVariance: number;
+  readonly imaginaryVariance: number;
+  /** The part of `realVariance` that comes from masks, which is the same in every ciphertext that they serve. */
+  readonly maskVariance: number;
+}
+
+/** What holds for every slot of one value. Here the variances leave out the masks' errors. */
+interface NoisyValue extends LevelAndScale {
+  /** No slot is larger. */
+  readonly size: number;
+  readonly realVariance: number;
+  readonly imaginaryVariance: number;
+  readonly maskErrors: MaskErrors;
+  /** Whether a ModDown is pending. */
+  readonly isRaised?: boolean;
+  /** Whether the imaginary parts were cleared after the last mask. */
+  readonly isReal?: boolean;
+}
+
+const varianceOf = (value: NoisyValue): number => Math.max(value.realVariance, value.imaginaryVariance);
+
+/** A value whose real and imaginary parts are equally noisy. */
+function noisyValue(at: LevelAndScale, size: number, variance: number, maskErrors = MaskErrors.NONE): NoisyValue {
+  const { ckksLevel, scale } = at;
+  return { ckksLevel, scale, size, realVariance: variance, imaginaryVariance: variance, maskErrors };
+}
+
+/** The value with more noise, whose variance is given before dividing by the scale squared. */
+function addNoise(value: NoisyValue, variance: number, isRaised = false): NoisyValue {
+  return {
+    ...value,
+    realVariance: value.realVariance + variance / value.scale ** 2,
+    imaginaryVariance: value.imaginaryVariance + variance / value.scale ** 2,
+    isRaised,
+  };
+}
+
+/** What each instruction does to the noise. */
+class NoiseRules {
+  readonly #context: ProgramContext;
+  readonly #slots: number;
+  readonly #model: ReturnType<typeof noiseModel>;
+
+  constructor(context: ProgramContext, slots: number) {
+    this.#context = context;
+    this.#slots = slots;
+    this.#model = noiseModel(context.parameters, slots);
+  }
+
+  apply(instruction: Instruction, values: NoisyValue[]): NoisyValue[] {
+    const [a, b] = values;
+    switch (instruction.op) {
+      case "transform":
+        return instruction.maps.map((map) => this.#transform(a, map, instruction));
+      case "rotate":
+        return instruction.steps.map((step) => this.#modDown(this.#rotate(a, step)));
+      case "shift":
+        return [this.#rotate(a, instruction.step)];
+      case "relinearize":
+        return [this.#switchKey(a)];
+      case "multiply":
+      case "multiplyPlain":
+        return this.#multiplyGrids(instruction, values);
+      case "multiplyByI":
+        return [{ ...a, realVariance: a.imaginaryVariance, imaginaryVariance: a.realVariance, isReal: false }];
+      case "multiplyInteger": {
+        const factor = Math.abs(Number(instruction.factor));
+        const maskErrors = new MaskErrors().add(a.maskErrors, factor);
+        return [{ ...noisyValue(a, a.size * factor, varianceOf(a) * factor ** 2, maskErrors), isRaised: a.isRaised }];
+      }
+      case "add": {
+        const at = { ckksLevel: Math.min(a.ckksLevel, b.ckksLevel), scale: a.scale };
+        const size = instruction.disjoint ? Math.max(a.size, b.size) : a.size + b.size;
+        const maskErrors = new MaskErrors().add(a.maskErrors, 1).add(b.maskErrors, 1);
+        const sum = noisyValue(at, size, varianceOf(a) + varianceOf(b), maskErrors);
+        return [{ ...sum, isRaised: a.isRaised || b.isRaised }];
+      }
+      case "realPart":
+        return [this.#switchKey({ ...a, scale: 2 * a.scale, imaginaryVariance: 0, isReal: true })];
+      case "rescale":
+        return [instruction.levels > 0 ? this.#rescale(a) : this.#modDown(a)];
+    }
+  }
+
+  /** A raised value needs a ModDown before it can be decomposed. The result is raised. */
+  #switchKey(value: NoisyValue): NoisyValue {
+    const modDown = value.isRaised ? this.#model.rounding : 0;
+    return addNoise(value, this.#model.keySwitch(value.ckksLevel) + modDown, true);
+  }
+
+  #rotate(value: NoisyValue, step: number): NoisyValue {
+    return { ...this.#switchKey(value), maskErrors: value.maskErrors.rotated(step, this.#slots) };
+  }
+
+  #modDown(value: NoisyValue): NoisyValue {
+    return addNoise(value, value.isRaised ? this.#model.rounding : 0);
+  }
+
+  /** A pending ModDown is merged with it, so there is one rounding either way. */
+  #rescale(value: NoisyValue): NoisyValue {
+    const ckksLevel = value.ckksLevel - this.#context.primesPerLevel;
+    const scale = value.scale / rescaleDivisor(this.#context, value.ckksLevel);
+    return addNoise({ ...value, ckksLevel, scale }, this.#model.rounding);
+  }
+
+  #transform(input: NoisyValue, map: LinearMap, { method, side }: InstructionOf<"transform">): NoisyValue {
+    const { rounding, encoding } = this.#model;
+    const { ckksLevel } = input;
+    const keySwitch = this.#model.keySwitch(ckksLevel);
+    const maskScale = plaintextScale(this.#context, ckksLevel, side);
+    const babyStep = addNoise(input, keySwitch + (method === "plain" ? rounding : 0));
+    const variance = map.varianceGain * (varianceOf(babyStep) + input.maskErrors.variance);
+    const maskErrors = MaskErrors.of(map, (Math.sqrt(map.offsets.length * encoding) * input.size) / maskScale);
+    const at = { ckksLevel, scale: input.scale * maskScale };
+    const sum = noisyValue(at, input.size * map.largestOutput, variance, maskErrors);
+    return this.#rescale(addNoise(sum, map.plan.giantRotations * (keySwitch + rounding)));
+  }
+
+  /** Every constant has a dither of its own, so its error counts as independent noise. */
+  #constant(ckksLevel: number): NoisyValue {
+    const scale = plaintextScale(this.#context, ckksLevel, "constant");
+    return noisyValue({ ckksLevel, scale }, Math.SQRT2, this.#model.encoding / scale ** 2);
+  }
+
+  #multiplyGrids(instruction: InstructionOf<"multiply" | "multiplyPlain">, values: NoisyValue[]): NoisyValue[] {
+    const [m, inner, n] = instruction.dimensions;
+    const { left, right, into } = gridsOf(instruction, values);
+    const firstRight = right[0] ?? this.#constant(left[0].ckksLevel);
+    const rightGrid = instruction.op === "multiply" ? right : instruction.constants.map((each) => each && firstRight);
+    const at = {
+      ckksLevel: Math.min(left[0].ckksLevel, firstRight.ckksLevel),
+      scale: left[0].scale * firstRight.scale,
+    };
+    return range(0, m * n).map((output) => {
+      const start = into?.[output] ?? noisyValue(at, 0, 0);
+      const maskErrors = new MaskErrors().add(start.maskErrors, 1);
+      let size = start.size;
+      let variance = varianceOf(start);
+      for (let k = 0; k < inner; k++) {
+        const x = left[Math.floor(output / n) * inner + k];
+        const y = rightGrid[k * n + (output % n)];
+        if (!y) continue;
+        size += x.size * y.size;
+        variance += x.size ** 2 * varianceOf(y) + y.size ** 2 * varianceOf(x);
+        variance += 2 * (varianceOf(x) + x.maskErrors.variance) * (varianceOf(y) + y.maskErrors.variance);
+        maskErrors.add(x.maskErrors, y.size).add(y.maskErrors, x.size);
+      }
+      return noisyValue(at, size, variance, maskErrors);
+    });
+  }
+}
+
+/**
+ * The noise in the worst of a program's outputs, for exact real inputs of size at most 1. Errors from different
+ * instructions are independent, except those of a mask that is used more than once.
+ */
+export const estimateNoise = cachedAnalysis((program: Program, context: ProgramContext): NoiseEstimate => {
+  const rules = new NoiseRules(context, program.slots);
+  const inputs = context.scales.map((scale) => noisyValue({ ckksLevel: context.ckksLevel, scale }, 1, 0));
+  const outputs = walk(program, inputs, (instruction, values) => rules.apply(instruction, values));
+  const worst = (measure: (output: NoisyValue) => number): number => largestOf(outputs.map(measure));
+  return {
+    scale: outputs[0].scale,
+    realVariance: worst((output) => output.realVariance + output.maskErrors.variance),
+    imaginaryVariance: worst((output) => output.imaginaryVariance + (output.isReal ? 0 : output.maskErrors.variance)),
+    maskVariance: worst((output) => output.maskErrors.variance),
+  };
+});

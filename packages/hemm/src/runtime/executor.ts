@@ -1,0 +1,233 @@
+import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
+import { moHlt, type Target, toScale, type Value, Workspace } from "@fame/ckks/internal";
+import { Store } from "@fame/math/internal";
+import { lifetimesOf } from "../program/analyses/lifetimes.ts";
+import { requirementsOf } from "../program/analyses/requirements.ts";
+import { workOf } from "../program/analyses/work.ts";
+import { type PlaintextRole, type ProgramContext, plaintextScale } from "../program/context.ts";
+import {
+  type Instruction,
+  levelsTaken,
+  type Program,
+  type Stage,
+  type Strand,
+  type ValueId,
+} from "../program/program.ts";
+import { type InstructionResources, recordInstruction } from "./instructions.ts";
+import { ConstantEncoder, encodeMasks } from "./plaintexts.ts";
+import type { Progress } from "./progress.ts";
+import { awaitBatch, copyCiphertexts, noteRun, replay, type StartedBatch } from "./replay.ts";
+
+/** A batch holds this many strands for each thread: enough to even out their lengths, few enough to record quickly. */
+const STRANDS_PER_THREAD = 4;
+
+/**
+ * Gives the outputs of a program under encryption. The inputs are read at the context's level and scales, and are not
+ * changed. `keys` may be absent where the program needs none.
+ */
+export type Executor = (
+  program: Program,
+  context: ProgramContext,
+  inputs: readonly Ciphertext[],
+  keys: EvaluationKeys | undefined,
+  progress: Progress,
+) => Promise<Ciphertext[]>;
+
+interface RunArguments {
+  readonly workspace: Workspace;
+  readonly program: Program;
+  readonly context: ProgramContext;
+  readonly keys: EvaluationKeys;
+  readonly progress: Progress;
+}
+
+/** One run of a program under encryption. */
+class Execution {
+  readonly #run: RunArguments;
+  readonly #values: (Value | undefined)[];
+  /** Of each value. They are known ahead of the values, for encoding. */
+  readonly #ckksLevels: number[];
+  readonly #outputs: Map<ValueId, Ciphertext | undefined>;
+  #outputStore: Store | undefined;
+  /** The batch that the other threads run while this one records the next. */
+  #runningBatch: StartedBatch | undefined;
+  /** If present, every batch is added to it. */
+  readonly #keptBatches: StartedBatch[] | undefined;
+
+  constructor(run: RunArguments, inputs: readonly Ciphertext[], keptBatches?: StartedBatch[]) {
+    const { workspace, program, context } = run;
+    this.#run = run;
+    this.#keptBatches = keptBatches;
+    this.#values = inputs.map((input, i) => ({
+      ...workspace.share(input, context.ckksLevel),
+      scale: toScale(context.scales[i]),
+    }));
+    this.#ckksLevels = inputs.map(() => context.ckksLevel);
+    this.#outputs = new Map(program.outputs.map((id) => [id, undefined]));
+  }
+
+  async outputs(): Promise<Ciphertext[]> {
+    const { program } = this.#run;
+    try {
+      await this.#expandKeys();
+      for (const stage of program.stages) await this.#runStage(stage);
+      await this.#awaitRunningBatch();
+      return program.outputs.map((id) => this.#outputs.get(id) as Ciphertext);
+    } finally {
+      this.#runningBatch?.running.abandon();
+    }
+  }
+
+  /** Finds a missing key before any work, and spreads the expansion of seeds over turns of the event loop. */
+  async #expandKeys(): Promise<void> {
+    const { program, context, keys, progress } = this.#run;
+    for (const [name, depth] of requirementsOf(program).keys) {
+      const ckksLevel = context.ckksLevel - depth * context.primesPerLevel;
+      const key = typeof name === "number" ? keys.rotation(name, ckksLevel) : keys[name](ckksLevel);
+      if (key.isExpanded) continue;
+      key.expand();
+      await progress.advance();
+    }
+  }
+
+  async #runStage(stage: Stage): Promise<void> {
+    const { threads } = this.#run.workspace.batch.backend;
+    let next = 0;
+    while (next < stage.length) {
+      // The other threads have nothing to do until the first batch is recorded, so that one is short.
+      const othersAreIdle = threads > 1 && !this.#runningBatch;
+      const count = threads * (othersAreIdle ? 1 : STRANDS_PER_THREAD);
+      await this.#startBatch(stage.slice(next, next + count));
+      next += count;
+    }
+    this.#releaseDeadValues(stage);
+  }
+
+  /** Records some strands as one batch, with a stream for each thread, and starts it once the one before has ended. */
+  async #startBatch(strands: readonly Strand[]): Promise<void> {
+    const { workspace } = this.#run;
+    const constantEncoder = new ConstantEncoder(workspace);
+    const resources = await this.#encodePlaintexts(strands, constantEncoder);
+    const { threads } = workspace.batch.backend;
+    for (let stream = 0; stream < Math.min(threads, strands.length); stream++) {
+      const ownStrands = strands.filter((_, i) => i % threads === stream);
+      this.#recordStrands(ownStrands, resources);
+      workspace.endStream();
+    }
+    constantEncoder.release();
+    workspace.pool.endBatch();
+    await this.#awaitRunningBatch();
+    this.#runningBatch = { running: workspace.batch.start(), work: workOf(strands) };
+    this.#keptBatches?.push(this.#runningBatch);
+  }
+
+  async #encodePlaintexts(strands: readonly Strand[], encoder: ConstantEncoder): Promise<InstructionResources> {
+    const { context, keys, progress } = this.#run;
+    const transforms = new Map<Instruction, LinearTransform[]>();
+    const constants = new Map<Instruction, (Plaintext | undefined)[]>();
+    for (const instruction of strands.flat()) {
+      const ckksLevel = instruction.inputs.reduce(
+        (least, id) => Math.min(least, this.#ckksLevels[id]),
+        context.ckksLevel,
+      );
+      const outputLevel = ckksLevel - context.primesPerLevel * levelsTaken(instruction);
+      for (const id of instruction.outputs) this.#ckksLevels[id] = outputLevel;
+      if (instruction.op === "transform") {
+        const target = this.#plaintextTarget(ckksLevel, instruction.side);
+        const encoded: LinearTransform[] = [];
+        for (const map of instruction.maps) encoded.push(await encodeMasks(keys, map, target, progress));
+        transforms.set(instruction, encoded);
+      } else if (instruction.op === "multiplyPlain") {
+        // Encoding writes to pooled limbs at once, and the running batch may still be reading them.
+        await this.#awaitRunningBatch();
+        const target = this.#plaintextTarget(ckksLevel, "constant");
+        constants.set(instruction, await encoder.encode(instruction.constants, target, progress));
+      }
+    }
+    return { keys, primesPerLevel: context.primesPerLevel, transforms, constants };
+  }
+
+  #plaintextTarget(ckksLevel: number, role: PlaintextRole | undefined): Target {
+    const { program, context } = this.#run;
+    return { level: ckksLevel, scale: toScale(plaintextScale(context, ckksLevel, role)), slots: program.slots };
+  }
+
+  async #awaitRunningBatch(): Promise<void> {
+    if (this.#runningBatch) await awaitBatch(this.#runningBatch, this.#run.progress);
+    this.#runningBatch = undefined;
+  }
+
+  #recordStrands(strands: readonly Strand[], resources: InstructionResources): void {
+    const recordedEarly = new Map<Instruction, readonly Value[]>();
+    for (const strand of strands) {
+      if (!recordedEarly.has(strand[0])) this.#recordSharedTransforms(strand, strands, resources, recordedEarly);
+      for (const instruction of strand) {
+        const results =
+          recordedEarly.get(instruction) ??
+          recordInstruction(this.#run.workspace, instruction, this.#inputsOf(instruction), resources);
+        for (const [i, value] of results.entries()) this.#setValue(instruction.outputs[i], value);
+        this.#releaseDeadValues(instruction);
+      }
+    }
+  }
+
+  /**
+   * If a strand opens with MO-HLT, records it together with that of every strand that opens with the same masks, as
+   * those of one operand do. The masks and keys are then read once for all of them.
+   */
+  #recordSharedTransforms(
+    strand: Strand,
+    strands: readonly Strand[],
+    resources: InstructionResources,
+    results: Map<Instruction, readonly Value[]>,
+  ): void {
+    const openingOf = ([first]: Strand): readonly LinearTransform[] =>
+      (first.op === "transform" && first.method === "mo-hlt" && resources.transforms.get(first)) || [];
+    const transforms = openingOf(strand);
+    if (transforms.length === 0) return;
+    const opensAlike = (other: Strand): boolean =>
+      openingOf(other).length === transforms.length && openingOf(other).every((each, i) => each === transforms[i]);
+    const instructions = strands.filter(opensAlike).map(([first]) => first);
+    const inputs = instructions.flatMap((instruction) => this.#inputsOf(instruction));
+    const outputs = moHlt(this.#run.workspace, resources.keys, inputs, transforms, resources.primesPerLevel);
+    for (const [i, instruction] of instructions.entries()) results.set(instruction, outputs[i]);
+  }
+
+  #inputsOf({ inputs }: Instruction): Value[] {
+    return inputs.map((id) => this.#values[id] as Value);
+  }
+
+  /** An output is copied out of the pool as soon as it is made. */
+  #setValue(id: ValueId, value: Value): void {
+    const { workspace, program, context } = this.#run;
+    this.#values[id] = value;
+    if (!this.#outputs.has(id)) return;
+    this.#outputStore ??= new Store(this.#outputs.size * 2 * (value.level + 1), context.parameters.n);
+    this.#outputs.set(id, workspace.keep(value, program.slots, this.#outputStore));
+  }
+
+  #releaseDeadValues(after: Instruction | Stage): void {
+    for (const id of lifetimesOf(this.#run.program).get(after) ?? []) {
+      this.#run.workspace.release(this.#values[id] as Value);
+      this.#values[id] = undefined;
+    }
+  }
+}
+
+/** The CPU's executor. */
+export const execute: Executor = async (program, context, inputs, keys, progress) => {
+  const workspace = new Workspace(inputs[0]);
+  const run = { workspace, program, context, keys: keys as EvaluationKeys, progress };
+  try {
+    const repeated = keys && noteRun(keys, program, context, workspace.pool);
+    if (!repeated) return await new Execution(run, inputs).outputs();
+    if (repeated.recording) return await replay(repeated.recording, inputs, progress);
+    const fixedInputs = copyCiphertexts(inputs, context.ckksLevel);
+    const batches: StartedBatch[] = [];
+    const outputs = await new Execution(run, fixedInputs, batches).outputs();
+    repeated.recording = { inputs: fixedInputs, batches, outputs };
+    return copyCiphertexts(outputs);
+  } finally {
+    workspace.close();
+  }
+};

@@ -1,0 +1,43 @@
+import type { Ciphertext, EvaluationKeys } from "@fame/ckks";
+import { Dither, Encoder } from "@fame/ckks/internal";
+import { Batch, Store } from "@fame/math/internal";
+import { type Executor, execute } from "./executor.ts";
+import { type PlaintextNode, type PlanNode, schedule } from "./plan.ts";
+import type { Progress } from "./progress.ts";
+
+async function encodePlaintexts(node: PlaintextNode, progress: Progress): Promise<Ciphertext[]> {
+  const { parameters, target } = node;
+  const batch = new Batch(parameters.ring);
+  const store = new Store();
+  const dither = new Dither("term");
+  const ciphertexts: Ciphertext[] = [];
+  for (let index = 0; index < node.count; index++) {
+    const encoder = new Encoder(parameters, batch, target, store);
+    const { limbs } = encoder.whole({ real: node.slotsOf(index) }, { dither, index });
+    ciphertexts.push({ parameters, fingerprint: "", ...target, parts: [limbs] });
+    await batch.runInSlices();
+    await progress.advance();
+  }
+  return ciphertexts;
+}
+
+/** The root's ciphertexts. `keys` may be absent where the plan needs none. */
+export async function runPlan(
+  root: PlanNode,
+  keys: EvaluationKeys | undefined,
+  progress: Progress,
+  executor: Executor = execute,
+): Promise<readonly Ciphertext[]> {
+  const results = new Map<PlanNode, readonly Ciphertext[]>();
+  const resultOf = (node: PlanNode): readonly Ciphertext[] => results.get(node) as readonly Ciphertext[];
+  const runNode = async (node: PlanNode): Promise<readonly Ciphertext[]> => {
+    if (node.kind === "input") return node.ciphertexts;
+    if (node.kind === "plaintext") return encodePlaintexts(node, progress);
+    return executor(node.program(), node.context, node.operands.flatMap(resultOf), keys, progress);
+  };
+  for (const { node, lastReaderOf } of schedule(root)) {
+    results.set(node, await runNode(node));
+    for (const operand of lastReaderOf) results.delete(operand);
+  }
+  return resultOf(root);
+}
