@@ -1,8 +1,8 @@
 import { CommanderError } from "commander";
 import { refusePastedKeys } from "./pasted-keys.ts";
 import { createProgram } from "./program.ts";
-import { exitOnSignals } from "./signals.ts";
-import { reportFailure } from "./terminal/failure.ts";
+import { reportFailure } from "./report-failure.ts";
+import { exitOnSignals } from "./run/signals.ts";
 import { clearProgress } from "./terminal/progress.ts";
 
 exitOnSignals();

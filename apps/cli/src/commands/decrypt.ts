@@ -10,12 +10,12 @@ import {
   roundingUnit,
 } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
-import { type Outcome, type Run, setAction } from "../action.ts";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { about, inputName, readItem } from "../files/input.ts";
 import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
 import { outputOfPath } from "../files/output-format.ts";
-import { addExamples } from "../options.ts";
+import { addExamples } from "../flags/options.ts";
+import { type Outcome, type Run, setAction } from "../run/action.ts";
 import { progress } from "../terminal/progress.ts";
 import { boundText, numberText, sizeText } from "../terminal/text.ts";
 

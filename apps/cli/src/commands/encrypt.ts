@@ -1,10 +1,10 @@
 import { encrypt } from "@fame/hemm";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
-import { setAction } from "../action.ts";
 import { about, readItem, readPlaintext } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
-import { addExamples, addOutputFlag, addReadFlags, positiveNumber } from "../options.ts";
+import { addExamples, addOutputFlag, addReadFlags, positiveNumber } from "../flags/options.ts";
+import { setAction } from "../run/action.ts";
 import { progress } from "../terminal/progress.ts";
 
 interface Options extends ReadOptions {

@@ -1,9 +1,9 @@
 import { type Description, type ItemKind, inspect } from "@fame/hemm";
 import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
-import { setAction } from "../action.ts";
 import { inputName, readItem } from "../files/input.ts";
-import { addExamples } from "../options.ts";
+import { addExamples } from "../flags/options.ts";
+import { setAction } from "../run/action.ts";
 import { boundText, bytesText, keyRows, numberText, type Row, sizeText, table } from "../terminal/text.ts";
 
 const KINDS: Readonly<Record<ItemKind, string>> = {

@@ -1,10 +1,8 @@
 import { join } from "node:path";
 import { generateKeys, inspect, type Keys, plan } from "@fame/hemm";
 import type { Command } from "commander";
-import { type Outcome, type Run, setAction } from "../action.ts";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { KEY_FILES, KeyFolder } from "../files/key-folder.ts";
-import { warnIfInsecure } from "../insecure.ts";
 import {
   type AlgorithmFlags,
   addAlgorithmFlags,
@@ -13,10 +11,12 @@ import {
   type KeyFlags,
   keyOptionsOf,
   productShape,
-} from "../options.ts";
-import { checkFits, keyBytes } from "../resources.ts";
+} from "../flags/options.ts";
+import { type Outcome, type Run, setAction } from "../run/action.ts";
+import { warnIfInsecure } from "../run/insecure.ts";
 import { progress } from "../terminal/progress.ts";
 import { bytesText, keyRows, type Row, table } from "../terminal/text.ts";
+import { checkFits, keyBytes } from "./resources.ts";
 
 interface Options extends KeyFlags, AlgorithmFlags {
   readonly out: string;

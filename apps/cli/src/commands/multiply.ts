@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { defineBinary } from "../operands.ts";
-import { addExamples } from "../options.ts";
+import { addExamples } from "../flags/options.ts";
+import { defineBinary } from "../operations/binary.ts";
 import { addSubmitFlags, wantsQueue } from "../queue/flags.ts";
 
 export function define(command: Command): void {

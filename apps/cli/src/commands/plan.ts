@@ -1,7 +1,6 @@
 import { costModel, type Plan, plan } from "@fame/hemm";
 import type { Command } from "commander";
-import { type Outcome, type Run, setAction } from "../action.ts";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 import {
   type AlgorithmFlags,
   addAlgorithmFlags,
@@ -11,10 +10,11 @@ import {
   keyOptionsOf,
   positiveNumber,
   productShape,
-} from "../options.ts";
-import { checkFits, keyBytes } from "../resources.ts";
+} from "../flags/options.ts";
+import { type Outcome, type Run, setAction } from "../run/action.ts";
 import { costHeading, costRows, MEBIBYTE } from "../terminal/cost.ts";
 import { boundText, bytesText, keyRows, type Row, table } from "../terminal/text.ts";
+import { checkFits, keyBytes } from "./resources.ts";
 
 interface Options extends KeyFlags, AlgorithmFlags {
   readonly cost?: boolean;

@@ -1,9 +1,9 @@
 import { multiplyScalar } from "@fame/hemm";
 import type { Command } from "commander";
-import { setAction } from "../action.ts";
 import { about, readItem } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
-import { addExamples, addOutputFlag, realNumber } from "../options.ts";
+import { addExamples, addOutputFlag, realNumber } from "../flags/options.ts";
+import { setAction } from "../run/action.ts";
 import { progress } from "../terminal/progress.ts";
 
 export function define(command: Command): void {

@@ -1,9 +1,9 @@
 import { planTransposeOf } from "@fame/hemm/internal";
 import type { Command } from "commander";
-import { setAction } from "../action.ts";
 import { aboutFiles, inputName, readEvalKey, readItem } from "../files/input.ts";
 import { checkFiles, writeCiphertext } from "../files/output.ts";
-import { addExamples, addOutputFlag } from "../options.ts";
+import { addExamples, addOutputFlag } from "../flags/options.ts";
+import { setAction } from "../run/action.ts";
 import { progress } from "../terminal/progress.ts";
 
 export function define(command: Command): void {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { setAction } from "../action.ts";
-import { addExamples } from "../options.ts";
+import { addExamples } from "../flags/options.ts";
 import { addQueueFlags, type QueueFlags } from "../queue/flags.ts";
+import { setAction } from "../run/action.ts";
 
 export function define(command: Command): void {
   command.description(

@@ -14,7 +14,7 @@ import {
 import { join } from "node:path";
 import { inspect, type Keys, serializeChunks } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
-import { fileError, Refusal } from "../errors.ts";
+import { fileError, Refusal } from "../errors/refusal.ts";
 import { counted } from "../terminal/progress.ts";
 
 /** The secret key is the first to arrive and the last to leave, so the others are never there without it. */

@@ -5,7 +5,7 @@ import {
   type Output,
   type OutputFormat,
 } from "@fame/hemm/internal/matrix-files";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 /** Extensions that promise a format that is not written here. CSV under such a name fails only when it is opened. */
 const NOT_WRITTEN: ReadonlySet<string> = new Set(

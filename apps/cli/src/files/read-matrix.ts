@@ -8,7 +8,7 @@ import {
   type ReadResult,
   Source,
 } from "@fame/hemm/internal/matrix-files";
-import { fileError } from "../errors.ts";
+import { fileError } from "../errors/refusal.ts";
 
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
 export async function readMatrix(path: string, options: ReadOptions = {}): Promise<ReadResult> {

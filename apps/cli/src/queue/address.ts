@@ -1,5 +1,5 @@
 import type { RedisOptions } from "ioredis";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 const DEFAULT_PORT = 6379;
 

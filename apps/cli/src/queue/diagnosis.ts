@@ -1,4 +1,4 @@
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Address } from "./address.ts";
 
 /** Why a call to Redis failed, and what to do. */

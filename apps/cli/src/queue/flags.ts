@@ -1,7 +1,7 @@
 import { defaultBlocks } from "@fame/hemm/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { Refusal } from "../errors.ts";
-import { positiveNumber, wholeNumber } from "../options.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { positiveNumber, wholeNumber } from "../flags/options.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
 

@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { type Job, UnrecoverableError, WaitingError } from "bullmq";
-import { Refusal } from "../errors.ts";
-import { failureOf } from "../terminal/failure.ts";
+import { failureOf } from "../errors/failure.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { say } from "../terminal/messages.ts";
 import { bytesText, sizeText } from "../terminal/text.ts";
 import { BlockRunner } from "./block-runner.ts";

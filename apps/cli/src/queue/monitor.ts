@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Refusal, type RefusalCode } from "../errors.ts";
+import { Refusal, type RefusalCode } from "../errors/refusal.ts";
 import type { BlockQueue, Snapshot } from "./block-queue.ts";
 import { diagnose, isReply, queueUnavailable } from "./diagnosis.ts";
 import { type BlockRecord, failureSchema, parseJson } from "./records.ts";

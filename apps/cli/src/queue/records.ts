@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { MAX_ENTRIES, MAX_SIDE } from "@fame/hemm/internal";
 import * as v from "valibot";
 import manifest from "../../package.json";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 // All that Redis carries. Whatever comes from it, or from a side file in the store, is checked here before it is used.
 

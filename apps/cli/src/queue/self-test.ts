@@ -1,5 +1,5 @@
 import { decrypt, deserialize, encrypt, generateKeys, multiply, serialize } from "@fame/hemm";
-import { Refusal } from "../errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 /** Enough tiles to take the paths of a large block. */
 const SIDE = 256;

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FameError } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
-import { fileError, Refusal } from "../errors.ts";
+import { fileError, Refusal } from "../errors/refusal.ts";
 import { fileChunks } from "../files/chunks.ts";
 import { probeFolder } from "../files/disk.ts";
 import { about } from "../files/input.ts";

@@ -1,7 +1,7 @@
 import { type EncryptedMatrix, type EvalKey, serializeChunks } from "@fame/hemm";
 import type { Panel, ReadHooks } from "@fame/hemm/internal";
-import { Refusal } from "../errors.ts";
-import { parseItem } from "../insecure.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { parseItem } from "../run/insecure.ts";
 import { type PanelRecord, parseJson, receiptSchema } from "./records.ts";
 import type { Store } from "./store.ts";
 

@@ -1,9 +1,9 @@
 import { type EncryptedMatrix, type EvalKey, FameError, type Operand } from "@fame/hemm";
 import { blocksOf, CutProduct, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
-import type { Outcome, Run } from "../action.ts";
-import { Refusal } from "../errors.ts";
-import type { Delegate } from "../operands.ts";
+import { Refusal } from "../errors/refusal.ts";
+import type { Delegate } from "../operations/binary.ts";
+import type { Outcome, Run } from "../run/action.ts";
 import { say } from "../terminal/messages.ts";
 import { drawsProgress, progress } from "../terminal/progress.ts";
 import { sizeText } from "../terminal/text.ts";

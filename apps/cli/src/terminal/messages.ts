@@ -1,6 +1,6 @@
 import { fstatSync, writeFileSync } from "node:fs";
 import { printable } from "@fame/hemm/internal/words";
-import { fileError } from "../errors.ts";
+import { fileError } from "../errors/refusal.ts";
 import { clearProgress } from "./progress.ts";
 
 /** One line on standard error. */

@@ -2,10 +2,10 @@ import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { emit } from "@fame/fame-hw";
 import type { Command } from "commander";
-import { setAction } from "../../action.ts";
-import { fileError, Refusal } from "../../errors.ts";
+import { fileError, Refusal } from "../../errors/refusal.ts";
 import { writeOutput } from "../../files/output.ts";
-import { addExamples } from "../../options.ts";
+import { addExamples } from "../../flags/options.ts";
+import { setAction } from "../../run/action.ts";
 import { addHardwareFlags, type HardwareFlags, hardwareText, targetOf } from "./flags.ts";
 
 /** How every file that this command writes begins. */

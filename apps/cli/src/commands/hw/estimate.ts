@@ -1,6 +1,5 @@
 import { type Estimate, estimate, HBM_BYTES } from "@fame/fame-hw";
 import type { Command } from "commander";
-import { setAction } from "../../action.ts";
 import {
   type AlgorithmFlags,
   addExamples,
@@ -8,7 +7,8 @@ import {
   type KeyFlags,
   keyOptionsOf,
   productShape,
-} from "../../options.ts";
+} from "../../flags/options.ts";
+import { setAction } from "../../run/action.ts";
 import { bytesText, type Row, table } from "../../terminal/text.ts";
 import { addHardwareFlags, addTimingFlags, cyclesText, type HardwareFlags, hardwareText, targetOf } from "./flags.ts";
 

@@ -1,7 +1,7 @@
 import { type Configuration, type Emitted, type HardwareOptions, type MemoryOptions, PRESETS } from "@fame/fame-hw";
 import { count } from "@fame/hemm/internal/words";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { positiveNumber, realNumber, wholeNumber } from "../../options.ts";
+import { positiveNumber, realNumber, wholeNumber } from "../../flags/options.ts";
 import { bytesText } from "../../terminal/text.ts";
 
 export interface HardwareFlags extends Omit<HardwareOptions, "megahertz"> {

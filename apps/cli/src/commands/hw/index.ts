@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addExamples } from "../../options.ts";
+import { addExamples } from "../../flags/options.ts";
 import { defineEmit } from "./emit.ts";
 import { defineEstimate } from "./estimate.ts";
 import { defineSimulate } from "./simulate.ts";

@@ -1,8 +1,8 @@
 import { type Run, simulate } from "@fame/fame-hw";
 import { multiply, serialize } from "@fame/hemm";
 import type { Command } from "commander";
-import { defineBinary } from "../../operands.ts";
-import { addExamples } from "../../options.ts";
+import { addExamples } from "../../flags/options.ts";
+import { defineBinary } from "../../operations/binary.ts";
 import { progress } from "../../terminal/progress.ts";
 import { addHardwareFlags, addTimingFlags, countFromZero, cyclesText, type HardwareFlags, targetOf } from "./flags.ts";
 

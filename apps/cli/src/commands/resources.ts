@@ -1,7 +1,7 @@
 import type { Plan } from "@fame/hemm";
-import { Refusal } from "./errors.ts";
-import { freeBytes } from "./files/disk.ts";
-import { bytesText } from "./terminal/text.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { freeBytes } from "../files/disk.ts";
+import { bytesText } from "../terminal/text.ts";
 
 export function keyBytes({ fileBytes }: Plan): number {
   return fileBytes.secretKey + fileBytes.publicKey + fileBytes.evalKey;

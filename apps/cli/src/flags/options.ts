@@ -1,6 +1,6 @@
 import type { KeyOptions, Shape } from "@fame/hemm";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { insecureAllowed } from "./insecure.ts";
+import { insecureAllowed } from "../run/insecure.ts";
 import { READ_FLAGS } from "./read-flags.ts";
 
 export interface KeyFlags {

@@ -2,12 +2,12 @@ import type { EncryptedMatrix, EvalKey, Matrix } from "@fame/hemm";
 import { type BinaryOperationName, planBinary, type ReadHooks } from "@fame/hemm/internal";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
-import { type Outcome, type Run, setAction } from "./action.ts";
-import { Refusal } from "./errors.ts";
-import { aboutFiles, inputName, readEvalKey, readItem, readPlaintext } from "./files/input.ts";
-import { checkFiles, writeCiphertext } from "./files/output.ts";
-import { addOutputFlag, addReadFlags } from "./options.ts";
-import { progress } from "./terminal/progress.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { aboutFiles, inputName, readEvalKey, readItem, readPlaintext } from "../files/input.ts";
+import { checkFiles, writeCiphertext } from "../files/output.ts";
+import { addOutputFlag, addReadFlags } from "../flags/options.ts";
+import { type Outcome, type Run, setAction } from "../run/action.ts";
+import { progress } from "../terminal/progress.ts";
 
 type Operand = EncryptedMatrix | Matrix;
 

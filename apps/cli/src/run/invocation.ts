@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { Refusal } from "./errors.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 let entered: string | undefined;
 

@@ -1,9 +1,9 @@
 import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
+import { print, printJson, say } from "../terminal/messages.ts";
 import { startBackend } from "./backend.ts";
 import { allowInsecure } from "./insecure.ts";
 import { commandName, watch } from "./invocation.ts";
-import { print, printJson, say } from "./terminal/messages.ts";
 
 /** One run of a command. */
 export interface Run<Options = unknown> {
