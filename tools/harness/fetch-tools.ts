@@ -24,7 +24,7 @@ interface PackagedTool {
 const YOSYS: PackagedTool = {
   name: "yosys",
   packageName: "@yowasp/yosys",
-  version: "0.37.647",
+  version: "0.55.944",
   runsHere: process.platform !== "win32",
   unpack: (folder) => ["node", fileURLToPath(new URL("yosys.js", import.meta.url)), join(folder, "gen/bundle.js")],
   async check(launcher) {

@@ -50,6 +50,7 @@ test("a tool that cannot be run is named", () =>
 test("both forms of Yosys's report are read, and any other is never taken for an empty design", () => {
   for (const report of ["     LUT6   7\n     RAM32M   2\n", "   7   LUT6\n   2   RAM32M\n"])
     expect(countCells(report).luts).toBe(15);
+  expect(countCells("     $scopeinfo   3\n     LUT6   7\n").luts).toBe(7);
   expect(() => countCells("LUT6: 7\n")).toThrow(/lists no cell/);
 });
 

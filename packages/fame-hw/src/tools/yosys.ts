@@ -18,6 +18,8 @@ const CELLS: readonly { name: RegExp; takes: Partial<Utilization> }[] = [
   { name: /^RAMB36E2$/, takes: { brams: 1 } },
   { name: /^URAM288$/, takes: { urams: 1 } },
   { name: /^(CARRY[48]|MUXF[789])$/, takes: {} },
+  // Not hardware: newer versions of Yosys leave one for each module that they flatten, to record its name.
+  { name: /^\$scopeinfo$/, takes: {} },
 ];
 
 /** The resources in the output of Yosys's `stat`. Newer versions put the count before the name. */
