@@ -1,18 +1,7 @@
 import { quote } from "./common/errors.ts";
 import type { Source } from "./common/source.ts";
 
-const OTHER_FILES: readonly (readonly [magic: string, kind: string])[] = [
-  ["PK\x03\x04", "a zip archive (.xlsx, .ods, .npz or .pt)"],
-  ["\xd0\xcf\x11\xe0", "an .xls workbook"],
-  ["\x1f\x8b", "compressed with gzip"],
-  ["PAR1\x15", "a Parquet file"],
-  ["\x89HDF", "an HDF5 file"],
-  ["MATLAB 5.0 MAT", "a MATLAB file"],
-  ["MATLAB 7.3 MAT", "a MATLAB file"],
-  ["%PDF-", "a PDF document"],
-  ["\xff\xfe\0\0", "UTF-32 text"],
-  ["\0\0\xfe\xff", "UTF-32 text"],
-];
+const UTF32_MARKS = ["\xff\xfe\0\0", "\0\0\xfe\xff"];
 const CONVERT = "save the matrix as UTF-8 CSV or as .npy";
 
 /** `magic` holds one byte a character. */
@@ -24,8 +13,7 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
 export function decodeText(source: Source, bytes: Uint8Array): string {
   if (startsWith(bytes, "\x89FAME"))
     throw source.error("this is a FAME key or ciphertext, where a plaintext matrix belongs");
-  const other = OTHER_FILES.find(([magic]) => startsWith(bytes, magic));
-  if (other) throw source.error(`the file is ${other[1]}; ${CONVERT}`);
+  if (UTF32_MARKS.some((mark) => startsWith(bytes, mark))) throw source.error(`the file is UTF-32 text; ${CONVERT}`);
 
   const encoding = markedEncoding(bytes) ?? source.options.encoding ?? unmarkedUtf16(bytes);
   let text = tryDecode(source, bytes, encoding ?? "utf-8");

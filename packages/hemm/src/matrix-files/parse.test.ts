@@ -124,7 +124,8 @@ test("encodings", () => {
   ];
   for (const file of files) expect(read(file, { columns: "größe" })).toBe("1x1 1");
   expect(() => read(text, { encoding: "klingon" })).toThrow("--encoding");
-  expect(() => read("PK\x03\x04....")).toThrow("zip archive");
+  expect(() => read([0xff, 0xfe, 0, 0, 0x31, 0, 0, 0])).toThrow("UTF-32");
+  expect(() => read([0, 0, 0xfe, 0xff, 0, 0, 0, 0x31])).toThrow("UTF-32");
 });
 
 test("limits", () => {
