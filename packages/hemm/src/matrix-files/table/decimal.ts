@@ -56,3 +56,22 @@ export function checkCommasSeparate({ source, delimiter, stated }: Table, { samp
     });
   }
 }
+
+/** The digits after the mark in halves, quarters and eighths. */
+const COMMON_FRACTION = /^(?:5|[27]5|125|375|625|875)$/;
+
+/**
+ * Notes two columns of whole numbers that may be one column with decimal commas. Any such pair could be, so it takes a
+ * sign: a leading zero after a comma, a -0 before one, or only the digits of common fractions, as in 1,5 and 2,25.
+ */
+export function noteDecimalCommas({ source, delimiter, stated }: Table, head: Head, rows: readonly Line[]): void {
+  if (delimiter !== "," || stated || source.options.decimal) return;
+  if (head.width !== 2 || head.header?.width === 2) return;
+  if (!rows.every(({ text }) => /^[-+]?(?:0|[1-9]\d*),\d+$/.test(text.trim()))) return;
+  const fractionOf = ({ text }: Line): string => text.trim().split(",")[1];
+  const allCommon = rows.every((row) => COMMON_FRACTION.test(fractionOf(row)));
+  const withOddZero = rows.find(({ text }) => /^\s*-0,|,0\d/.test(text));
+  const example = withOddZero ?? (allCommon ? rows.find((row) => fractionOf(row).length > 1) : undefined);
+  if (!example) return;
+  source.note(`read ${quote(example.text.trim())} as two cells; if it is one number, pass --decimal comma`);
+}

@@ -166,3 +166,15 @@ test("--columns", () => {
   expect(() => parse("a,a\n1,2", { columns: "a" })).toThrow("several");
   expect(() => parse("1,2", { columns: "1-99999999999" })).toThrow("1-2");
 });
+
+describe("two columns that may be one with decimal commas", () => {
+  test.each(["1,5\n2,25\n3,75", "1,3\n-0,7", `${"1,3\n".repeat(2000)}2,05`])("case %# is noted", (text) => {
+    expect(parse(text).notes.join()).toContain("--decimal comma");
+    expect(parse(text, { decimal: "comma" }).matrix.cols).toBe(1);
+    expect(parse(text, { delimiter: "comma" }).notes).toEqual([]);
+  });
+
+  test.each(["1,2\n3,4", "1,5\n2,5", "1,25\n2,30", "1,25\n2,-75", "a,b\n7,5\n2,25"])("%j is not", (text) => {
+    expect(parse(text).notes.join()).not.toContain("--decimal");
+  });
+});

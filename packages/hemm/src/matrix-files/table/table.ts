@@ -6,7 +6,7 @@ import { BOOLEANS_NOTE, holdsText, isBoolean, parseBoolean, parseNumber } from "
 import type { Source } from "../common/source.ts";
 import { checkedCells, explainCell } from "./advice.ts";
 import { commentHeader } from "./comment-header.ts";
-import { checkCommasSeparate, findDecimalMark } from "./decimal.ts";
+import { checkCommasSeparate, findDecimalMark, noteDecimalCommas } from "./decimal.ts";
 import { findHead, type Head } from "./header.ts";
 import { checkLabelledRows, hasRowLabels, textColumns } from "./labels.ts";
 import { scanTable, type Table } from "./rows.ts";
@@ -20,6 +20,7 @@ export function parseTable(source: Source, text: string): Matrix {
   checkCommasSeparate(table, head);
   const columns = dataColumns(table, head);
   checkShape(source, rows.length, columns.length);
+  noteDecimalCommas(table, head, rows);
   const mark = findDecimalMark(table, rows, columns);
   if (mark === "comma" && !source.options.decimal) source.note("read commas as decimal marks");
 
