@@ -9,6 +9,8 @@ export interface RunOptions {
   readonly cwd?: string;
   /** Laid over this process's environment. An undefined value unsets the variable. */
   readonly env?: NodeJS.ProcessEnv;
+  /** Stops the program when it aborts. */
+  readonly signal?: AbortSignal;
 }
 
 /** The lines of a program's standard error most likely to say why it failed, as one line. */
@@ -21,9 +23,9 @@ function failureReason(stderr: string): string {
 }
 
 /** Runs a program to its end, with no shell, and returns its standard output. */
-export function runProgram([program, ...args]: Argv, { cwd, env }: RunOptions = {}): Promise<string> {
+export function runProgram([program, ...args]: Argv, { cwd, env, signal }: RunOptions = {}): Promise<string> {
   return new Promise((resolve, reject) => {
-    const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 };
+    const options = { cwd, env: { ...process.env, ...env }, signal, maxBuffer: 2 ** 26 };
     const stop = (): boolean => child.kill();
     const child = execFile(program, args, options, (error, stdout, stderr) => {
       process.off("exit", stop);

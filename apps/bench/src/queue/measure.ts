@@ -5,7 +5,7 @@ import { load, save } from "@fame/hemm/node";
 import { checkedError, randomMatrix } from "../reference.ts";
 import { millisecondsOf, summarise } from "../statistics.ts";
 import { runProgram } from "../subprocess.ts";
-import { FAME, ONE_THREAD, Service, withCluster } from "./processes.ts";
+import { FAME, ONE_THREAD, type RunContext, Service, withCluster } from "./processes.ts";
 
 const MULTIPLY = ["multiply", "A.ct", "B.ct", "--key", "eval.key", "-o"];
 const FINISHED_LINE = /^Finished block \w+: (\d+)x(\d+) in ([\d.]+) s, ([\d.]+) (\w+) read, ([\d.]+) (\w+) written/;
@@ -64,24 +64,28 @@ function reportedBlocks(workers: readonly Service[]): BlockCost[] {
   );
 }
 
-async function timeMultiply(folder: string, args: readonly string[]): Promise<number> {
+async function timeMultiply({ folder, signal }: RunContext, args: readonly string[]): Promise<number> {
   const argv = [...FAME, ...MULTIPLY, ...args] as const;
-  const milliseconds = await millisecondsOf(() => runProgram(argv, { cwd: folder, env: ONE_THREAD }));
+  const milliseconds = await millisecondsOf(() => runProgram(argv, { cwd: folder, env: ONE_THREAD, signal }));
   return milliseconds / 1000;
 }
 
 /**
  * The times of two products on new workers, each with an empty store. It fails unless both have the local one's bits.
  */
-async function measureOnQueue(folder: string, workerCount: number): Promise<{ times: Times; blocks: BlockCost[] }> {
+async function measureOnQueue(
+  context: RunContext,
+  workerCount: number,
+): Promise<{ times: Times; blocks: BlockCost[] }> {
+  const { folder } = context;
   const product = async (flags: string[]): Promise<number> => {
     await rm(join(folder, "store"), { recursive: true, force: true });
-    const seconds = await timeMultiply(folder, ["queued.ct", ...flags]);
+    const seconds = await timeMultiply(context, ["queued.ct", ...flags]);
     const [queued, local] = await Promise.all(["queued.ct", "local.ct"].map((name) => readFile(join(folder, name))));
     if (!queued.equals(local)) throw new Error(`The result from ${workerCount} workers differs from the local one.`);
     return seconds;
   };
-  const { times, workers } = await withCluster(folder, "store", workerCount, async (flags, workers) => {
+  const { times, workers } = await withCluster(context, "store", workerCount, async (flags, workers) => {
     const first = await product(flags);
     const next = await product(flags);
     return { times: { first, next }, workers };
@@ -90,10 +94,11 @@ async function measureOnQueue(folder: string, workerCount: number): Promise<{ ti
 }
 
 /** The median cost of a square block on one warm worker. */
-async function measureBlock(folder: string, side: number): Promise<BlockCost> {
+async function measureBlock(context: RunContext, side: number): Promise<BlockCost> {
+  const { folder, signal } = context;
   await rm(join(folder, "store"), { recursive: true, force: true });
-  return withCluster(folder, "store", 1, async (flags, workers) => {
-    const submitter = new Service([...FAME, ...MULTIPLY, "part.ct", ...flags, "--block", String(side)], folder);
+  return withCluster(context, "store", 1, async (flags, workers) => {
+    const submitter = new Service([...FAME, ...MULTIPLY, "part.ct", ...flags, "--block", String(side)], folder, signal);
     await workers[0].waitForLines(FINISHED_LINE, 1 + SAMPLED_BLOCKS).finally(() => submitter.stop());
     // The first block also loads the key and encodes the masks.
     const warm = reportedBlocks(workers).slice(1, 1 + SAMPLED_BLOCKS);
@@ -101,7 +106,13 @@ async function measureBlock(folder: string, side: number): Promise<BlockCost> {
   });
 }
 
-export async function measureQueue(folder: string, size: number, roundCount: number): Promise<Measurements> {
+export async function measureQueue(
+  folder: string,
+  size: number,
+  roundCount: number,
+  signal?: AbortSignal,
+): Promise<Measurements> {
+  const context = { folder, signal };
   const { secretKey, publicKey, evalKey } = await generateKeys();
   const a = randomMatrix(size, size);
   const b = randomMatrix(size, size);
@@ -113,15 +124,15 @@ export async function measureQueue(folder: string, size: number, roundCount: num
   let chosen: BlockCost[] = [];
   while (rounds.length < roundCount) {
     console.error(`Round ${rounds.length + 1} of ${roundCount}`);
-    const local = await timeMultiply(folder, ["local.ct"]);
-    const one = await measureOnQueue(folder, 1);
-    const two = await measureOnQueue(folder, 2);
+    const local = await timeMultiply(context, ["local.ct"]);
+    const one = await measureOnQueue(context, 1);
+    const two = await measureOnQueue(context, 2);
     chosen = one.blocks.slice(one.blocks.length / 2);
     const busy = chosen.reduce((sum, { seconds }) => sum + seconds, 0);
     rounds.push({ local, oneWorker: one.times, twoWorkers: two.times, submitter: one.times.next - busy });
   }
   const samples: BlockCost[] = [];
-  for (let side = 64; 2 * side <= size; side *= 2) samples.push(await measureBlock(folder, side));
+  for (let side = 64; 2 * side <= size; side *= 2) samples.push(await measureBlock(context, side));
 
   const result = await decrypt(await load(join(folder, "queued.ct"), { kind: "ciphertext" }), secretKey);
   const { bytes: keyBytes, ringDegree } = inspect(evalKey);

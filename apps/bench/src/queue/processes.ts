@@ -10,19 +10,26 @@ export const ONE_THREAD = { FAME_THREADS: "1" };
 
 const TIMEOUT_MILLISECONDS = 600_000;
 
-/** A program that runs until it is stopped. */
+/** Where the programs of one measurement run, and the signal that kills them all. */
+export interface RunContext {
+  readonly folder: string;
+  readonly signal?: AbortSignal;
+}
+
+/** A program that runs until it is stopped, or until `signal` aborts. */
 export class Service {
   readonly lines: string[] = [];
   readonly #child: ChildProcess;
   readonly #ended: Promise<string>;
   #onLine: () => void = () => {};
 
-  constructor([program, ...args]: Argv, cwd: string) {
-    const child = spawn(program, args, { cwd, env: { ...process.env, ...ONE_THREAD } });
+  constructor([program, ...args]: Argv, cwd: string, signal?: AbortSignal) {
+    const env = { ...process.env, ...ONE_THREAD };
+    const child = spawn(program, args, { cwd, env, signal, killSignal: "SIGKILL" });
     this.#child = child;
     this.#ended = once(child, "close").then(
       () => `${program} ended early: ${this.lines.at(-1)}`,
-      () => `${program} was not found. Install it.`,
+      () => (signal?.aborted ? `${program} was stopped.` : `${program} was not found. Install it.`),
     );
     for (const input of [child.stdout, child.stderr]) {
       createInterface({ input }).on("line", (line) => {
@@ -60,18 +67,18 @@ export class Service {
 
 /** Lends the work a new Redis on loopback and one-thread workers that are ready, with the flags that reach them. */
 export async function withCluster<T>(
-  folder: string,
+  { folder, signal }: RunContext,
   store: string,
   workerCount: number,
   work: (flags: string[], workers: readonly Service[]) => Promise<T>,
 ): Promise<T> {
   const port = String(await freePort());
   const flags = ["--queue", `redis://127.0.0.1:${port}`, "--store", store];
-  const redis = new Service(["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""], folder);
+  const redis = new Service(["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""], folder, signal);
   const workers: Service[] = [];
   try {
     await redis.waitForLines(/Ready to accept/);
-    while (workers.length < workerCount) workers.push(new Service([...FAME, "worker", ...flags], folder));
+    while (workers.length < workerCount) workers.push(new Service([...FAME, "worker", ...flags], folder, signal));
     await Promise.all(workers.map((worker) => worker.waitForLines(/^Waiting for blocks/)));
     return await work(flags, workers);
   } finally {

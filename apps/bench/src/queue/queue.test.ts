@@ -1,7 +1,8 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { lacks } from "../../../../tools/harness/test-tools.ts";
 import { withScratchFolder } from "../scratch.ts";
 import { measureQueue } from "./measure.ts";
+import { Service } from "./processes.ts";
 import { fitRates, projectRun } from "./projection.ts";
 import { renderReport } from "./report.ts";
 
@@ -25,8 +26,18 @@ test("the model finds the rates behind its samples despite an outlier, and adds 
   expect(projectRun(rates, 1024, 2, 7936).seconds).toBeCloseTo(23.52);
 });
 
-test.skipIf(lacks("redis-server"))("a small run measures real blocks", async () => {
-  const measurements = await withScratchFolder((folder) => measureQueue(folder, 256, 1));
+test("a service ends when its signal aborts, as a test's does when it times out", async () => {
+  const controller = new AbortController();
+  const program = "console.log(process.pid); setTimeout(() => {}, 60_000)";
+  const service = new Service([process.execPath, "-e", program], ".", controller.signal);
+  await service.waitForLines(/^\d+$/);
+  controller.abort();
+  await expect(service.waitForLines(/never/)).rejects.toThrow("was stopped");
+  await vi.waitFor(() => expect(() => process.kill(Number(service.lines[0]), 0)).toThrow("ESRCH"), 10_000);
+});
+
+test.skipIf(lacks("redis-server"))("a small run measures real blocks", async ({ signal }) => {
+  const measurements = await withScratchFolder((folder) => measureQueue(folder, 256, 1, signal));
   expect(measurements.largestError).toBeLessThan(measurements.errorBound);
   // A tile is two polynomials of 8,192 words: 16 bytes a word at the product's three primes, and 6 at the result's one.
   const [{ bytesRead, bytesWritten }] = measurements.samples;
