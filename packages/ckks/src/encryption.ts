@@ -11,12 +11,12 @@ import {
 import { add, asValue } from "./circuit/arithmetic.ts";
 import { divide } from "./circuit/mod-down.ts";
 import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
+import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./core/operands.ts";
+import { range } from "./core/parameters.ts";
+import { checkEncryptionNoise } from "./core/scale-checks.ts";
+import { expandSeed } from "./keys/expand-seed.ts";
 import { PublicKey } from "./keys/key-pair.ts";
 import { raisingFactor, SecretKey, secretOf } from "./keys/secret-key.ts";
-import { expandSeed } from "./keys/seeded.ts";
-import { checkEncryptionNoise } from "./limits.ts";
-import { range } from "./parameters.ts";
-import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./texts.ts";
 
 /** (u * b + e0, u * a + e1) modulo PQ, divided by P. The division leaves only its own rounding as noise. */
 function zeroFromPublicKey(workspace: Workspace, key: PublicKey, { level, scale }: Plaintext): Value {

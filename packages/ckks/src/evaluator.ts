@@ -4,13 +4,13 @@ import { moHlt, plainHlt } from "./circuit/hlt.ts";
 import { switchHoisted } from "./circuit/key-switch.ts";
 import { rescale } from "./circuit/mod-down.ts";
 import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
-import { checkStep, rotationElement } from "./galois.ts";
+import { checkStep, rotationElement } from "./core/galois.ts";
+import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./core/operands.ts";
+import { modulusAt } from "./core/parameters.ts";
+import { nearestInteger, sameScale, scaleProduct } from "./core/scale.ts";
+import { checkKeySwitchNoise, checkRescaleNoise, checkRoom } from "./core/scale-checks.ts";
+import type { LinearTransform } from "./encoding/linear-transform.ts";
 import { EvaluationKeys } from "./keys/evaluation-keys.ts";
-import { checkKeySwitchNoise, checkRescaleNoise, checkRoom } from "./limits.ts";
-import type { LinearTransform } from "./linear-transform.ts";
-import { modulusAt } from "./parameters.ts";
-import { nearestInteger, sameScale, scaleProduct } from "./scale.ts";
-import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./texts.ts";
 
 /** A single slot is a constant, which goes with any count. */
 function commonSlots(a: Ciphertext, b: Ciphertext | Plaintext): number {

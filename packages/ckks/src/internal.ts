@@ -2,15 +2,21 @@
 export { checkInteger } from "@fame/math/internal";
 export { add, multiplyByI, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
 export { moHlt, plainHlt } from "./circuit/hlt.ts";
-export { dedicateMemory } from "./circuit/kept-pool.ts";
 export { switchHoisted, switchRaised } from "./circuit/key-switch.ts";
 export { rescale } from "./circuit/mod-down.ts";
+export { dedicateMemory } from "./circuit/pool-cache.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";
+export { conjugationElement, RELINEARIZATION, rotationElement } from "./core/galois.ts";
+export { noiseModel } from "./core/noise.ts";
+export { checkSameKey, type Keyed } from "./core/operands.ts";
+export { modulusAt, range } from "./core/parameters.ts";
+export { scaleProduct, toScale } from "./core/scale.ts";
 export { decodeUnchecked } from "./encoding/decoder.ts";
 export { Dither, type DitherPlace } from "./encoding/dither.ts";
 export { Encoder, type Target } from "./encoding/encoder.ts";
+export { recordTransformEncoding } from "./encoding/linear-transform.ts";
+export { planTransform, type TransformPlan } from "./encoding/transform-plan.ts";
 export { recordEncryption } from "./encryption.ts";
-export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
 export {
   type Contents,
   fileBytes,
@@ -18,17 +24,11 @@ export {
   openFile,
   outlineOf,
   writeContents,
-} from "./format/contents.ts";
+} from "./file-contents.ts";
+export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields } from "./format/header.ts";
 export { droppedTo } from "./format/packed-ciphertext.ts";
 export { refuseTextCopy } from "./format/text-copy.ts";
-export { conjugationElement, RELINEARIZATION, rotationElement } from "./galois.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { expandedBytes, type KeyEntry } from "./keys/switching-key.ts";
-export { recordTransformEncoding } from "./linear-transform.ts";
-export { noiseModel } from "./noise.ts";
-export { modulusAt, range } from "./parameters.ts";
-export { scaleProduct, toScale } from "./scale.ts";
-export { checkSameKey, type Keyed } from "./texts.ts";
-export { planTransform, type TransformPlan } from "./transform-plan.ts";

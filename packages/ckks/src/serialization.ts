@@ -1,13 +1,13 @@
 import { FameError, invalidArgument } from "@fame/math/internal";
+import type { Ciphertext } from "./core/operands.ts";
+import type { SecurityOptions } from "./core/parameters.ts";
+import { openFile, writeContents } from "./file-contents.ts";
 import type { Parser } from "./format/container.ts";
-import { openFile, writeContents } from "./format/contents.ts";
 import { joinChunks, parseBytes } from "./format/drivers.ts";
 import { KINDS, type Kind } from "./format/header.ts";
 import type { EvaluationKeys } from "./keys/evaluation-keys.ts";
 import type { PublicKey } from "./keys/key-pair.ts";
 import type { SecretKey } from "./keys/secret-key.ts";
-import type { SecurityOptions } from "./parameters.ts";
-import type { Ciphertext } from "./texts.ts";
 
 interface ByKind {
   "secret-key": SecretKey;

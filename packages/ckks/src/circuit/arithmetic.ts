@@ -1,7 +1,7 @@
 import { type Dimensions, FameError, type Limb, mod, powMod } from "@fame/math/internal";
-import { raisedPrimes, range } from "../parameters.ts";
-import { log2, type Scale, sameScale, scaleProduct } from "../scale.ts";
-import type { Plaintext } from "../texts.ts";
+import type { Plaintext } from "../core/operands.ts";
+import { raisedPrimes, range } from "../core/parameters.ts";
+import { log2, type Scale, sameScale, scaleProduct } from "../core/scale.ts";
 import { limbsAt, type Value, type Workspace } from "./workspace.ts";
 
 /** Word products: enough to be worth a task of their own, and as many as take a few milliseconds. */

@@ -1,5 +1,5 @@
 import { BaseConverter, invertMod, type Limb, product, Store } from "@fame/math/internal";
-import { digitsAt, modulusAt, type Parameters, range, specialPrimes } from "../parameters.ts";
+import { digitsAt, modulusAt, type Parameters, range, specialPrimes } from "../core/parameters.ts";
 
 /** The constants for dividing by some of a value's primes, with rounding. */
 export interface Division {

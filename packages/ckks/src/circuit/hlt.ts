@@ -1,12 +1,12 @@
 import { FameError, type Limb, type Recorder } from "@fame/math/internal";
-import { rotationElement } from "../galois.ts";
+import { rotationElement } from "../core/galois.ts";
+import type { Plaintext } from "../core/operands.ts";
+import { raisedPrimes, range } from "../core/parameters.ts";
+import { scaleProduct } from "../core/scale.ts";
+import type { LinearTransform } from "../encoding/linear-transform.ts";
+import { hornerOrder } from "../encoding/transform-plan.ts";
 import type { EvaluationKeys } from "../keys/evaluation-keys.ts";
 import type { SwitchingKey } from "../keys/switching-key.ts";
-import type { LinearTransform } from "../linear-transform.ts";
-import { raisedPrimes, range } from "../parameters.ts";
-import { scaleProduct } from "../scale.ts";
-import type { Plaintext } from "../texts.ts";
-import { hornerOrder } from "../transform-plan.ts";
 import { add, multiplyPlainGrid } from "./arithmetic.ts";
 import { switchHoisted, switchRaised } from "./key-switch.ts";
 import { divide, rescale, type Source } from "./mod-down.ts";

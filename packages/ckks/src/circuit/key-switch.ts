@@ -1,7 +1,7 @@
 import type { Limb } from "@fame/math/internal";
-import { RELINEARIZATION } from "../galois.ts";
+import { RELINEARIZATION } from "../core/galois.ts";
+import { raisedPrimes } from "../core/parameters.ts";
 import type { SwitchingKey } from "../keys/switching-key.ts";
-import { raisedPrimes } from "../parameters.ts";
 import { divide, rescale, type Source } from "./mod-down.ts";
 import { Decomposition } from "./mod-up.ts";
 import type { Value, Workspace } from "./workspace.ts";

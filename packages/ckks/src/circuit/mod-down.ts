@@ -1,6 +1,6 @@
 import { FameError, type Limb, type Recorder } from "@fame/math/internal";
-import { range } from "../parameters.ts";
-import { type Scale, scaleProduct } from "../scale.ts";
+import { range } from "../core/parameters.ts";
+import { type Scale, scaleProduct } from "../core/scale.ts";
 import { division } from "./conversions.ts";
 import type { Value, Workspace } from "./workspace.ts";
 

@@ -1,5 +1,5 @@
 import type { BaseConverter, Limb, Recorder } from "@fame/math/internal";
-import { range } from "../parameters.ts";
+import { range } from "../core/parameters.ts";
 import { digitConverters } from "./conversions.ts";
 import { FIRST_FREE_SCRATCH } from "./mod-down.ts";
 import type { Workspace } from "./workspace.ts";

@@ -1,8 +1,8 @@
 import { Batch, type Limb, type Pool, type Recorder, Store } from "@fame/math/internal";
-import { type Parameters, range } from "../parameters.ts";
-import type { Scale } from "../scale.ts";
-import type { Ciphertext, Keyed } from "../texts.ts";
-import { keepPool, takePool } from "./kept-pool.ts";
+import type { Ciphertext, Keyed } from "../core/operands.ts";
+import { type Parameters, range } from "../core/parameters.ts";
+import type { Scale } from "../core/scale.ts";
+import { keepPool, takePool } from "./pool-cache.ts";
 
 /**
  * A ciphertext in the middle of a computation. parts[i][prime] is a limb, by the ring's prime index.

@@ -1,7 +1,7 @@
 import { Batch, composeCentered, FameError, Store } from "@fame/math/internal";
-import { logModulusAt } from "../parameters.ts";
-import { log2 } from "../scale.ts";
-import { checkPlaintext, type Plaintext } from "../texts.ts";
+import { checkPlaintext, type Plaintext } from "../core/operands.ts";
+import { logModulusAt } from "../core/parameters.ts";
+import { log2 } from "../core/scale.ts";
 import { Embedding } from "./embedding.ts";
 
 /** One entry for each slot. */

@@ -11,9 +11,9 @@ import {
   MIN_LOG_N,
   Store,
 } from "@fame/math/internal";
-import { checkParameters, logModulusAt, type Parameters, range, specialPrimes } from "../parameters.ts";
-import { checkedScale, log2, type Scale, type ScaleLike } from "../scale.ts";
-import type { Plaintext } from "../texts.ts";
+import type { Plaintext } from "../core/operands.ts";
+import { checkParameters, logModulusAt, type Parameters, range, specialPrimes } from "../core/parameters.ts";
+import { checkedScale, log2, type Scale, type ScaleLike } from "../core/scale.ts";
 import { type DitherPlace, roundCoefficients } from "./dither.ts";
 import { Embedding } from "./embedding.ts";
 

@@ -1,5 +1,5 @@
 import { FameError } from "@fame/math";
-import { createParameters, type Parameters, type SecurityOptions } from "../parameters.ts";
+import { createParameters, type Parameters, type SecurityOptions } from "../core/parameters.ts";
 import { damaged } from "./container.ts";
 
 export const KINDS = ["secret-key", "public-key", "evaluation-key", "ciphertext"] as const;

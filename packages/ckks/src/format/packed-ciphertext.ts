@@ -1,7 +1,7 @@
 import { type Limb, Store } from "@fame/math/internal";
-import { range } from "../parameters.ts";
-import type { Scale } from "../scale.ts";
-import type { Ciphertext } from "../texts.ts";
+import type { Ciphertext } from "../core/operands.ts";
+import { range } from "../core/parameters.ts";
+import type { Scale } from "../core/scale.ts";
 import { packedBytes, SLACK, unpackPolynomial } from "./packing.ts";
 
 // For a caller that only moves ciphertexts from file to file. They keep their file's bytes, and are unpacked, and checked

@@ -1,5 +1,5 @@
 import { bitLength, type Limb, type Store } from "@fame/math/internal";
-import type { Parameters } from "../parameters.ts";
+import type { Parameters } from "../core/parameters.ts";
 import { damaged } from "./container.ts";
 
 /** Words are moved eight bytes at a time, so a buffer needs this much room past its last word. */

@@ -1,8 +1,8 @@
 import { Batch, checkFields, checkInteger, FameError, invalidArgument, Recycler, Store } from "@fame/math/internal";
-import { checkStep, conjugationElement, RELINEARIZATION, rotationElement } from "../galois.ts";
-import type { Parameters } from "../parameters.ts";
-import { runSteps } from "../run-steps.ts";
-import type { Keyed } from "../texts.ts";
+import { checkStep, conjugationElement, RELINEARIZATION, rotationElement } from "../core/galois.ts";
+import type { Keyed } from "../core/operands.ts";
+import type { Parameters } from "../core/parameters.ts";
+import { runSteps } from "../core/run-recording.ts";
 import { SecretKey, secretOf } from "./secret-key.ts";
 import { type KeyEntry, keyLimbCount, recordSwitchingKey, type SwitchingKey } from "./switching-key.ts";
 

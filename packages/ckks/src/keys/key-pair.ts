@@ -1,8 +1,8 @@
 import { Batch, type Limb, randomBytes, SEED_BYTES, Store, sampleTernary, sha256 } from "@fame/math/internal";
+import { checkParameters, type Parameters, raisedPrimes } from "../core/parameters.ts";
 import { packPolynomial } from "../format/packing.ts";
-import { checkParameters, type Parameters, raisedPrimes } from "../parameters.ts";
+import { expandSeed } from "./expand-seed.ts";
 import { Secret, SecretKey } from "./secret-key.ts";
-import { expandSeed } from "./seeded.ts";
 
 const FINGERPRINT_BYTES = 16;
 

@@ -1,5 +1,5 @@
 import { Batch, IntegerPolynomial, invertMod, type Limb, product, Store, sampleGaussian } from "@fame/math/internal";
-import type { Parameters } from "../parameters.ts";
+import type { Parameters } from "../core/parameters.ts";
 
 /** Kept off the object, so that logging or JSON cannot show it. */
 const secrets = new WeakMap<SecretKey, Secret>();

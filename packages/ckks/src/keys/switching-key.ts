@@ -7,10 +7,10 @@ import {
   SEED_BYTES,
   type Store,
 } from "@fame/math/internal";
-import { RELINEARIZATION } from "../galois.ts";
-import { digitsAt, type Parameters, raisedPrimes } from "../parameters.ts";
+import { RELINEARIZATION } from "../core/galois.ts";
+import { digitsAt, type Parameters, raisedPrimes } from "../core/parameters.ts";
+import { expandSeed } from "./expand-seed.ts";
 import type { Secret } from "./secret-key.ts";
-import { expandSeed } from "./seeded.ts";
 
 /** A key by name (a Galois element, or RELINEARIZATION), and the highest level at which it is used. */
 export interface KeyEntry {

@@ -1,6 +1,6 @@
 import { currentBackend } from "@fame/math/internal";
 import { afterEach, expect, test, vi } from "vitest";
-import { dedicateMemory, keepPool, takePool } from "./kept-pool.ts";
+import { dedicateMemory, keepPool, takePool } from "./pool-cache.ts";
 
 const LENGTH = 2 ** 17;
 const backend = currentBackend();

@@ -1,5 +1,5 @@
 import { type Allocator, expandUniform, type Limb } from "@fame/math/internal";
-import type { Parameters } from "../parameters.ts";
+import type { Parameters } from "../core/parameters.ts";
 
 /** The uniform polynomial number `index` of a seed, in the NTT domain, by prime index. */
 export function expandSeed(

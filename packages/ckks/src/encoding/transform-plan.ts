@@ -1,5 +1,5 @@
 import { checkInteger, FameError } from "@fame/math/internal";
-import { range } from "./parameters.ts";
+import { range } from "../core/parameters.ts";
 
 /** Baby-step giant-step: diagonal stride * (g * babySteps + b) is baby step b of giant step g. */
 export interface StepSplit {

@@ -1,5 +1,8 @@
 import { Batch, checkFields, checkInteger, FameError, Recycler, Store } from "@fame/math/internal";
-import type { Dither } from "./encoding/dither.ts";
+import type { Plaintext } from "../core/operands.ts";
+import { checkParameters, type Parameters } from "../core/parameters.ts";
+import { runSteps } from "../core/run-recording.ts";
+import type { Dither } from "./dither.ts";
 import {
   type ComplexVector,
   checkedValues,
@@ -8,10 +11,7 @@ import {
   resolveTarget,
   type SlotValues,
   type Target,
-} from "./encoding/encoder.ts";
-import { checkParameters, type Parameters } from "./parameters.ts";
-import { runSteps } from "./run-steps.ts";
-import type { Plaintext } from "./texts.ts";
+} from "./encoder.ts";
 import { planTransform, type StepSplit, type TransformPlan } from "./transform-plan.ts";
 
 export interface TransformOptions extends EncodeOptions {

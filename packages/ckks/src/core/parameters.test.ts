@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { createParameters, PAPER_SETS } from "./index.ts";
+import { createParameters, PAPER_SETS } from "../index.ts";
 
 test("the 128-bit limit counts the special primes", () => {
   expect(createParameters({ logN: 13, q: [47, 39, 39, 39], p: [50] })).toMatchObject({

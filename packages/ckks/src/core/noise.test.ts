@@ -9,11 +9,11 @@ import {
   encrypt,
   generateEvaluationKeys,
   generateKeyPair,
-} from "./index.ts";
-import { secretOf } from "./keys/secret-key.ts";
+} from "../index.ts";
+import { secretOf } from "../keys/secret-key.ts";
+import { variance } from "../testing/helpers.ts";
 import { noiseModel } from "./noise.ts";
 import { toScale } from "./scale.ts";
-import { variance } from "./testing/helpers.ts";
 
 describe.each([
   [{ logN: 13, q: [47, 39, 39, 39], p: [50] }, 4096],

@@ -1,15 +1,15 @@
 import { FameError, type Limb, SEED_BYTES, Store } from "@fame/math/internal";
-import { EvaluationKeys } from "../keys/evaluation-keys.ts";
-import { PublicKey } from "../keys/key-pair.ts";
-import { Secret, SecretKey, secretOf } from "../keys/secret-key.ts";
-import { type KeyEntry, keyLimbCount, SwitchingKey } from "../keys/switching-key.ts";
-import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "../parameters.ts";
-import { toScale } from "../scale.ts";
-import { type Ciphertext, isCiphertext, type Keyed } from "../texts.ts";
-import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./container.ts";
-import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./header.ts";
-import { keptBytes, packedCiphertext, packedPartsOf } from "./packed-ciphertext.ts";
-import { packedBytes, packPolynomial, unpackPolynomial } from "./packing.ts";
+import { type Ciphertext, isCiphertext, type Keyed } from "./core/operands.ts";
+import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "./core/parameters.ts";
+import { toScale } from "./core/scale.ts";
+import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./format/container.ts";
+import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./format/header.ts";
+import { keptBytes, packedCiphertext, packedPartsOf } from "./format/packed-ciphertext.ts";
+import { packedBytes, packPolynomial, unpackPolynomial } from "./format/packing.ts";
+import { EvaluationKeys } from "./keys/evaluation-keys.ts";
+import { PublicKey } from "./keys/key-pair.ts";
+import { Secret, SecretKey, secretOf } from "./keys/secret-key.ts";
+import { type KeyEntry, keyLimbCount, SwitchingKey } from "./keys/switching-key.ts";
 
 const MAX_CIPHERTEXTS = 2 ** 20;
 
