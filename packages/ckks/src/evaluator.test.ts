@@ -89,8 +89,8 @@ describe.each([
   test("products, rotations and conjugation at every level", () => {
     let [power, expected] = [a, x];
     while (power.level > 0) {
-      const factor = power.level % 2 ? b : encode(parameters, y);
-      power = evaluator.rotate(evaluator.conjugate(evaluator.rescale(evaluator.multiply(power, factor))), -1);
+      const operand = power.level % 2 ? b : encode(parameters, y);
+      power = evaluator.rotate(evaluator.conjugate(evaluator.rescale(evaluator.multiply(power, operand))), -1);
       expected = rotated(
         expected.map((v, j) => v * y[j]),
         -1,

@@ -1,18 +1,21 @@
 import { checkInteger, FameError, invalidArgument, isList } from "@fame/math/internal";
-import { add, asValue, multiplyGrid, multiplyInteger, multiplyPlainGrid } from "./circuit/arithmetic.ts";
+import { add, multiplyGrid, multiplyInteger, multiplyPlainGrid, plaintextAsValue } from "./circuit/arithmetic.ts";
 import { moHlt, plainHlt } from "./circuit/hlt.ts";
 import { switchHoisted } from "./circuit/key-switch.ts";
 import { rescale } from "./circuit/mod-down.ts";
 import { compute, type Value, type Workspace } from "./circuit/workspace.ts";
-import { checkStep, rotationElement } from "./core/galois.ts";
+import { checkRotationStep, rotationElement } from "./core/galois.ts";
 import { type Ciphertext, checkCiphertext, checkPlaintext, type Plaintext } from "./core/operands.ts";
 import { modulusAt } from "./core/parameters.ts";
-import { nearestInteger, sameScale, scaleProduct } from "./core/scale.ts";
-import { checkKeySwitchNoise, checkRescaleNoise, checkRoom } from "./core/scale-checks.ts";
+import { log2, nearestInteger, sameScale, scaleProduct } from "./core/scale.ts";
+import { checkKeySwitchNoise, checkRescaleNoise, checkScaleFits } from "./core/scale-checks.ts";
 import type { LinearTransform } from "./encoding/linear-transform.ts";
 import { EvaluationKeys } from "./keys/evaluation-keys.ts";
 
-/** A single slot is a constant, which goes with any count. */
+/** Rounding a smaller factor to an integer would change the values by more than one part in 2^21. */
+const MIN_ALIGNMENT_FACTOR = 2n ** 20n;
+
+/** The slot count of a result. An operand with a single slot is a constant, which goes with any count. */
 function commonSlots(a: Ciphertext, b: Ciphertext | Plaintext): number {
   if (a.slots === b.slots || a.slots === 1 || b.slots === 1) return Math.max(a.slots, b.slots);
   throw new FameError(
@@ -36,20 +39,20 @@ export class Evaluator {
   }
 
   add(a: Ciphertext, b: Ciphertext | Plaintext): Ciphertext {
-    return this.#run(a, b, (workspace) => add(workspace, a, "parts" in b ? b : asValue(b)));
+    return this.#evaluate(a, b, (workspace) => add(workspace, a, "parts" in b ? b : plaintextAsValue(b)));
   }
 
   subtract(a: Ciphertext, b: Ciphertext | Plaintext): Ciphertext {
-    return this.#run(a, b, (workspace) => add(workspace, a, "parts" in b ? b : asValue(b), true));
+    return this.#evaluate(a, b, (workspace) => add(workspace, a, "parts" in b ? b : plaintextAsValue(b), true));
   }
 
   negate(a: Ciphertext): Ciphertext {
-    return this.#run(a, a, (workspace) => multiplyInteger(workspace, a, -1n, a.scale));
+    return this.#evaluate(a, a, (workspace) => multiplyInteger(workspace, a, -1n, a.scale));
   }
 
   /** Mult with relinearisation, or CMult by a plaintext. The scales multiply, so `rescale` usually comes next. */
   multiply(a: Ciphertext, b: Ciphertext | Plaintext): Ciphertext {
-    return this.#run(a, b, (workspace) =>
+    return this.#evaluate(a, b, (workspace) =>
       "parts" in b
         ? this.#relinearize(workspace, this.#tensor(workspace, a, b), commonSlots(a, b))
         : multiplyPlainGrid(workspace, [1, 1, 1], [a], [b])[0],
@@ -59,39 +62,35 @@ export class Evaluator {
   /** Mult without relinearisation. Such products can be added, and then relinearised once. */
   tensor(a: Ciphertext, b: Ciphertext): Ciphertext {
     checkCiphertext(b, this.#keys, "the evaluation keys");
-    return this.#run(a, b, (workspace) => this.#tensor(workspace, a, b));
+    return this.#evaluate(a, b, (workspace) => this.#tensor(workspace, a, b));
   }
 
   relinearize(a: Ciphertext): Ciphertext {
-    return this.#run(a, a, (workspace) => this.#relinearize(workspace, a, a.slots));
+    return this.#evaluate(a, a, (workspace) => this.#relinearize(workspace, a, a.slots));
   }
 
   /** Multiplies by a real number and rescales, keeping the scale. An integer takes no level. */
   multiplyScalar(a: Ciphertext, factor: number): Ciphertext {
     if (!Number.isFinite(factor)) throw invalidArgument("The factor", "a finite number", factor);
-    return this.#run(a, a, (workspace) => {
+    return this.#evaluate(a, a, (workspace) => {
       if (Number.isInteger(factor)) return multiplyInteger(workspace, a, BigInt(factor), a.scale);
       const prime = a.parameters.q[a.level];
-      const scaled = multiplyInteger(
-        workspace,
-        a,
-        nearestInteger(scaleProduct(prime, factor)),
-        scaleProduct(a.scale, prime),
-      );
+      const integerFactor = nearestInteger(scaleProduct(prime, factor));
+      const scaled = multiplyInteger(workspace, a, integerFactor, scaleProduct(a.scale, prime));
       return rescale(workspace, scaled, 1);
     });
   }
 
   /** Divides the scale by the last prime, and drops it. */
   rescale(a: Ciphertext): Ciphertext {
-    const result = this.#run(a, a, (workspace) => rescale(workspace, a, 1));
+    const result = this.#evaluate(a, a, (workspace) => rescale(workspace, a, 1));
     checkRescaleNoise(result);
     return result;
   }
 
   /** Drops primes, and keeps the scale. */
   dropTo(a: Ciphertext, level: number): Ciphertext {
-    return this.#run(a, a, (workspace) => {
+    return this.#evaluate(a, a, (workspace) => {
       checkInteger("level", level, 0, a.level);
       return workspace.share(a, level);
     });
@@ -100,7 +99,7 @@ export class Evaluator {
   /** The same values at the level and the scale of `other`, ready to add. Where the scales differ, `a` must be higher. */
   alignTo(a: Ciphertext, other: Ciphertext): Ciphertext {
     checkCiphertext(other, this.#keys, "the evaluation keys");
-    return this.#run(a, a, (workspace) => {
+    return this.#evaluate(a, a, (workspace) => {
       if (a.level >= other.level && sameScale(a.scale, other.scale)) return workspace.share(a, other.level);
       if (a.level <= other.level) {
         throw new FameError(
@@ -110,8 +109,13 @@ export class Evaluator {
       }
       const dropped = modulusAt(a.parameters, a.level, other.level);
       const factor = nearestInteger(scaleProduct(other.scale, dropped, a.scale));
-      if (factor < 2n ** 20n)
-        throw new FameError("invalid-input", "The scale is too far above the other's to align. Rescale first.");
+      if (factor < MIN_ALIGNMENT_FACTOR) {
+        throw new FameError(
+          "invalid-input",
+          `The ciphertext's scale of 2^${log2(a.scale).toFixed(1)} is too far above the other's, ` +
+            `2^${log2(other.scale).toFixed(1)}, to align. Rescale first.`,
+        );
+      }
       const scaled = multiplyInteger(workspace, a, factor, scaleProduct(other.scale, dropped));
       return { ...rescale(workspace, scaled, a.level - other.level), scale: other.scale };
     });
@@ -124,26 +128,27 @@ export class Evaluator {
 
   /** Several rotations that share one decomposition. */
   rotateMany(a: Ciphertext, steps: readonly number[]): Ciphertext[] {
-    this.#checkLinear(a);
+    this.#checkTwoParts(a);
     if (!isList(steps)) throw invalidArgument("The steps", "an array of whole numbers", steps);
-    const all = Array.from(steps);
-    for (const step of all) checkStep(step);
-    const moves = (step: number): boolean => rotationElement(a.parameters, step) !== 1;
-    const keys = all.filter(moves).map((step) => this.#keys.rotation(step, a.level));
+    const stepList = Array.from(steps);
+    for (const step of stepList) checkRotationStep(step);
+    const needsKey = (step: number): boolean => rotationElement(a.parameters, step) !== 1;
+    const keys = stepList.filter(needsKey).map((step) => this.#keys.rotation(step, a.level));
     if (keys.length > 0) checkKeySwitchNoise(a, a.level);
     const rotated = compute(a, a.slots, (workspace) => switchHoisted(workspace, a, keys));
-    return all.map((step) => (moves(step) ? (rotated.shift() as Ciphertext) : a));
+    return stepList.map((step) => (needsKey(step) ? (rotated.shift() as Ciphertext) : a));
   }
 
   conjugate(a: Ciphertext): Ciphertext {
-    this.#checkLinear(a);
+    this.#checkTwoParts(a);
     checkKeySwitchNoise(a, a.level);
-    return this.#run(a, a, (workspace) => switchHoisted(workspace, a, [this.#keys.conjugation(a.level)])[0]);
+    const key = this.#keys.conjugation(a.level);
+    return this.#evaluate(a, a, (workspace) => switchHoisted(workspace, a, [key])[0]);
   }
 
   /** Applies a linear transform and rescales: by MO-HLT, or by the paper's plain Algorithm 1. */
   transform(a: Ciphertext, transform: LinearTransform, method: "mo-hlt" | "plain" = "mo-hlt"): Ciphertext {
-    this.#checkLinear(a);
+    this.#checkTwoParts(a);
     if (!transform?.plan) throw new FameError("wrong-kind", "Expected a transform. Make one with encodeTransform.");
     const { parameters, level, slots } = transform;
     if (parameters !== a.parameters) {
@@ -152,7 +157,8 @@ export class Evaluator {
     if (level > a.level) {
       throw new FameError(
         "invalid-input",
-        `The transform is at level ${level}, above the ciphertext's. Encode it at level ${a.level} or below.`,
+        `The transform is at level ${level}, above the ciphertext's level ${a.level}. ` +
+          `Encode it at level ${a.level} or below.`,
       );
     }
     if (slots !== a.slots) {
@@ -162,7 +168,7 @@ export class Evaluator {
       );
     }
     if (method !== "mo-hlt" && method !== "plain") throw invalidArgument("The method", '"mo-hlt" or "plain"', method);
-    checkRoom(parameters, scaleProduct(a.scale, transform.scale), level);
+    checkScaleFits(parameters, scaleProduct(a.scale, transform.scale), level);
     if (transform.rotations.length > 0) checkKeySwitchNoise(a, level);
     checkRescaleNoise({ parameters, slots, scale: scaleProduct(a.scale, transform.scale, parameters.q[level]) });
     return compute(a, slots, (workspace) => {
@@ -174,8 +180,8 @@ export class Evaluator {
   }
 
   #tensor(workspace: Workspace, a: Ciphertext, b: Ciphertext): Value {
-    this.#checkLinear(a);
-    this.#checkLinear(b);
+    this.#checkTwoParts(a);
+    this.#checkTwoParts(b);
     return multiplyGrid(workspace, [1, 1, 1], [a], [b])[0];
   }
 
@@ -185,19 +191,21 @@ export class Evaluator {
     return switchHoisted(workspace, value, [this.#keys.relinearization(value.level)])[0];
   }
 
-  #checkLinear(a: Ciphertext): void {
+  #checkTwoParts(a: Ciphertext): void {
     checkCiphertext(a, this.#keys, "the evaluation keys");
-    if (a.parts.length !== 2)
+    if (a.parts.length !== 2) {
       throw new FameError("invalid-input", "This ciphertext has three parts. Relinearize it first.");
+    }
   }
 
-  #run(a: Ciphertext, b: Ciphertext | Plaintext, record: (workspace: Workspace) => Value): Ciphertext {
+  /** The result of the operation that `record` records, with its operands and its scale checked. */
+  #evaluate(a: Ciphertext, b: Ciphertext | Plaintext, record: (workspace: Workspace) => Value): Ciphertext {
     checkCiphertext(a, this.#keys, "the evaluation keys");
     if (typeof b === "object" && b && "parts" in b) checkCiphertext(b, this.#keys, "the evaluation keys");
     else checkPlaintext(b, a.parameters);
     return compute(a, commonSlots(a, b), (workspace) => {
       const value = record(workspace);
-      checkRoom(a.parameters, value.scale, value.level);
+      checkScaleFits(a.parameters, value.scale, value.level);
       return [value];
     })[0];
   }

@@ -1,15 +1,16 @@
 import { FameError, type Limb, SEED_BYTES, Store } from "@fame/math/internal";
-import { type Ciphertext, isCiphertext, type Keyed } from "./core/operands.ts";
+import { RELINEARIZATION } from "./core/galois.ts";
+import { type Ciphertext, isCiphertext, type KeyIdentity } from "./core/operands.ts";
 import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "./core/parameters.ts";
 import { toScale } from "./core/scale.ts";
 import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./format/container.ts";
 import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./format/header.ts";
-import { keptBytes, packedCiphertext, packedPartsOf } from "./format/packed-ciphertext.ts";
+import { copyWithSlack, createPackedCiphertext, packedPartsOf } from "./format/packed-ciphertext.ts";
 import { packedBytes, packPolynomial, unpackPolynomial } from "./format/packing.ts";
 import { EvaluationKeys } from "./keys/evaluation-keys.ts";
 import { PublicKey } from "./keys/key-pair.ts";
 import { Secret, SecretKey, secretOf } from "./keys/secret-key.ts";
-import { type KeyEntry, keyLimbCount, SwitchingKey } from "./keys/switching-key.ts";
+import { type KeyEntry, SwitchingKey, storedLimbCount } from "./keys/switching-key.ts";
 
 const MAX_CIPHERTEXTS = 2 ** 20;
 
@@ -22,21 +23,35 @@ export type Outline =
   | { readonly kind: "evaluation-key"; readonly keys: readonly KeyEntry[] }
   | { readonly kind: "ciphertext"; count: number; level: number; parts: number; slots: number; scale: string };
 
-function headerOf({ parameters, fingerprint }: Keyed, outline: Outline, meta: object | undefined): object {
+function headerOf({ parameters, fingerprint }: KeyIdentity, outline: Outline, meta: object | undefined): object {
   const keys = "keys" in outline ? outline.keys.map(({ element, level }) => [element, level]) : undefined;
   return { ...outline, keys, fingerprint, parameters: describeParameters(parameters), meta };
 }
 
+/** The size of each block that follows the header. */
+function blockSizesOf(parameters: Parameters, outline: Outline): number[] {
+  const raisedBytes = (level: number): number => packedBytes(parameters, raisedPrimes(parameters, level));
+  switch (outline.kind) {
+    case "secret-key":
+      return [parameters.n];
+    case "public-key":
+      return [SEED_BYTES, raisedBytes(parameters.maxLevel)];
+    case "evaluation-key":
+      return outline.keys.flatMap(({ level }) => [
+        SEED_BYTES,
+        ...digitsAt(parameters, level).map(() => raisedBytes(level)),
+      ]);
+    case "ciphertext": {
+      const partBytes = packedBytes(parameters, range(0, outline.level + 1));
+      return new Array(outline.count * outline.parts).fill(partBytes);
+    }
+  }
+}
+
 /** The exact size of a file. */
 export function fileBytes(parameters: Parameters, outline: Outline, meta?: object): number {
-  const raised = (level: number): number => packedBytes(parameters, raisedPrimes(parameters, level));
-  let sizes = outline.kind === "secret-key" ? [parameters.n] : [SEED_BYTES, raised(parameters.maxLevel)];
-  if (outline.kind === "evaluation-key") {
-    sizes = outline.keys.flatMap(({ level }) => [SEED_BYTES, ...digitsAt(parameters, level).map(() => raised(level))]);
-  } else if (outline.kind === "ciphertext") {
-    sizes = new Array(outline.count * outline.parts).fill(packedBytes(parameters, range(0, outline.level + 1)));
-  }
-  return containerBytes(headerOf({ parameters, fingerprint: "0".repeat(32) }, outline, meta), sizes);
+  const header = headerOf({ parameters, fingerprint: "0".repeat(32) }, outline, meta);
+  return containerBytes(header, blockSizesOf(parameters, outline));
 }
 
 export function outlineOf(contents: Contents): Outline {
@@ -59,35 +74,37 @@ function* blocksOf(contents: Contents): Generator<Uint8Array> {
   if (contents instanceof SecretKey) {
     yield Uint8Array.from(secretOf(contents).coefficients, (c) => c + 1);
   } else if (contents instanceof PublicKey) {
-    yield* [contents.seed.slice(), packPolynomial(contents.parameters, contents.b)];
+    yield contents.seed.slice();
+    yield packPolynomial(contents.parameters, contents.b);
   } else if (contents instanceof EvaluationKeys) {
     for (const key of contents.all) {
       yield key.seed.slice();
       for (const limbs of key.b) yield packPolynomial(contents.parameters, limbs);
     }
   } else {
-    for (const each of contents)
-      yield* packedPartsOf(each) ?? each.parts.map((part) => packPolynomial(each.parameters, part));
+    for (const ciphertext of contents) {
+      const { parameters } = ciphertext;
+      yield* packedPartsOf(ciphertext) ?? ciphertext.parts.map((part) => packPolynomial(parameters, part));
+    }
   }
 }
 
 /** The file, a piece at a time. `meta` is the caller's own part of the header. */
 export function writeContents(contents: Contents, meta?: object): Generator<Uint8Array> {
   const outline = outlineOf(contents);
-  return writeContainer(
-    headerOf("fingerprint" in contents ? contents : contents[0], outline, meta),
-    blocksOf(contents),
-  );
+  const owner = "fingerprint" in contents ? contents : contents[0];
+  return writeContainer(headerOf(owner, outline, meta), blocksOf(contents));
 }
 
 /** A file whose header has been read and checked. */
-export interface OpenFile extends Keyed {
+export interface OpenFile extends KeyIdentity {
   readonly kind: Kind;
   readonly header: Fields;
   /** Reads the rest. With `packed`, ciphertexts keep their bytes. */
   contents(packed?: boolean): Parser<Contents>;
 }
 
+/** Reads and checks a header, so that the caller can refuse the file before reading the rest. */
 export function* openFile(options: SecurityOptions): Parser<OpenFile> {
   const reader = new ContainerReader();
   const header = new Fields(yield* reader.header());
@@ -108,23 +125,31 @@ function* readPolynomial(
   primes: number[],
   store: Store,
 ): Parser<Limb[]> {
-  return unpackPolynomial(parameters, primes, yield* reader.block(packedBytes(parameters, primes)), store);
+  const bytes = yield* reader.block(packedBytes(parameters, primes));
+  return unpackPolynomial(parameters, primes, bytes, store);
+}
+
+/** The keys that a header lists, each as an [element, level] pair. */
+function readKeyEntries(header: Fields, parameters: Parameters): KeyEntry[] {
+  const isGaloisElement = (value: unknown): boolean =>
+    typeof value === "number" && value % 2 === 1 && value < 2 * parameters.n;
+  return header.list<unknown>("keys", Array.isArray).map((pair) => {
+    const fields = new Fields(pair);
+    const element = fields.get<number>("0", (value) => value === RELINEARIZATION || isGaloisElement(value));
+    const level = fields.integer("1", 0, parameters.maxLevel);
+    return { element, level };
+  });
 }
 
 const READERS: Record<
   Kind,
-  (reader: ContainerReader, owner: Keyed, header: Fields, packed: boolean) => Parser<Contents>
+  (reader: ContainerReader, owner: KeyIdentity, header: Fields, packed: boolean) => Parser<Contents>
 > = {
   *"secret-key"(reader, { parameters, fingerprint }) {
     const bytes = yield* reader.block(parameters.n);
     if (bytes.some((byte) => byte > 2)) throw damaged("a coefficient is out of range");
-    return new SecretKey(
-      new Secret(
-        parameters,
-        Int8Array.from(bytes, (byte) => byte - 1),
-      ),
-      fingerprint,
-    );
+    const coefficients = Int8Array.from(bytes, (byte) => byte - 1);
+    return new SecretKey(new Secret(parameters, coefficients), fingerprint);
   },
 
   *"public-key"(reader, { parameters, fingerprint }) {
@@ -138,20 +163,8 @@ const READERS: Record<
 
   *"evaluation-key"(reader, owner, header) {
     const { parameters } = owner;
-    const entries = header
-      .list<unknown>("keys", Array.isArray)
-      .map((pair) => new Fields(pair))
-      .map((pair) => ({
-        element: pair.get<number>(
-          "0",
-          (g) => g === 0 || (typeof g === "number" && g % 2 === 1 && g < 2 * parameters.n),
-        ),
-        level: pair.integer("1", 0, parameters.maxLevel),
-      }));
-    const store = new Store(
-      entries.reduce((sum, { level }) => sum + keyLimbCount(parameters, level), 0),
-      parameters.n,
-    );
+    const entries = readKeyEntries(header, parameters);
+    const store = new Store(storedLimbCount(parameters, entries), parameters.n);
     const keys: SwitchingKey[] = [];
     for (const entry of entries) {
       const seed = Uint8Array.from(yield* reader.block(SEED_BYTES));
@@ -168,25 +181,32 @@ const READERS: Record<
     const { parameters } = owner;
     const count = header.integer("count", 1, MAX_CIPHERTEXTS);
     const level = header.integer("level", 0, parameters.maxLevel);
-    const size = header.integer("parts", 2, 3);
-    const slots = header.oneOf(
-      "slots",
-      range(0, parameters.logN).map((log) => 2 ** log),
-    );
+    const partCount = header.integer("parts", 2, 3);
+    const slotCounts = range(0, parameters.logN).map((log) => 2 ** log);
+    const slots = header.oneOf("slots", slotCounts);
     const scale = toScale(header.text("scale", /^[1-9](\.\d{1,400})?e[+-]\d{1,4}$/));
-    const store = new Store(count * size * (level + 1), parameters.n);
-    const ciphertexts: Ciphertext[] = [];
-    while (packed && ciphertexts.length < count) {
+    const metadata = { ...owner, level, scale, slots };
+    const primes = range(0, level + 1);
+    const store = new Store(count * partCount * primes.length, parameters.n);
+
+    function* readPacked(): Parser<Ciphertext> {
       const blocks: Uint8Array[] = [];
-      while (blocks.length < size)
-        blocks.push(keptBytes(yield* reader.block(packedBytes(parameters, range(0, level + 1))), store));
-      ciphertexts.push(packedCiphertext({ ...owner, level, scale, slots }, blocks));
+      while (blocks.length < partCount) {
+        const bytes = yield* reader.block(packedBytes(parameters, primes));
+        blocks.push(copyWithSlack(bytes, store));
+      }
+      return createPackedCiphertext(metadata, blocks);
     }
-    while (ciphertexts.length < count) {
+
+    function* readUnpacked(): Parser<Ciphertext> {
       const parts: Limb[][] = [];
-      while (parts.length < size) parts.push(yield* readPolynomial(reader, parameters, range(0, level + 1), store));
-      ciphertexts.push(Object.freeze({ ...owner, level, scale, slots, parts }));
+      while (parts.length < partCount) parts.push(yield* readPolynomial(reader, parameters, primes, store));
+      return Object.freeze({ ...metadata, parts });
     }
+
+    const read = packed ? readPacked : readUnpacked;
+    const ciphertexts: Ciphertext[] = [];
+    while (ciphertexts.length < count) ciphertexts.push(yield* read());
     return ciphertexts;
   },
 };

@@ -8,7 +8,7 @@ export { dedicateMemory } from "./circuit/pool-cache.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./core/galois.ts";
 export { noiseModel } from "./core/noise.ts";
-export { checkSameKey, type Keyed } from "./core/operands.ts";
+export { checkSameKey, type KeyIdentity as Keyed } from "./core/operands.ts";
 export { modulusAt, range } from "./core/parameters.ts";
 export { scaleProduct, toScale } from "./core/scale.ts";
 export { decodeUnchecked } from "./encoding/decoder.ts";

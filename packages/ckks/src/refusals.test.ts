@@ -23,12 +23,19 @@ function setUp(given, request = { rotations: [1], conjugation: true }) {
   const parameters = createParameters(given, insecure);
   const { secretKey, publicKey } = generateKeyPair(parameters);
   const evaluator = new Evaluator(generateEvaluationKeys(secretKey, request));
-  const seal = (values, options?) => encrypt(encode(parameters, values, options), publicKey);
-  return { parameters, secretKey, publicKey, evaluator, seal, open: (c) => decode(decrypt(c, secretKey)) };
+  const encryptValues = (values, options?) => encrypt(encode(parameters, values, options), publicKey);
+  return {
+    parameters,
+    secretKey,
+    publicKey,
+    evaluator,
+    encryptValues,
+    decryptValues: (c) => decode(decrypt(c, secretKey)),
+  };
 }
 
-const { parameters, secretKey, publicKey, evaluator, seal, open } = setUp(literal);
-const [x, four] = [seal([1, 2]), seal([1, 2, 3, 4], { slots: 4 })];
+const { parameters, secretKey, publicKey, evaluator, encryptValues, decryptValues } = setUp(literal);
+const [x, four] = [encryptValues([1, 2]), encryptValues([1, 2, 3, 4], { slots: 4 })];
 const shift = new Map([[1, [1, 1, 1, 1]]]);
 
 function refuses(call, code, message) {
@@ -38,8 +45,8 @@ function refuses(call, code, message) {
 describe("what would give a wrong answer is refused", () => {
   test("a result that overflowed the modulus", () => {
     const square = (values) => {
-      const c = seal(values, { level: 1 });
-      return open(evaluator.rescale(evaluator.multiply(c, c)));
+      const c = encryptValues(values, { level: 1 });
+      return decryptValues(evaluator.rescale(evaluator.multiply(c, c)));
     };
     refuses(() => square(uniform(128, 1).map((v) => 100 * v)), "too-large", /passed the 2\^7\.0 that level 0 holds/);
     refuses(() => square([1000]), "too-large", /garbage/);
@@ -50,18 +57,18 @@ describe("what would give a wrong answer is refused", () => {
 
   test("a scale or a value beyond float64", () => {
     const wide = setUp({ logN: 6, q: new Array(24).fill(50), p: [50] }, {});
-    const big = wide.seal([1], { scale: 2 ** 520 });
-    refuses(() => wide.open(wide.evaluator.multiply(big, big)), "too-large", /beyond float64/);
-    refuses(() => wide.open(wide.evaluator.multiplyScalar(big, 2 ** 520)), "too-large", /garbage/);
+    const big = wide.encryptValues([1], { scale: 2 ** 520 });
+    refuses(() => wide.decryptValues(wide.evaluator.multiply(big, big)), "too-large", /beyond float64/);
+    refuses(() => wide.decryptValues(wide.evaluator.multiplyScalar(big, 2 ** 520)), "too-large", /garbage/);
   });
 
-  test("a step whose noise is larger than the scale", () => {
+  test("an operation whose noise is larger than the scale", () => {
     refuses(() => evaluator.rescale(x), "budget-exhausted", /Rescale only after a product/);
-    refuses(() => seal([1], { scale: 16 }), "budget-exhausted", /Encrypting would drown/);
+    refuses(() => encryptValues([1], { scale: 16 }), "budget-exhausted", /Encrypting would drown/);
     const coarse = encodeTransform(parameters, shift, { scale: 1 });
     refuses(() => evaluator.transform(x, coarse), "budget-exhausted", /Rescaling would drown/);
     const noisy = setUp({ logN: 8, q: [60, 60], p: [30], logScale: 50 });
-    const small = noisy.seal([1], { scale: 2 ** 15 });
+    const small = noisy.encryptValues([1], { scale: 2 ** 15 });
     for (const call of [
       () => noisy.evaluator.rotate(small, 1),
       () => noisy.evaluator.conjugate(small),

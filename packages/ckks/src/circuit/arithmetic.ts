@@ -1,37 +1,40 @@
-import { type Dimensions, FameError, type Limb, mod, powMod } from "@fame/math/internal";
+import { type Dimensions, FameError, type Limb, mod, powMod, type Recorder } from "@fame/math/internal";
 import type { Plaintext } from "../core/operands.ts";
 import { raisedPrimes, range } from "../core/parameters.ts";
 import { log2, type Scale, sameScale, scaleProduct } from "../core/scale.ts";
 import { limbsAt, type Value, type Workspace } from "./workspace.ts";
 
-/** Word products: enough to be worth a task of their own, and as many as take a few milliseconds. */
+/** In word products: the least work that is worth a task of its own, and the most that takes a few milliseconds. */
 const SMALL_TASK = 2 ** 17;
 const LARGE_TASK = 2 ** 24;
 
-/** Sums a and b, or subtracts b, at the lower of their levels. Either may be raised, or have fewer parts. */
+/** a + b, or a - b, at the lower of their levels. Either may be raised, or have fewer parts. */
 export function add(workspace: Workspace, a: Value, b: Value, subtract = false): Value {
   if (!sameScale(a.scale, b.scale)) {
     throw new FameError(
       "invalid-input",
-      `The scales differ: 2^${log2(a.scale)} and 2^${log2(b.scale)}. Encode at the other operand's scale, or use alignTo.`,
+      `The scales differ: the first operand has 2^${log2(a.scale)}, and the second 2^${log2(b.scale)}. ` +
+        "Encode at the other operand's scale, or use alignTo.",
     );
   }
   const level = Math.min(a.level, b.level);
   const raised = a.raised || b.raised;
+  const primes = raised ? raisedPrimes(workspace.parameters, level) : range(0, level + 1);
   const parts = range(0, Math.max(a.parts.length, b.parts.length)).map((): Limb[] => []);
-  for (const prime of raised ? raisedPrimes(workspace.parameters, level) : range(0, level + 1)) {
+  for (const prime of primes) {
     workspace.task((kernels) => {
       parts.forEach((part, i) => {
-        const [x, y] = [a.parts[i]?.[prime], b.parts[i]?.[prime]];
-        part[prime] = y && (x || subtract) ? workspace.pool.take() : workspace.pool.share(x ?? y);
-        if (x && y) kernels[subtract ? "subtract" : "add"](prime, part[prime], x, y);
-        else if (y && subtract) {
-          kernels.combine(
-            prime,
-            part[prime],
-            workspace.constants.of([workspace.parameters.ring.primes[prime] - 1n, 0n]),
-            [y],
-          );
+        const x = a.parts[i]?.[prime];
+        const y = b.parts[i]?.[prime];
+        if (x && y) {
+          part[prime] = workspace.pool.take();
+          kernels[subtract ? "subtract" : "add"](prime, part[prime], x, y);
+        } else if (y && subtract) {
+          part[prime] = workspace.pool.take();
+          const minusOne = workspace.constants.of([workspace.parameters.ring.primes[prime] - 1n, 0n]);
+          kernels.combine(prime, part[prime], minusOne, [y]);
+        } else {
+          part[prime] = workspace.pool.share(x ?? y);
         }
       });
     });
@@ -39,8 +42,8 @@ export function add(workspace: Workspace, a: Value, b: Value, subtract = false):
   return { parts, level, scale: a.scale, raised };
 }
 
-/** A plaintext with whole limbs, as something to add. */
-export function asValue({ limbs, level, scale }: Plaintext): Value {
+/** A one-part value that can be added to a ciphertext. The plaintext must have whole limbs. */
+export function plaintextAsValue({ limbs, level, scale }: Plaintext): Value {
   return { parts: [limbs.slice(0, level + 1)], level, scale };
 }
 
@@ -64,27 +67,37 @@ export function multiplyByI(workspace: Workspace, value: Value): Value {
   const parts = workspace.take(value.parts.length, range(0, value.level + 1));
   for (const prime of range(0, value.level + 1)) {
     const i = powMod(roots[prime], BigInt(n / 2), primes[prime]);
-    const factor = workspace.constants.of([i, primes[prime] - i]);
+    const monomial = workspace.constants.of([i, primes[prime] - i]);
     const out = parts.map((part) => part[prime]);
-    workspace.task((kernels) => kernels.products(prime, [parts.length, 1, 1], out, limbsAt([value], prime), [factor]));
+    workspace.task((kernels) =>
+      kernels.products(prime, [parts.length, 1, 1], out, limbsAt([value], prime), [monomial]),
+    );
   }
   return { ...value, parts };
 }
 
-/** Records `kernel` at each prime on M x N outputs of `width` parts: new ones, or `into`, which are updated in place. */
-function grid(
+/** What each output of a grid product looks like. */
+interface OutputShape {
+  readonly level: number;
+  readonly scale: Scale;
+  readonly partCount: number;
+}
+
+/** The M x N outputs of a grid product, with `record` called at each prime: new values, or `into`, updated in place. */
+function recordGridProduct(
   workspace: Workspace,
   [m, k, n]: Dimensions,
-  like: Omit<Value, "parts"> & { width: number },
+  { level, scale, partCount }: OutputShape,
   into: readonly Value[] | undefined,
-  kernel: (outputs: readonly Value[], prime: number) => Parameters<Workspace["task"]>[0],
+  record: (kernels: Recorder, outputs: readonly Value[], prime: number) => void,
 ): readonly Value[] {
-  const { level, scale, width } = like;
   const primes = range(0, level + 1);
-  const outputs = into ?? range(0, m * n).map(() => ({ parts: workspace.take(width, primes), level, scale }));
+  const outputs = into ?? range(0, m * n).map(() => ({ parts: workspace.take(partCount, primes), level, scale }));
   const work = m * k * n * workspace.parameters.n;
-  const parts = Math.max(1, work / LARGE_TASK, Math.min(work / SMALL_TASK, workspace.batch.backend.threads));
-  for (const prime of primes) workspace.task(kernel(outputs, prime), 2 ** Math.ceil(Math.log2(parts)));
+  const busyThreads = Math.min(work / SMALL_TASK, workspace.batch.backend.threads);
+  const fewestSlices = Math.max(1, work / LARGE_TASK, busyThreads);
+  const sliceCount = 2 ** Math.ceil(Math.log2(fewestSlices));
+  for (const prime of primes) workspace.task((kernels) => record(kernels, outputs, prime), sliceCount);
   return outputs;
 }
 
@@ -99,16 +112,11 @@ export function multiplyGrid(
   y: readonly Value[],
   into?: readonly Value[],
 ): readonly Value[] {
-  const like = { level: Math.min(x[0].level, y[0].level), scale: scaleProduct(x[0].scale, y[0].scale), width: 3 };
-  return grid(workspace, dimensions, like, into, (outputs, prime) => (kernels) => {
-    kernels.tensor(
-      prime,
-      dimensions,
-      limbsAt(outputs, prime),
-      limbsAt(x, prime),
-      limbsAt(y, prime),
-      into !== undefined,
-    );
+  const level = Math.min(x[0].level, y[0].level);
+  const scale = scaleProduct(x[0].scale, y[0].scale);
+  const accumulate = into !== undefined;
+  return recordGridProduct(workspace, dimensions, { level, scale, partCount: 3 }, into, (kernels, outputs, prime) => {
+    kernels.tensor(prime, dimensions, limbsAt(outputs, prime), limbsAt(x, prime), limbsAt(y, prime), accumulate);
   });
 }
 
@@ -121,16 +129,21 @@ export function multiplyPlainGrid(
   into?: readonly Value[],
 ): readonly Value[] {
   const first = y.find((plaintext) => plaintext) as Plaintext;
-  const width = x[0].parts.length;
-  const like = { level: Math.min(x[0].level, first.level), scale: scaleProduct(x[0].scale, first.scale), width };
+  const partCount = x[0].parts.length;
+  const level = Math.min(x[0].level, first.level);
+  const scale = scaleProduct(x[0].scale, first.scale);
+  const accumulate = into !== undefined;
   // Each part of a ciphertext is a row of its own.
-  const rows = (values: readonly Value[], columns: number, prime: number): Limb[] =>
-    range(0, m * width * columns).map((at) => {
-      const row = Math.floor(at / columns);
-      return values[Math.floor(row / width) * columns + (at % columns)].parts[row % width][prime];
+  const limbRows = (values: readonly Value[], columns: number, prime: number): Limb[] =>
+    range(0, m * partCount * columns).map((index) => {
+      const limbRow = Math.floor(index / columns);
+      const valueRow = Math.floor(limbRow / partCount);
+      const value = values[valueRow * columns + (index % columns)];
+      return value.parts[limbRow % partCount][prime];
     });
-  return grid(workspace, [m, k, n], like, into, (outputs, prime) => (kernels) => {
-    const factors = y.map((plaintext) => plaintext?.limbs[prime]);
-    kernels.products(prime, [m * width, k, n], rows(outputs, n, prime), rows(x, k, prime), factors, into !== undefined);
+  return recordGridProduct(workspace, [m, k, n], { level, scale, partCount }, into, (kernels, outputs, prime) => {
+    const plaintextLimbs = y.map((plaintext) => plaintext?.limbs[prime]);
+    const outputLimbs = limbRows(outputs, n, prime);
+    kernels.products(prime, [m * partCount, k, n], outputLimbs, limbRows(x, k, prime), plaintextLimbs, accumulate);
   });
 }

@@ -2,20 +2,24 @@ import { BaseConverter, invertMod, type Limb, product, Store } from "@fame/math/
 import { digitsAt, modulusAt, type Parameters, range, specialPrimes } from "../core/parameters.ts";
 
 /** The constants for dividing by some of a value's primes, with rounding. */
-export interface Division {
+export interface DivisionConstants {
   /** Gives minus the remainder over the divisor. */
   readonly converter: BaseConverter;
   /** For each prime that stays, the constants of `combine` on the value and that term. Absent for a bare ModDown. */
-  readonly finish: readonly Limb[] | undefined;
-  /** The primes of Q that go, multiplied. */
-  readonly dropped: bigint;
+  readonly combineConstants: readonly Limb[] | undefined;
+  /** The product of the primes of Q that are dropped. */
+  readonly droppedModulus: bigint;
 }
 
 const caches = new WeakMap<Parameters, Map<string, unknown>>();
 
 function cached<T>(parameters: Parameters, key: string, make: () => T): T {
-  const cache = caches.get(parameters) ?? new Map<string, unknown>();
-  if (!cache.has(key)) caches.set(parameters, cache.set(key, make()));
+  let cache = caches.get(parameters);
+  if (!cache) {
+    cache = new Map<string, unknown>();
+    caches.set(parameters, cache);
+  }
+  if (!cache.has(key)) cache.set(key, make());
   return cache.get(key) as T;
 }
 
@@ -26,21 +30,27 @@ export function digitConverters(parameters: Parameters, level: number): readonly
   );
 }
 
-/** Division by P (if `raised`) and by the last `drop` primes of a level, as one step. */
-export function division(parameters: Parameters, level: number, raised: boolean, drop: number): Division {
+/** The constants of one division by P (if `raised`) and by the last `drop` primes of a level. */
+export function divisionConstants(
+  parameters: Parameters,
+  level: number,
+  raised: boolean,
+  drop: number,
+): DivisionConstants {
   return cached(parameters, `down ${level} ${raised} ${drop}`, () => {
     const special = raised ? specialPrimes(parameters) : [];
     const sources = [...special, ...range(level + 1 - drop, level + 1)];
-    const bigP = raised ? product(parameters.p) : 1n;
-    const dropped = modulusAt(parameters, level, level - drop);
+    const specialModulus = raised ? product(parameters.p) : 1n;
+    const droppedModulus = modulusAt(parameters, level, level - drop);
     const converter = new BaseConverter(parameters.ring, sources, {
-      inputFactors: sources.map((_, i) => (i < special.length ? 1n : bigP)),
-      outputFactor: (q) => -invertMod(bigP * dropped, q),
+      inputFactors: sources.map((_, i) => (i < special.length ? 1n : specialModulus)),
+      outputFactor: (q) => -invertMod(specialModulus * droppedModulus, q),
       nearest: true,
     });
     const store = new Store(level + 1, 3);
     const staying = parameters.q.slice(0, level + 1 - drop);
-    const finish = drop > 0 ? staying.map((q) => store.of([invertMod(dropped, q), 1n, 0n])) : undefined;
-    return { converter, finish, dropped };
+    const combineConstants =
+      drop > 0 ? staying.map((q) => store.of([invertMod(droppedModulus, q), 1n, 0n])) : undefined;
+    return { converter, combineConstants, droppedModulus };
   });
 }

@@ -26,7 +26,7 @@ export class Decomposition {
     }
   }
 
-  get count(): number {
+  get digitCount(): number {
     return this.#converters.length;
   }
 
@@ -35,12 +35,8 @@ export class Decomposition {
     return this.#converters.map((converter, digit) => {
       if (converter.sources.includes(prime)) return this.#polynomial[prime];
       const limb = kernels.scratch(FIRST_FREE_SCRATCH + digit);
-      converter.convert(
-        kernels,
-        prime,
-        limb,
-        converter.sources.map((source) => this.#coefficients[source]),
-      );
+      const coefficients = converter.sources.map((source) => this.#coefficients[source]);
+      converter.convert(kernels, prime, limb, coefficients);
       kernels.forward(prime, limb, limb);
       return limb;
     });

@@ -1,6 +1,6 @@
 import { currentBackend } from "@fame/math/internal";
 import { afterEach, expect, test, vi } from "vitest";
-import { dedicateMemory, keepPool, takePool } from "./pool-cache.ts";
+import { cachePool, dedicateMemory, takePool } from "./pool-cache.ts";
 
 const LENGTH = 2 ** 17;
 const backend = currentBackend();
@@ -11,14 +11,14 @@ function outlasts(mebibytes, milliseconds) {
   vi.useFakeTimers();
   const pool = takePool(backend, LENGTH);
   while (pool.peakBytes < mebibytes * 2 ** 20) pool.take();
-  keepPool(backend, pool);
+  cachePool(backend, pool);
   vi.advanceTimersByTime(milliseconds);
   return takePool(backend, LENGTH) === pool;
 }
 
 test("a small pool stays, a large one goes after ten seconds, and a dedicated process keeps either", () => {
   expect([outlasts(512, 1e6), outlasts(513, 9999), outlasts(513, 10_000)]).toEqual([true, true, false]);
-  keepPool(backend, takePool(backend, LENGTH));
+  cachePool(backend, takePool(backend, LENGTH));
   dedicateMemory(3 * 2 ** 20);
   expect(takePool(backend, LENGTH).peakBytes).toBe(3 * 2 ** 20);
   expect(outlasts(513, 1e6)).toBe(true);
@@ -26,8 +26,8 @@ test("a small pool stays, a large one goes after ten seconds, and a dedicated pr
 
 test("a pool has one user at a time, and one length", () => {
   const pool = takePool(backend, 64);
-  keepPool(backend, pool);
+  cachePool(backend, pool);
   expect([takePool(backend, 64) === pool, takePool(backend, 64) === pool]).toEqual([true, false]);
-  keepPool(backend, pool);
+  cachePool(backend, pool);
   expect(takePool(backend, 128).length).toBe(128);
 });

@@ -15,19 +15,25 @@ export function takePool(backend: Backend, length: number): Pool {
   return pool?.length === length ? pool : new Pool(length);
 }
 
-export function keepPool(backend: Backend, pool: Pool): void {
+/** Keeps a pool, emptied, for the next `takePool`. */
+export function cachePool(backend: Backend, pool: Pool): void {
   const kept: { pool: Pool | undefined } = { pool };
   pool.reset();
   keptPools.set(backend, kept);
   if (dedicated || pool.peakBytes <= KEPT_POOL_BYTES) return;
+  const timer = setTimeout(() => {
+    kept.pool = undefined;
+  }, KEPT_MILLISECONDS);
   // Only Node's timers have `unref`, and only they would keep a program from ending.
-  setTimeout(() => (kept.pool = undefined), KEPT_MILLISECONDS).unref?.();
+  timer.unref?.();
 }
 
 /** For a process that does nothing else: grows the kept pool to `bytes` now, and keeps any pool from then on for good. */
 export function dedicateMemory(bytes: number): void {
   dedicated = true;
   const pool = keptPools.get(currentBackend())?.pool;
-  while (pool && pool.peakBytes < bytes) pool.take().halves.fill(0);
-  pool?.reset();
+  if (!pool) return;
+  // Writing to a limb makes the system map its pages.
+  while (pool.peakBytes < bytes) pool.take().halves.fill(0);
+  pool.reset();
 }

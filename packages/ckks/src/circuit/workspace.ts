@@ -1,8 +1,8 @@
 import { Batch, type Limb, type Pool, type Recorder, Store } from "@fame/math/internal";
-import type { Ciphertext, Keyed } from "../core/operands.ts";
+import type { Ciphertext, KeyIdentity } from "../core/operands.ts";
 import { type Parameters, range } from "../core/parameters.ts";
 import type { Scale } from "../core/scale.ts";
-import { keepPool, takePool } from "./pool-cache.ts";
+import { cachePool, takePool } from "./pool-cache.ts";
 
 /**
  * A ciphertext in the middle of a computation. parts[i][prime] is a limb, by the ring's prime index.
@@ -37,15 +37,16 @@ export class Workspace {
   readonly #fingerprint: string;
 
   /** With a `pool` of its own, a caller can read how much temporary memory some work takes. */
-  constructor(owner: Keyed, pool?: Pool) {
+  constructor(owner: KeyIdentity, pool?: Pool) {
     this.parameters = owner.parameters;
     this.#fingerprint = owner.fingerprint;
     this.batch = new Batch(owner.parameters.ring);
     this.pool = pool ?? takePool(this.batch.backend, owner.parameters.n);
   }
 
-  task(record: (kernels: Recorder) => void, parts = 1): void {
-    this.batch.task(record, parts);
+  /** Records a task. Its words are cut into `sliceCount` slices, which threads may run side by side. */
+  task(record: (kernels: Recorder) => void, sliceCount = 1): void {
+    this.batch.task(record, sliceCount);
   }
 
   /** `count` polynomials with unset limbs at the given primes. */
@@ -70,8 +71,11 @@ export class Workspace {
     return { parts, level, scale: value.scale, raised: value.raised };
   }
 
+  /** Gives up the hold on a value's limbs. A part has holes at the primes that it lacks. */
   release(value: Pick<Value, "parts">): void {
-    for (const part of value.parts) for (const limb of part) if (limb) this.pool.give(limb);
+    for (const part of value.parts) {
+      for (const limb of part) if (limb) this.pool.give(limb);
+    }
   }
 
   /** What is recorded next is independent of what came before, and may run beside it. */
@@ -98,12 +102,16 @@ export class Workspace {
 
   /** Offers the temporary limbs to the next workspace. */
   close(): void {
-    keepPool(this.batch.backend, this.pool);
+    cachePool(this.batch.backend, this.pool);
   }
 }
 
 /** Records one computation, runs it at once and returns its results. */
-export function compute(owner: Keyed, slots: number, record: (workspace: Workspace) => readonly Value[]): Ciphertext[] {
+export function compute(
+  owner: KeyIdentity,
+  slots: number,
+  record: (workspace: Workspace) => readonly Value[],
+): Ciphertext[] {
   const workspace = new Workspace(owner);
   const results = record(workspace).map((value) => workspace.keep(value, slots));
   workspace.batch.run();

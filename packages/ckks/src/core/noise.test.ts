@@ -31,7 +31,7 @@ describe.each([
   };
   const close = (found, expected) => expect(Math.abs(Math.log(found / expected))).toBeLessThan(0.25);
 
-  test("the model gives the measured noise of each step", () => {
+  test("the model gives the measured noise of each operation", () => {
     const quiet = encrypt(zero, secretKey);
     close(measured(encrypt(zero, publicKey)), model.fresh);
     close(measured(quiet), slots * 3.2 ** 2);

@@ -19,7 +19,7 @@ export interface Plaintext {
 /** An encrypted vector. Immutable. */
 export interface Ciphertext {
   readonly parameters: Parameters;
-  /** Of the key that it is encrypted under. */
+  /** The fingerprint of the key that it is encrypted under. */
   readonly fingerprint: string;
   readonly level: number;
   readonly scale: Scale;
@@ -28,13 +28,13 @@ export interface Ciphertext {
   readonly parts: readonly Polynomial[];
 }
 
-/** Anything that belongs to one run of key generation. */
-export interface Keyed {
+/** Which run of key generation a key or a ciphertext belongs to. */
+export interface KeyIdentity {
   readonly parameters: Parameters;
   readonly fingerprint: string;
 }
 
-export function checkSameKey(a: Keyed, aName: string, b: Keyed, bName: string): void {
+export function checkSameKey(a: KeyIdentity, aName: string, b: KeyIdentity, bName: string): void {
   if (a.fingerprint === b.fingerprint && a.parameters === b.parameters) return;
   throw new FameError(
     "key-mismatch",
@@ -43,24 +43,25 @@ export function checkSameKey(a: Keyed, aName: string, b: Keyed, bName: string): 
   );
 }
 
-/** A copy by JSON or structuredClone has the right fields, but not the same parameters. */
-function holds(value: unknown, field: "limbs" | "parts"): boolean {
+/** Whether a value has this list and real parameters. A copy by JSON or structuredClone has only the list. */
+function hasPolynomials(value: unknown, field: "limbs" | "parts"): boolean {
   const fields = value as Record<string, unknown> | undefined;
   return Array.isArray(fields?.[field]) && isParameters(fields.parameters);
 }
 
 export function isCiphertext(value: unknown): value is Ciphertext {
-  return holds(value, "parts");
+  return hasPolynomials(value, "parts");
 }
 
 export function checkPlaintext(plaintext: Plaintext, parameters: Parameters): void {
-  if (!holds(plaintext, "limbs")) throw new FameError("wrong-kind", "Expected a plaintext. Make one with encode.");
+  if (!hasPolynomials(plaintext, "limbs"))
+    throw new FameError("wrong-kind", "Expected a plaintext. Make one with encode.");
   if (plaintext.parameters !== parameters) {
     throw new FameError("key-mismatch", "The plaintext was encoded for other parameters. Encode it with the key's.");
   }
 }
 
-export function checkCiphertext(ciphertext: Ciphertext, key: Keyed, keyName: string): void {
+export function checkCiphertext(ciphertext: Ciphertext, key: KeyIdentity, keyName: string): void {
   if (!isCiphertext(ciphertext)) {
     throw new FameError("wrong-kind", "Expected a ciphertext. Make one with encrypt, and copy it only by serialize.");
   }

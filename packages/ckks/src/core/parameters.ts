@@ -58,8 +58,9 @@ export interface Parameters {
 }
 
 const interned = new Map<string, WeakRef<Parameters>>();
-const built = new WeakSet<Parameters>();
+const validated = new WeakSet<Parameters>();
 
+/** The integers from `from` up to `to`, which is left out. */
 export function range(from: number, to: number): number[] {
   const values: number[] = [];
   for (let i = from; i < to; i++) values.push(i);
@@ -67,13 +68,14 @@ export function range(from: number, to: number): number[] {
 }
 
 export function isParameters(value: unknown): value is Parameters {
-  return built.has(value as Parameters);
+  return validated.has(value as Parameters);
 }
 
 export function checkParameters(value: Parameters): void {
   if (!isParameters(value)) throw new FameError("wrong-kind", "Expected parameters. Make them with createParameters.");
 }
 
+/** The primes of Q and then of P: those given, or NTT primes of the sizes given. */
 function resolvePrimes({ logN, q, p }: ParameterLiteral): bigint[] {
   for (const [name, list] of Object.entries({ q, p })) {
     if (!isList(list)) throw invalidArgument(`The primes in ${name}`, "an array of bit sizes or of bigints", list);
@@ -89,10 +91,12 @@ function resolvePrimes({ logN, q, p }: ParameterLiteral): bigint[] {
   return [...found.slice(p.length), ...found.slice(0, p.length)];
 }
 
-function build(logN: number, q: bigint[], p: bigint[], digitCount: number, logScale: number): Parameters {
+function buildParameters(logN: number, q: bigint[], p: bigint[], digitCount: number, logScale: number): Parameters {
   const ring = new Ring(logN, [...q, ...p]);
-  const start = (digit: number): number => Math.ceil((digit * q.length) / digitCount);
-  const digits = range(0, digitCount).map((digit) => Object.freeze(range(start(digit), start(digit + 1))));
+  const firstPrimeOf = (digit: number): number => Math.ceil((digit * q.length) / digitCount);
+  const digits = range(0, digitCount).map((digit) =>
+    Object.freeze(range(firstPrimeOf(digit), firstPrimeOf(digit + 1))),
+  );
   const logDigit = Math.max(...digits.map((digit) => log2(product(digit.map((i) => q[i])))));
   const logP = log2(product(p));
   if (logDigit - logP > Math.max(1, logScale - MIN_BITS_ABOVE_NOISE)) {
@@ -119,18 +123,20 @@ function build(logN: number, q: bigint[], p: bigint[], digitCount: number, logSc
   });
 }
 
+/** Validated parameters. Refuses a set below 128-bit security, unless `allowInsecure` is given. */
 export function createParameters(literal: ParameterLiteral, options: SecurityOptions = {}): Parameters {
   checkFields("The parameters", literal, ["logN", "q", "p", "digits", "logScale"]);
   checkInteger("logN", literal.logN, MIN_LOG_N, MAX_LOG_N);
   const { logN } = literal;
   const primes = resolvePrimes(literal);
-  const [q, p] = [primes.slice(0, literal.q.length), primes.slice(literal.q.length)];
+  const q = primes.slice(0, literal.q.length);
+  const p = primes.slice(literal.q.length);
   const { digits = Math.ceil(q.length / p.length), logScale = bitLength(q[q.length - 1]) } = literal;
   checkInteger("digits", digits, 1, q.length);
   checkInteger("logScale", logScale, 1, 200);
 
   const key = [logN, q, p, digits, logScale].join(" ");
-  const parameters = interned.get(key)?.deref() ?? build(logN, q, p, digits, logScale);
+  const parameters = interned.get(key)?.deref() ?? buildParameters(logN, q, p, digits, logScale);
   if (!parameters.secure && options?.allowInsecure !== true) {
     throw new FameError(
       "insecure-parameters",
@@ -139,7 +145,7 @@ export function createParameters(literal: ParameterLiteral, options: SecurityOpt
     );
   }
   interned.set(key, new WeakRef(parameters));
-  built.add(parameters);
+  validated.add(parameters);
   return parameters;
 }
 

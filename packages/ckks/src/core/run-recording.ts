@@ -1,9 +1,11 @@
 import type { Batch } from "@fame/math/internal";
 
-/** Drives a generator that records into `batch`, running the batch at each yield. */
-export function runSteps<T>(batch: Batch, steps: Generator<unknown, T>): T {
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
+/** The result of a generator that records into `batch`. The batch is run at each yield. */
+export function runRecording<T>(batch: Batch, recording: Generator<unknown, T>): T {
+  let progress = recording.next();
+  while (!progress.done) {
     batch.run();
+    progress = recording.next();
   }
+  return progress.value;
 }

@@ -12,28 +12,28 @@ export interface Decoded {
 
 function coefficientsOf({ parameters, level, limbs }: Plaintext): Float64Array {
   const store = new Store(level + 1, parameters.n);
-  return composeCentered(
-    new Batch(parameters.ring),
-    limbs.slice(0, level + 1).map((limb) => store.copy(limb)),
-  );
+  const copies = limbs.slice(0, level + 1).map((limb) => store.copy(limb));
+  return composeCentered(new Batch(parameters.ring), copies);
 }
 
 function slotsOf({ parameters, scale, slots }: Plaintext, coefficients: Float64Array): Decoded {
   return Embedding.of(slots).toSlots(coefficients, parameters.slots / slots, scale.toNumber());
 }
 
-/** False at a NaN too. */
+/** Whether every magnitude is below `limit`. A NaN is not. */
 function allBelow(values: Float64Array, limit: number): boolean {
   for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i]) < limit)) return false;
   return true;
 }
 
-/** For a caller that has a better test for garbage than `decode` has. */
+/** The slots, with no check for overflow. It is for a caller that has a better test for garbage than `decode` has. */
 export function decodeUnchecked(plaintext: Plaintext): Decoded {
   return slotsOf(plaintext, coefficientsOf(plaintext));
 }
 
 /**
+ * The values in a plaintext's slots.
+ *
  * Refuses a plaintext that has a slot past Q / 2 and a coefficient past Q / 4. No result that fits has the first, and
  * coefficients that have wrapped round Q nearly always give both. A few wrapped coefficients can pass for a result.
  */
@@ -41,14 +41,18 @@ export function decode(plaintext: Plaintext): Decoded {
   checkPlaintext(plaintext, plaintext?.parameters);
   const { parameters, level, scale } = plaintext;
   if (!Number.isFinite(scale.toNumber())) {
-    throw new FameError("too-large", `A scale of 2^${log2(scale).toFixed(1)} is beyond float64. Rescale first.`);
+    throw new FameError(
+      "too-large",
+      `The plaintext's scale of 2^${log2(scale).toFixed(1)} is beyond float64. Rescale first.`,
+    );
   }
   const coefficients = coefficientsOf(plaintext);
   const values = slotsOf(plaintext, coefficients);
   const logQ = logModulusAt(parameters, level);
   const logLimit = logQ - 1 - log2(scale);
   const slotsBelow = (limit: number): boolean => allBelow(values.real, limit) && allBelow(values.imaginary, limit);
-  if (slotsBelow(2 ** logLimit) || (allBelow(coefficients, 2 ** (logQ - 2)) && slotsBelow(Infinity))) return values;
+  if (slotsBelow(2 ** logLimit)) return values;
+  if (allBelow(coefficients, 2 ** (logQ - 2)) && slotsBelow(Infinity)) return values;
   throw new FameError(
     "too-large",
     `The result is garbage: a value passed the 2^${logLimit.toFixed(1)} that level ${level} holds, or the ciphertext ` +

@@ -13,7 +13,8 @@ const WORDS_PER_DRAW = 2 ** 13;
 export class Dither {
   readonly #seed: Uint8Array;
   #words = new Uint32Array(0);
-  #drawn = "";
+  /** Which draw `#words` holds. */
+  #drawKey = "";
 
   /** Plaintexts whose errors must be independent need different names, or different indices under one name. */
   constructor(name: string) {
@@ -25,13 +26,14 @@ export class Dither {
     const length = Math.max(WORDS_PER_DRAW, coefficients);
     const perDraw = length / coefficients;
     const draw = Math.floor(index / perDraw);
-    if (this.#drawn !== `${coefficients} ${draw}`) {
+    const drawKey = `${coefficients} ${draw}`;
+    if (this.#drawKey !== drawKey) {
       const counter = new DataView(new ArrayBuffer(16));
       counter.setUint32(0, coefficients);
       counter.setUint32(4, draw);
       if (this.#words.length !== length) this.#words = new Uint32Array(length);
       keyStream(this.#seed, new Uint8Array(counter.buffer), new Uint8Array(this.#words.buffer));
-      this.#drawn = `${coefficients} ${draw}`;
+      this.#drawKey = drawKey;
     }
     const start = (index % perDraw) * coefficients;
     return this.#words.subarray(start, start + coefficients);

@@ -12,8 +12,9 @@ export class Embedding {
   /** The t of each slot. */
   readonly #frequency: Uint32Array;
   readonly #reversed: Uint32Array;
-  /** Complex numbers as (real, imaginary) pairs: z^k; and e^(-i pi k / h) at h + k, for the stage of half-size h. */
+  /** z^k. This and the arrays below hold complex numbers as (real, imaginary) pairs. */
   readonly #twist: Float64Array;
+  /** e^(-i pi k / h) at h + k, for the stage of half-size h. */
   readonly #roots: Float64Array;
   readonly #work: Float64Array;
 
@@ -27,7 +28,9 @@ export class Embedding {
     this.#n = n;
     this.#frequency = new Uint32Array(n);
     this.#reversed = new Uint32Array(n);
-    [this.#twist, this.#roots, this.#work] = [0, 1, 2].map(() => new Float64Array(2 * n));
+    this.#twist = new Float64Array(2 * n);
+    this.#roots = new Float64Array(2 * n);
+    this.#work = new Float64Array(2 * n);
     for (let k = 0, power = 1; k < n; k++, power = (5 * power) % (4 * n)) {
       this.#frequency[k] = power >> 2;
       this.#reversed[k] = reverseBits(k, Math.log2(n));
@@ -39,22 +42,26 @@ export class Embedding {
     }
   }
 
-  /** Writes the 2n coefficients, not yet rounded, whose slot j is `scale` times entry j + `shift` of the (repeating) values. */
+  /** Writes the 2n coefficients, not yet rounded, whose slot j is `scale` times entry j + `step` of the (repeating) values. */
   toCoefficients(
     out: Float64Array,
     real: ArrayLike<number>,
     imaginary: ArrayLike<number> | undefined,
     scale: number,
-    shift: number,
+    step: number,
   ): void {
-    const [n, work, twist, reversed, frequency] = [this.#n, this.#work, this.#twist, this.#reversed, this.#frequency];
-    const wrap = Math.min(n, real.length) - 1;
+    const n = this.#n;
+    const work = this.#work;
+    const twist = this.#twist;
+    const reversed = this.#reversed;
+    const frequency = this.#frequency;
+    const lastIndex = Math.min(n, real.length) - 1;
     for (let j = 0; j < n; j++) {
       const at = 2 * reversed[frequency[j]];
-      work[at] = real[(j + shift) & wrap];
-      work[at + 1] = imaginary ? imaginary[(j + shift) & wrap] : 0;
+      work[at] = real[(j + step) & lastIndex];
+      work[at + 1] = imaginary ? imaginary[(j + step) & lastIndex] : 0;
     }
-    this.#transform();
+    this.#fft();
     const factor = scale / n;
     for (let k = 0; k < n; k++) {
       const x = work[2 * k] * factor;
@@ -66,7 +73,9 @@ export class Embedding {
 
   /** The slots, over `scale`, of the polynomial whose coefficients are every `gap`-th of those given. */
   toSlots(coefficients: Float64Array, gap: number, scale: number): { real: Float64Array; imaginary: Float64Array } {
-    const [n, work, twist] = [this.#n, this.#work, this.#twist];
+    const n = this.#n;
+    const work = this.#work;
+    const twist = this.#twist;
     // Conjugating before and after turns the transform's sign around.
     for (let k = 0; k < n; k++) {
       const x = coefficients[k * gap] / scale;
@@ -74,8 +83,9 @@ export class Embedding {
       work[2 * this.#reversed[k]] = x * twist[2 * k] - y * twist[2 * k + 1];
       work[2 * this.#reversed[k] + 1] = -(x * twist[2 * k + 1] + y * twist[2 * k]);
     }
-    this.#transform();
-    const [real, imaginary] = [new Float64Array(n), new Float64Array(n)];
+    this.#fft();
+    const real = new Float64Array(n);
+    const imaginary = new Float64Array(n);
     for (let j = 0; j < n; j++) {
       real[j] = work[2 * this.#frequency[j]];
       imaginary[j] = -work[2 * this.#frequency[j] + 1];
@@ -84,8 +94,10 @@ export class Embedding {
   }
 
   /** The DFT with negative exponents, from bit-reversed order to natural order, two stages to a pass. */
-  #transform(): void {
-    const [size, w, roots] = [2 * this.#n, this.#work, this.#roots];
+  #fft(): void {
+    const size = 2 * this.#n;
+    const w = this.#work;
+    const roots = this.#roots;
     let h = 2;
     if (Math.log2(this.#n) % 2 === 1) {
       for (let a = 0; a < size; a += 4) {

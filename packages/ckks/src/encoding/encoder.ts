@@ -12,12 +12,14 @@ import {
   Store,
 } from "@fame/math/internal";
 import type { Plaintext } from "../core/operands.ts";
-import { checkParameters, logModulusAt, type Parameters, range, specialPrimes } from "../core/parameters.ts";
-import { checkedScale, log2, type Scale, type ScaleLike } from "../core/scale.ts";
+import { checkParameters, logModulusAt, type Parameters, raisedPrimes, range } from "../core/parameters.ts";
+import { log2, parseScale, type Scale, type ScaleLike } from "../core/scale.ts";
 import { type DitherPlace, roundCoefficients } from "./dither.ts";
 import { Embedding } from "./embedding.ts";
 
-const FEWEST_SLOTS = 2 ** (MIN_LOG_N - 1);
+const MIN_SLOTS = 2 ** (MIN_LOG_N - 1);
+/** Coefficients are computed in float64, which ends at 2^1024. */
+const MAX_COEFFICIENT_BITS = 1000;
 
 export interface ComplexVector {
   readonly real: ArrayLike<number>;
@@ -42,16 +44,37 @@ export interface Target {
   readonly slots: number;
 }
 
+/** The level, scale and slot count that the options ask for, checked and with their defaults. */
 export function resolveTarget(parameters: Parameters, options: EncodeOptions): Target {
   const { level = parameters.maxLevel, slots = parameters.slots } = options;
   checkInteger("level", level, 0, parameters.maxLevel);
   checkInteger("slots", slots, 1, parameters.slots);
   if (slots & (slots - 1)) throw new FameError("invalid-input", `slots must be a power of two, not ${slots}.`);
-  return { level, scale: checkedScale(options.scale ?? parameters.scale), slots };
+  return { level, scale: parseScale(options.scale ?? parameters.scale), slots };
 }
 
-/** Checks that the values are finite and that the modulus can hold them, and pads them to the slot count. */
-export function checkedValues(
+/** A copy of the real or the imaginary parts, padded with zeros to the slot count, and their largest magnitude. */
+function padToSlots(
+  values: ArrayLike<number>,
+  slots: number,
+  entryName: string,
+): { padded: Float64Array; largest: number } {
+  if (!isList(values)) throw invalidArgument("The values", "an array or a typed array of numbers", values);
+  if (values.length > slots) {
+    throw new FameError("shape-mismatch", `Expected at most ${slots} values, one for each slot, not ${values.length}.`);
+  }
+  const padded = new Float64Array(slots);
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) throw new FameError("invalid-input", `${entryName} ${i} is not a finite number.`);
+    padded[i] = values[i];
+    largest = Math.max(largest, Math.abs(values[i]));
+  }
+  return { padded, largest };
+}
+
+/** The values, padded to the slot count. Refuses any that are not finite, or that the modulus cannot hold. */
+export function checkAndPadValues(
   parameters: Parameters,
   values: SlotValues,
   { level, scale, slots }: Target,
@@ -59,41 +82,28 @@ export function checkedValues(
   const isComplex = typeof values === "object" && values !== null && "real" in values;
   if (isComplex) checkFields("Complex values", values, ["real", "imaginary"]);
   const given: ComplexVector = isComplex ? values : { real: values };
-  let largest = 0;
-  const [real, imaginary] = [given.real, given.imaginary].map((part, which) => {
-    if (which === 1 && part === undefined) return undefined;
-    if (!isList(part)) throw invalidArgument("The values", "an array or a typed array of numbers", part);
-    if (part.length > slots) {
-      throw new FameError("shape-mismatch", `Expected at most ${slots} values, one for each slot, not ${part.length}.`);
-    }
-    const padded = new Float64Array(slots);
-    let size = 0;
-    for (let i = 0; i < part.length; i++) {
-      if (!Number.isFinite(part[i])) throw new FameError("invalid-input", `Value ${i} is not a finite number.`);
-      padded[i] = part[i];
-      size = Math.max(size, Math.abs(part[i]));
-    }
-    largest = Math.hypot(largest, size);
-    return padded;
-  });
-  const room = logModulusAt(parameters, level) - 1;
-  if (Math.log2(largest) + log2(scale) >= Math.min(room, 1000)) {
+  const real = padToSlots(given.real, slots, "Value");
+  const imaginary = given.imaginary === undefined ? undefined : padToSlots(given.imaginary, slots, "Imaginary value");
+  const largest = Math.hypot(real.largest, imaginary?.largest ?? 0);
+  const availableBits = Math.min(logModulusAt(parameters, level) - 1, MAX_COEFFICIENT_BITS);
+  if (Math.log2(largest) + log2(scale) >= availableBits) {
     throw new FameError(
       "too-large",
-      `The values times the scale do not fit the ${Math.floor(room)} bits at level ${level}. Use smaller values or a smaller scale.`,
+      `The values times the scale of 2^${log2(scale).toFixed(1)} do not fit the ${Math.floor(availableBits)} bits at ` +
+        `level ${level}. Use smaller values or a smaller scale.`,
     );
   }
-  return { real: real as Float64Array, imaginary };
+  return { real: real.padded, imaginary: imaginary?.padded };
 }
 
 /** The smallest power of two at which the values repeat. */
 function periodOf({ real, imaginary }: ComplexVector): number {
-  for (let half = real.length / 2; half >= FEWEST_SLOTS; half /= 2) {
+  for (let half = real.length / 2; half >= MIN_SLOTS; half /= 2) {
     for (let i = 0; i < half; i++) {
       if (real[i] !== real[i + half] || (imaginary && imaginary[i] !== imaginary[i + half])) return 2 * half;
     }
   }
-  return FEWEST_SLOTS;
+  return MIN_SLOTS;
 }
 
 /**
@@ -123,42 +133,48 @@ export class Encoder {
     this.#target = target;
     this.#scale = target.scale.toNumber();
     this.#store = store;
-    this.#coefficients = new Float64Array(2 * Math.max(FEWEST_SLOTS, target.slots));
+    this.#coefficients = new Float64Array(2 * Math.max(MIN_SLOTS, target.slots));
   }
 
-  /** With whole limbs, as adding and encrypting need. */
+  /** A plaintext with whole limbs, as adding and encrypting need. */
   whole(values: ComplexVector, place?: DitherPlace): Plaintext {
-    const short = this.#embed(values, Math.max(FEWEST_SLOTS, this.#target.slots), 0, place);
+    const short = this.#embed(values, Math.max(MIN_SLOTS, this.#target.slots), 0, place);
     const spread = new Float64Array(this.#parameters.n);
-    for (let k = 0, gap = spread.length / short.length; k < short.length; k++) spread[k * gap] = short[k];
+    const gap = spread.length / short.length;
+    for (let k = 0; k < short.length; k++) spread[k * gap] = short[k];
     return this.#reduce(spread, false);
   }
 
   /**
-   * The values rotated by `shift`, only for multiplying by. Values that repeat give short limbs, which are smaller,
-   * quicker and more exact.
+   * A plaintext of the values rotated left by `step`, only for multiplying by. Values that repeat give short limbs,
+   * which are smaller, quicker and more exact.
    */
-  factor(values: ComplexVector, shift: number, atSpecialPrimes: boolean, place?: DitherPlace): Plaintext {
-    return this.#reduce(this.#embed(values, periodOf(values), shift, place), atSpecialPrimes);
+  factor(values: ComplexVector, step: number, atSpecialPrimes: boolean, place?: DitherPlace): Plaintext {
+    const coefficients = this.#embed(values, periodOf(values), step, place);
+    return this.#reduce(coefficients, atSpecialPrimes);
   }
 
+  /** The rounded coefficients for `slots` slots. They stay valid until the next call. */
   #embed(
     { real, imaginary }: ComplexVector,
     slots: number,
-    shift: number,
+    step: number,
     place: DitherPlace | undefined,
   ): Float64Array {
     const out = this.#coefficients.subarray(0, 2 * slots);
-    Embedding.of(slots).toCoefficients(out, real, imaginary, this.#scale, shift);
+    Embedding.of(slots).toCoefficients(out, real, imaginary, this.#scale, step);
     roundCoefficients(out, place);
     return out;
   }
 
+  /** The plaintext with these integer coefficients, in the NTT domain once the batch has run. */
   #reduce(coefficients: Float64Array, atSpecialPrimes: boolean): Plaintext {
     const parameters = this.#parameters;
+    const { level } = this.#target;
     const integers = new IntegerPolynomial(parameters.ring, coefficients, this.#working);
     const limbs: Limb[] = [];
-    for (const prime of [...range(0, this.#target.level + 1), ...(atSpecialPrimes ? specialPrimes(parameters) : [])]) {
+    const primes = atSpecialPrimes ? raisedPrimes(parameters, level) : range(0, level + 1);
+    for (const prime of primes) {
       limbs[prime] = this.#store.limb(coefficients.length);
       this.#batch.task((kernels) => integers.reduce(kernels, prime, limbs[prime]));
     }
@@ -166,13 +182,14 @@ export class Encoder {
   }
 }
 
+/** A plaintext that holds the values in its slots. */
 export function encode(parameters: Parameters, values: SlotValues, options: EncodeOptions = {}): Plaintext {
   checkParameters(parameters);
   checkFields("The options", options, ["level", "scale", "slots"]);
   const target = resolveTarget(parameters, options);
   const batch = new Batch(parameters.ring);
   const encoder = new Encoder(parameters, batch, target, new Store(target.level + 1, parameters.n));
-  const plaintext = encoder.whole(checkedValues(parameters, values, target));
+  const plaintext = encoder.whole(checkAndPadValues(parameters, values, target));
   batch.run();
   return Object.freeze(plaintext);
 }

@@ -1,11 +1,11 @@
 import { Batch, checkFields, checkInteger, FameError, Recycler, Store } from "@fame/math/internal";
 import type { Plaintext } from "../core/operands.ts";
 import { checkParameters, type Parameters } from "../core/parameters.ts";
-import { runSteps } from "../core/run-recording.ts";
+import { runRecording } from "../core/run-recording.ts";
 import type { Dither } from "./dither.ts";
 import {
   type ComplexVector,
-  checkedValues,
+  checkAndPadValues,
   type EncodeOptions,
   Encoder,
   resolveTarget,
@@ -30,7 +30,7 @@ export interface LinearTransform extends Target {
   readonly diagonals: ReadonlyMap<number, Plaintext>;
 }
 
-/** Encodes one diagonal at each step. Run the batch at each yield. */
+/** Returns the encoded transform. It yields after recording each diagonal, and the caller must then run the batch. */
 export function* recordTransformEncoding(
   batch: Batch,
   parameters: Parameters,
@@ -46,15 +46,20 @@ export function* recordTransformEncoding(
   const encoder = new Encoder(parameters, batch, target, store, working);
   const diagonals = new Map<number, Plaintext>();
   for (const [index, offset] of offsets.entries()) {
-    const shift = -plan.giantOf(offset) * plan.giantStep;
-    diagonals.set(offset, encoder.factor(diagonalAt(offset), shift, true, dither && { dither, index }));
+    const step = -plan.giantOf(offset) * plan.giantStep;
+    const place = dither && { dither, index };
+    const diagonal = encoder.factor(diagonalAt(offset), step, true, place);
+    diagonals.set(offset, diagonal);
     yield;
     working.rewind();
   }
   return Object.freeze({ parameters, ...target, rotations: Object.freeze([...plan.rotations]), plan, diagonals });
 }
 
-/** The scale defaults to the last prime at the level, so that applying the transform keeps a ciphertext's scale. */
+/**
+ * The linear transform with these diagonals, given by offset. The scale defaults to the last prime at the level, so
+ * that applying the transform keeps a ciphertext's scale.
+ */
 export function encodeTransform(
   parameters: Parameters,
   diagonals: ReadonlyMap<number, SlotValues>,
@@ -66,16 +71,21 @@ export function encodeTransform(
     checkFields("split", options.split, ["babySteps", "stride"]);
     checkInteger("babySteps", options.split.babySteps, 1, parameters.slots);
   }
-  if (!(diagonals instanceof Map))
+  if (!(diagonals instanceof Map)) {
     throw new FameError("invalid-input", "Give the diagonals as a Map from offset to values.");
+  }
   const offsets = [...diagonals.keys()];
   for (const offset of offsets) checkInteger("A diagonal's offset", offset, -parameters.slots, parameters.slots);
-  if (parameters.maxLevel === 0)
-    throw new FameError("budget-exhausted", "A transform takes a level. Give q more primes.");
+  if (parameters.maxLevel === 0) {
+    throw new FameError(
+      "budget-exhausted",
+      "A transform takes a level, and these parameters have none: q has one prime. Give q more primes.",
+    );
+  }
   const { level = parameters.maxLevel } = options;
   checkInteger("A transform's level", level, 1, parameters.maxLevel);
   const target = resolveTarget(parameters, { ...options, scale: options.scale ?? parameters.q[level] });
   const batch = new Batch(parameters.ring);
-  const diagonalAt = (offset: number): ComplexVector => checkedValues(parameters, diagonals.get(offset), target);
-  return runSteps(batch, recordTransformEncoding(batch, parameters, target, offsets, diagonalAt, options.split));
+  const diagonalAt = (offset: number): ComplexVector => checkAndPadValues(parameters, diagonals.get(offset), target);
+  return runRecording(batch, recordTransformEncoding(batch, parameters, target, offsets, diagonalAt, options.split));
 }

@@ -23,31 +23,35 @@ export interface TransformPlan {
   giantOf(offset: number): number;
 }
 
-/** With no `split`, every diagonal is a baby step. */
+/** The rotations for diagonals at these offsets. With no `split`, every diagonal is a baby step. */
 export function planTransform(offsets: readonly number[], split?: StepSplit): TransformPlan {
   if (offsets.length === 0) throw new FameError("invalid-input", "A linear transform needs at least one diagonal.");
   const { babySteps = 1, stride = 1 } = split ?? {};
   checkInteger("babySteps", babySteps, 1, 2 ** 16);
   checkInteger("stride", stride, 1, 2 ** 16);
-  const stray = offsets.find((offset) => !Number.isInteger(offset / stride));
-  if (stray !== undefined) {
+  const misaligned = offsets.find((offset) => !Number.isInteger(offset / stride));
+  if (misaligned !== undefined) {
     throw new FameError(
       "invalid-input",
-      `A diagonal's offset must be a multiple of ${stride}, the stride, not ${stray}.`,
+      `A diagonal's offset must be a multiple of ${stride}, the stride, not ${misaligned}.`,
     );
   }
   const giantStep = split ? babySteps * stride : 0;
   const giantOf = (offset: number): number => (split ? Math.floor(offset / giantStep) : 0);
-  const distinct = (values: number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
-  const babies = distinct(offsets.map((offset) => offset - giantOf(offset) * giantStep));
-  const giants = distinct(offsets.map(giantOf));
-  const [down, up] = [Math.max(0, -giants[0]), Math.max(0, giants[giants.length - 1])];
-  const rotations = [...babies.filter((step) => step !== 0), ...(up ? [giantStep] : []), ...(down ? [-giantStep] : [])];
-  return { babies, giants, giantStep, giantRotations: down + up, rotations, giantOf };
+  const sortDistinct = (values: number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
+  const babies = sortDistinct(offsets.map((offset) => offset - giantOf(offset) * giantStep));
+  const giants = sortDistinct(offsets.map(giantOf));
+  const rightRotations = Math.max(0, -giants[0]);
+  const leftRotations = Math.max(0, giants[giants.length - 1]);
+  const rotations = babies.filter((step) => step !== 0);
+  if (leftRotations > 0) rotations.push(giantStep);
+  if (rightRotations > 0) rotations.push(-giantStep);
+  return { babies, giants, giantStep, giantRotations: rightRotations + leftRotations, rotations, giantOf };
 }
 
 /** The giant steps on one side of zero, from the outermost in: [3, 2, 1] or [-2, -1]. */
-export function hornerOrder({ giants }: TransformPlan, side: 1 | -1): number[] {
-  const far = Math.max(0, side * giants[side > 0 ? giants.length - 1 : 0]);
-  return range(0, far).map((i) => side * (far - i));
+export function giantsInHornerOrder({ giants }: TransformPlan, side: 1 | -1): number[] {
+  const outermost = side > 0 ? giants[giants.length - 1] : giants[0];
+  const count = Math.max(0, side * outermost);
+  return range(0, count).map((i) => side * (count - i));
 }

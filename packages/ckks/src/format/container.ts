@@ -5,6 +5,10 @@ export const FORMAT_VERSION = 1;
 /** As in PNG, the high bit and the line ends show a transfer that treated the file as text. */
 const MAGIC = Uint8Array.of(0x89, 0x46, 0x41, 0x4d, 0x45, 0x0d, 0x0a, 0x1a);
 const PRELUDE_BYTES = 16;
+const VERSION_OFFSET = 8;
+const HEADER_LENGTH_OFFSET = 12;
+/** A file whose magic differs in more bytes than this is taken for another kind of file, not a damaged one. */
+const MAX_DAMAGED_MAGIC_BYTES = 3;
 const DIGEST_BYTES = 32;
 const MAX_HEADER_BYTES = 2 ** 22;
 
@@ -25,24 +29,27 @@ function truncated(): FameError {
   );
 }
 
-const equal = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && a.every((byte, i) => byte === b[i]);
+const sameBytes = (a: Uint8Array, b: Uint8Array): boolean =>
+  a.length === b.length && a.every((byte, i) => byte === b[i]);
 
 const encodeHeader = (header: object): Uint8Array => new TextEncoder().encode(JSON.stringify(header));
 
+/** The size of a file with this header and blocks of these sizes. */
 export function containerBytes(header: object, blockSizes: readonly number[]): number {
-  return blockSizes.reduce(
-    (sum, size) => sum + size + DIGEST_BYTES,
-    PRELUDE_BYTES + encodeHeader(header).length + DIGEST_BYTES,
-  );
+  const headerBytes = PRELUDE_BYTES + encodeHeader(header).length + DIGEST_BYTES;
+  return blockSizes.reduce((sum, size) => sum + size + DIGEST_BYTES, headerBytes);
 }
 
-/** The header and each block end in a SHA-256 that also covers the digest before, so blocks cannot change places. */
+/**
+ * A file, a piece at a time. The header and each block end in a SHA-256 that also covers the digest before, so blocks
+ * cannot change places.
+ */
 export function* writeContainer(header: object, blocks: Iterable<Uint8Array>): Generator<Uint8Array> {
   const json = encodeHeader(header);
   const prelude = new Uint8Array(PRELUDE_BYTES);
   prelude.set(MAGIC);
-  new DataView(prelude.buffer).setUint32(8, FORMAT_VERSION, true);
-  new DataView(prelude.buffer).setUint32(12, json.length, true);
+  new DataView(prelude.buffer).setUint32(VERSION_OFFSET, FORMAT_VERSION, true);
+  new DataView(prelude.buffer).setUint32(HEADER_LENGTH_OFFSET, json.length, true);
   let digest = sha256(prelude, json);
   yield* [prelude, json, digest];
   for (const block of blocks) {
@@ -57,16 +64,18 @@ export class ContainerReader {
   *header(): Parser<unknown> {
     const prelude = Uint8Array.from(yield PRELUDE_BYTES);
     refuseTextCopy("This", prelude);
-    const wrong = MAGIC.filter((byte, i) => i < prelude.length && byte !== prelude[i]).length;
-    if (wrong > 0 && (wrong > 3 || prelude.length < PRELUDE_BYTES)) {
+    const changedBytes = MAGIC.filter((byte, i) => i < prelude.length && byte !== prelude[i]).length;
+    if (changedBytes > 0 && (changedBytes > MAX_DAMAGED_MAGIC_BYTES || prelude.length < PRELUDE_BYTES)) {
       throw new FameError(
         "wrong-kind",
         "This is not a FAME key or ciphertext file. Check the path, or encrypt the data first.",
       );
     }
-    if (wrong > 0) throw damaged("its first bytes are changed, as when a file is copied as text");
+    if (changedBytes > 0) throw damaged("its first bytes are changed, as when a file is copied as text");
     if (prelude.length < PRELUDE_BYTES) throw truncated();
-    const [version, length] = [8, 12].map((at) => new DataView(prelude.buffer).getUint32(at, true));
+    const view = new DataView(prelude.buffer);
+    const version = view.getUint32(VERSION_OFFSET, true);
+    const headerLength = view.getUint32(HEADER_LENGTH_OFFSET, true);
     if (version > FORMAT_VERSION) {
       throw new FameError(
         "newer-format",
@@ -74,9 +83,9 @@ export class ContainerReader {
           "Upgrade FAME. If it is up to date, the file is damaged.",
       );
     }
-    if (version === 0 || length > MAX_HEADER_BYTES) throw damaged("its header is impossible");
+    if (version === 0 || headerLength > MAX_HEADER_BYTES) throw damaged("its header is impossible");
     this.#digest = prelude;
-    const json = yield* this.block(length);
+    const json = yield* this.block(headerLength);
     try {
       return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(json));
     } catch {
@@ -89,11 +98,12 @@ export class ContainerReader {
     if (bytes.length < size + DIGEST_BYTES) throw truncated();
     const payload = bytes.subarray(0, size);
     this.#digest = sha256(this.#digest, payload);
-    if (!equal(this.#digest, bytes.subarray(size))) throw damaged("a checksum does not match");
+    if (!sameBytes(this.#digest, bytes.subarray(size))) throw damaged("a checksum does not match");
     return payload;
   }
 
   *end(): Parser<void> {
-    if ((yield 1).length > 0) throw damaged("there is more data after its end");
+    const extra = yield 1;
+    if (extra.length > 0) throw damaged("there is more data after its end");
   }
 }

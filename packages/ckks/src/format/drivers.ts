@@ -15,41 +15,51 @@ function allocate(length: number): Uint8Array {
   }
 }
 
+/** What a parser makes of bytes that are all in memory. */
 export function parseBytes<T>(parser: Parser<T>, data: Uint8Array | ArrayBuffer): T {
   const bytes = data instanceof ArrayBuffer ? new Uint8Array(data) : data;
   checkBytes(bytes);
-  let step = parser.next();
-  for (let at = 0; !step.done; ) {
-    const end = at + step.value;
-    step = parser.next(bytes.subarray(at, end));
+  let request = parser.next();
+  let at = 0;
+  while (!request.done) {
+    const end = at + request.value;
+    request = parser.next(bytes.subarray(at, end));
     at = end;
   }
-  return step.value;
+  return request.value;
 }
 
-/** Holds one block at a time, so a header that claims a huge size costs nothing until the data really comes. */
+/**
+ * What a parser makes of a stream. It holds one block at a time, so a header that claims a huge size costs nothing
+ * until the data really comes.
+ */
 export async function parseStream<T>(
   parser: Parser<T>,
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<T> {
-  let step = parser.next();
+  let request = parser.next();
   let buffer = new Uint8Array(0);
   let held = 0;
   for await (let chunk of chunks) {
     checkBytes(chunk);
-    while (!step.done && held + chunk.length >= step.value) {
-      const used = step.value - held;
+    while (!request.done && held + chunk.length >= request.value) {
+      const used = request.value - held;
       if (held > 0) buffer.set(chunk.subarray(0, used), held);
-      step = parser.next(held > 0 ? buffer.subarray(0, step.value) : chunk.subarray(0, used));
-      [chunk, held] = [chunk.subarray(used), 0];
+      request = parser.next(held > 0 ? buffer.subarray(0, request.value) : chunk.subarray(0, used));
+      chunk = chunk.subarray(used);
+      held = 0;
     }
-    if (step.done) return step.value;
-    if (buffer.length < step.value) buffer = new Uint8Array(step.value);
+    if (request.done) return request.value;
+    if (buffer.length < request.value) buffer = new Uint8Array(request.value);
     buffer.set(chunk, held);
     held += chunk.length;
   }
-  for (; !step.done; held = 0) step = parser.next(buffer.subarray(0, held));
-  return step.value;
+  // The stream has ended: the parser gets what is left, and then nothing.
+  while (!request.done) {
+    request = parser.next(buffer.subarray(0, held));
+    held = 0;
+  }
+  return request.value;
 }
 
 export function joinChunks(chunks: Iterable<Uint8Array>): Uint8Array {

@@ -48,20 +48,27 @@ export class Fields {
   }
 }
 
+/** The parameters as a header holds them. */
 export function describeParameters({ logN, q, p, digits, logScale }: Parameters): object {
   return { logN, q: q.map(String), p: p.map(String), digits: digits.length, logScale };
 }
 
+function readPrimes(fields: Fields, name: "q" | "p"): bigint[] {
+  const isDecimal = (item: unknown): boolean => typeof item === "string" && /^\d{1,19}$/.test(item);
+  return fields.list<string>(name, isDecimal).map(BigInt);
+}
+
+/** The parameters that a header describes, checked as a caller's are. */
 export function readParameters(fields: Fields, options: SecurityOptions): Parameters {
-  const [q, p] = ["q", "p"].map((name) =>
-    fields.list<string>(name, (item) => typeof item === "string" && /^\d{1,19}$/.test(item)).map(BigInt),
-  );
-  const [logN, digits, logScale] = ["logN", "digits", "logScale"].map((name) => fields.integer(name, 1, 1000));
+  const q = readPrimes(fields, "q");
+  const p = readPrimes(fields, "p");
+  const logN = fields.integer("logN", 1, 1000);
+  const digits = fields.integer("digits", 1, 1000);
+  const logScale = fields.integer("logScale", 1, 1000);
   try {
     return createParameters({ logN, q, p, digits, logScale }, options);
   } catch (error) {
-    throw error instanceof FameError && error.code === "invalid-input"
-      ? damaged("its parameters are not valid")
-      : error;
+    if (error instanceof FameError && error.code === "invalid-input") throw damaged("its parameters are not valid");
+    throw error;
   }
 }

@@ -3,12 +3,13 @@ import type { Parameters } from "../core/parameters.ts";
 import { damaged } from "./container.ts";
 
 /** Words are moved eight bytes at a time, so a buffer needs this much room past its last word. */
-export const SLACK = 8;
+export const SLACK_BYTES = 8;
 
-const widthOf = (q: bigint): number => Math.ceil(bitLength(q) / 8);
+const bytesPerWord = (q: bigint): number => Math.ceil(bitLength(q) / 8);
 
+/** The size of a packed polynomial with limbs at these primes. */
 export function packedBytes({ n, ring }: Parameters, primes: readonly number[]): number {
-  return primes.reduce((sum, prime) => sum + n * widthOf(ring.primes[prime]), 0);
+  return primes.reduce((sum, prime) => sum + n * bytesPerWord(ring.primes[prime]), 0);
 }
 
 function packLimb(view: DataView, start: number, halves: Uint32Array, width: number): void {
@@ -21,46 +22,50 @@ function packLimb(view: DataView, start: number, halves: Uint32Array, width: num
 /** Limbs in prime order, each word little-endian in as few whole bytes as its prime needs. */
 export function packPolynomial(parameters: Parameters, limbs: readonly Limb[]): Uint8Array {
   const primes = Object.keys(limbs).map(Number);
-  const view = new DataView(new ArrayBuffer(packedBytes(parameters, primes) + SLACK));
+  const view = new DataView(new ArrayBuffer(packedBytes(parameters, primes) + SLACK_BYTES));
   let at = 0;
   for (const prime of primes) {
-    const width = widthOf(parameters.ring.primes[prime]);
+    const width = bytesPerWord(parameters.ring.primes[prime]);
     packLimb(view, at, limbs[prime].halves, width);
     at += parameters.n * width;
   }
   return new Uint8Array(view.buffer, 0, at);
 }
 
-/** Returns whether every word is below q. */
+/** Fills `halves` from the packed words, and returns whether every word is below q. */
 function unpackLimb(view: DataView, start: number, halves: Uint32Array, q: bigint): boolean {
-  const width = widthOf(q);
-  const maskLow = width >= 4 ? -1 : 2 ** (8 * width) - 1;
-  const maskHigh = width > 4 ? (2 ** (8 * width - 32) - 1) | 0 : 0;
+  const width = bytesPerWord(q);
+  const lowBits = width >= 4 ? -1 : 2 ** (8 * width) - 1;
+  const highBits = width > 4 ? (2 ** (8 * width - 32) - 1) | 0 : 0;
   const qLow = Number(q & 0xffffffffn);
   const qHigh = Number(q >> 32n);
   for (let i = 0, at = start; i < halves.length; i += 2, at += width) {
-    halves[i] = view.getInt32(at, true) & maskLow;
-    halves[i + 1] = view.getInt32(at + 4, true) & maskHigh;
+    halves[i] = view.getInt32(at, true) & lowBits;
+    halves[i + 1] = view.getInt32(at + 4, true) & highBits;
     if (halves[i + 1] >= qHigh && (halves[i + 1] > qHigh || halves[i] >= qLow)) return false;
   }
   return true;
 }
 
-/** `bytes` is a block's payload, so its checksum lies behind it in the same buffer and provides the slack. */
+/**
+ * The limbs of a packed polynomial, by prime index. `bytes` is a block's payload, so its checksum lies behind it in the
+ * same buffer and provides the slack.
+ */
 export function unpackPolynomial(
   parameters: Parameters,
   primes: readonly number[],
   bytes: Uint8Array,
   store: Store,
 ): Limb[] {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length + SLACK);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length + SLACK_BYTES);
   const limbs: Limb[] = [];
   let at = 0;
   for (const prime of primes) {
     const q = parameters.ring.primes[prime];
     limbs[prime] = store.limb(parameters.n);
-    if (!unpackLimb(view, at, limbs[prime].halves, q)) throw damaged("a coefficient is out of range");
-    at += parameters.n * widthOf(q);
+    const inRange = unpackLimb(view, at, limbs[prime].halves, q);
+    if (!inRange) throw damaged("a coefficient is out of range");
+    at += parameters.n * bytesPerWord(q);
   }
   return limbs;
 }

@@ -1,10 +1,10 @@
 import { Batch, checkFields, checkInteger, FameError, invalidArgument, Recycler, Store } from "@fame/math/internal";
-import { checkStep, conjugationElement, RELINEARIZATION, rotationElement } from "../core/galois.ts";
-import type { Keyed } from "../core/operands.ts";
+import { checkRotationStep, conjugationElement, RELINEARIZATION, rotationElement } from "../core/galois.ts";
+import type { KeyIdentity } from "../core/operands.ts";
 import type { Parameters } from "../core/parameters.ts";
-import { runSteps } from "../core/run-recording.ts";
+import { runRecording } from "../core/run-recording.ts";
 import { SecretKey, secretOf } from "./secret-key.ts";
-import { type KeyEntry, keyLimbCount, recordSwitchingKey, type SwitchingKey } from "./switching-key.ts";
+import { type KeyEntry, recordSwitchingKey, type SwitchingKey, storedLimbCount } from "./switching-key.ts";
 
 /** Which keys to make. A key works at its own level and below, and is smaller the lower that is. */
 export interface KeyRequest {
@@ -19,23 +19,25 @@ export interface KeyRequest {
 /** The distinct keys of a request, in a fixed order. */
 export function keyEntries(parameters: Parameters, request: KeyRequest): KeyEntry[] {
   const levels = new Map<number, number>();
-  const want = (element: number, wish: boolean | { level: number }): void => {
-    if (wish === false || element === 1) return;
-    const level = wish === true ? parameters.maxLevel : wish.level;
+  const addKey = (element: number, wanted: boolean | { level: number }): void => {
+    if (wanted === false || element === 1) return;
+    const level = wanted === true ? parameters.maxLevel : wanted.level;
     checkInteger("A key's level", level, 0, parameters.maxLevel);
     levels.set(element, Math.max(level, levels.get(element) ?? 0));
   };
-  want(RELINEARIZATION, request.relinearization ?? true);
-  want(conjugationElement(parameters), request.conjugation ?? false);
+  addKey(RELINEARIZATION, request.relinearization ?? true);
+  addKey(conjugationElement(parameters), request.conjugation ?? false);
   const rotations = request.rotations ?? [];
-  if (typeof rotations[Symbol.iterator] !== "function")
+  if (typeof rotations[Symbol.iterator] !== "function") {
     throw invalidArgument("rotations", "a list of steps", rotations);
+  }
   for (const rotation of rotations) {
     const step = typeof rotation === "object" ? rotation?.step : rotation;
-    checkStep(step);
-    want(rotationElement(parameters, step), typeof rotation === "number" || rotation);
+    checkRotationStep(step);
+    addKey(rotationElement(parameters, step), typeof rotation === "number" ? true : rotation);
   }
-  return [...levels].map(([element, level]) => ({ element, level })).sort((a, b) => a.element - b.element);
+  const entries = [...levels].map(([element, level]) => ({ element, level }));
+  return entries.sort((a, b) => a.element - b.element);
 }
 
 /** What a server needs to multiply, rotate and conjugate. It holds no secret. */
@@ -45,7 +47,7 @@ export class EvaluationKeys {
   readonly #keys: ReadonlyMap<number, SwitchingKey>;
 
   /** @internal Use generateEvaluationKeys or deserialize. */
-  constructor(owner: Keyed, keys: readonly SwitchingKey[]) {
+  constructor(owner: KeyIdentity, keys: readonly SwitchingKey[]) {
     this.parameters = owner.parameters;
     this.fingerprint = owner.fingerprint;
     this.#keys = new Map(keys.map((key) => [key.element, key]));
@@ -83,17 +85,14 @@ export class EvaluationKeys {
   }
 }
 
-/** Makes the keys one at a time. Run the batch at each yield, which gives the share of keys made. */
+/** Returns the keys. After recording each it yields the share that is done, and the caller must then run the batch. */
 export function* recordEvaluationKeys(
   batch: Batch,
   secretKey: SecretKey,
   entries: readonly KeyEntry[],
 ): Generator<number, EvaluationKeys> {
   const { parameters } = secretKey;
-  const store = new Store(
-    entries.reduce((sum, { level }) => sum + keyLimbCount(parameters, level), 0),
-    parameters.n,
-  );
+  const store = new Store(storedLimbCount(parameters, entries), parameters.n);
   const working = new Recycler();
   const keys: SwitchingKey[] = [];
   for (const entry of entries) {
@@ -104,10 +103,13 @@ export function* recordEvaluationKeys(
   return new EvaluationKeys(secretKey, keys);
 }
 
+/** The relinearisation and Galois keys that a request names. By default, only the relinearisation key. */
 export function generateEvaluationKeys(secretKey: SecretKey, request: KeyRequest = {}): EvaluationKeys {
-  if (!(secretKey instanceof SecretKey))
+  if (!(secretKey instanceof SecretKey)) {
     throw new FameError("wrong-kind", "Evaluation keys are made from a secret key.");
+  }
   checkFields("The key request", request, ["rotations", "relinearization", "conjugation"]);
   const batch = new Batch(secretKey.parameters.ring);
-  return runSteps(batch, recordEvaluationKeys(batch, secretKey, keyEntries(secretKey.parameters, request)));
+  const entries = keyEntries(secretKey.parameters, request);
+  return runRecording(batch, recordEvaluationKeys(batch, secretKey, entries));
 }

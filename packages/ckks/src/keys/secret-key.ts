@@ -4,7 +4,7 @@ import type { Parameters } from "../core/parameters.ts";
 /** Kept off the object, so that logging or JSON cannot show it. */
 const secrets = new WeakMap<SecretKey, Secret>();
 
-/** Decrypts. Never give it to the server. */
+/** The key that decrypts. Never give it to the server. */
 export class SecretKey {
   readonly parameters: Parameters;
   readonly fingerprint: string;
@@ -57,16 +57,20 @@ export class Secret {
     return this.#limbs;
   }
 
-  /** Records b = e - a * s with a fresh error e, in raised form if asked. `a` and the result go by prime index. */
-  mask(batch: Batch, store: Store, a: readonly Limb[], raised: boolean): Limb[] {
+  /**
+   * The b of an RLWE sample (b, a): e - a * s with a fresh error e, in raised form if asked. `a` and the result go by
+   * prime index.
+   */
+  recordRlweSample(batch: Batch, store: Store, a: readonly Limb[], raised: boolean): Limb[] {
     const { parameters, limbs } = this;
     const error = new IntegerPolynomial(parameters.ring, sampleGaussian(parameters.n));
     return a.map((limb, prime) => {
       const b = store.limb(parameters.n);
       batch.task((kernels) => {
         error.reduce(kernels, prime, b, raised ? raisingFactor(parameters, prime) : 1n);
-        kernels.products(prime, [1, 1, 1], [kernels.scratch(0)], [limb], [limbs[prime]]);
-        kernels.subtract(prime, b, b, kernels.scratch(0));
+        const aTimesS = kernels.scratch(0);
+        kernels.products(prime, [1, 1, 1], [aTimesS], [limb], [limbs[prime]]);
+        kernels.subtract(prime, b, b, aTimesS);
       });
       return b;
     });

@@ -18,14 +18,20 @@ export interface KeyEntry {
   readonly level: number;
 }
 
-/** How many limbs the stored half of a key has. */
-export function keyLimbCount(parameters: Parameters, level: number): number {
-  return parameters.digits.filter(([first]) => first <= level).length * (level + 1 + parameters.p.length);
+/** How many limbs the stored halves, b, of these keys have in all. */
+export function storedLimbCount(parameters: Parameters, entries: readonly KeyEntry[]): number {
+  let count = 0;
+  for (const { level } of entries) {
+    const digitCount = parameters.digits.filter(([firstPrime]) => firstPrime <= level).length;
+    const primeCount = level + 1 + parameters.p.length;
+    count += digitCount * primeCount;
+  }
+  return count;
 }
 
-/** The memory that keys take with their seeded halves expanded. */
+/** The memory that keys take with their seeded halves expanded: two halves, of 8 bytes a word. */
 export function expandedBytes(parameters: Parameters, entries: readonly KeyEntry[]): number {
-  return entries.reduce((sum, { level }) => sum + 16 * parameters.n * keyLimbCount(parameters, level), 0);
+  return 2 * 8 * parameters.n * storedLimbCount(parameters, entries);
 }
 
 /**
@@ -38,7 +44,7 @@ export class SwitchingKey implements KeyEntry {
   readonly seed: Uint8Array;
   /** b[digit][prime]. */
   readonly b: readonly (readonly Limb[])[];
-  readonly #expand: (digit: number) => Limb[];
+  readonly #expandDigit: (digit: number) => Limb[];
   #byPrime: KeyLimbs[] | undefined;
 
   constructor(
@@ -52,30 +58,30 @@ export class SwitchingKey implements KeyEntry {
     this.level = entry.level;
     this.seed = seed;
     this.b = b;
-    this.#expand = (digit) => expandSeed(parameters, raisedPrimes(parameters, entry.level), seed, digit, store);
+    this.#expandDigit = (digit) => expandSeed(parameters, raisedPrimes(parameters, entry.level), seed, digit, store);
   }
 
   get isExpanded(): boolean {
     return this.#byPrime !== undefined;
   }
 
-  /** Makes the seeded half now, if it is not there yet. */
+  /** For each prime, the limbs b and a of each digit in turn. The first call makes a from the seed. */
   expand(): readonly KeyLimbs[] {
     if (!this.#byPrime) {
-      const a = this.b.map((_, digit) => this.#expand(digit));
+      const a = this.b.map((_, digit) => this.#expandDigit(digit));
       this.#byPrime = a[0].map((_, prime) => a.flatMap((limbs, digit) => [this.b[digit][prime], limbs[prime]]));
     }
     return this.#byPrime;
   }
 
-  /** The first `digits` pairs at one prime. A key serves lower levels by leaving the rest out. */
-  at(prime: number, digits: number): KeyLimbs {
+  /** The first `digitCount` pairs at one prime. A key serves lower levels by leaving the rest out. */
+  at(prime: number, digitCount: number): KeyLimbs {
     const limbs = this.expand()[prime];
-    return digits === this.b.length ? limbs : limbs.slice(0, 2 * digits);
+    return digitCount === this.b.length ? limbs : limbs.slice(0, 2 * digitCount);
   }
 }
 
-/** Records the making of a key, whose limbs come from `store`. */
+/** A key from s' to s, whose limbs come from `store` and are set once the batch has run. */
 export function recordSwitchingKey(
   batch: Batch,
   secret: Secret,
@@ -87,13 +93,15 @@ export function recordSwitchingKey(
   const seed = randomBytes(SEED_BYTES);
   const primes = raisedPrimes(parameters, entry.level);
   const b = digitsAt(parameters, entry.level).map((digit, index) => {
-    const limbs = secret.mask(batch, store, expandSeed(parameters, primes, seed, index, working), true);
+    const a = expandSeed(parameters, primes, seed, index, working);
+    const limbs = secret.recordRlweSample(batch, store, a, true);
     for (const prime of digit) {
       batch.task((kernels) => {
-        const other = kernels.scratch(0);
-        if (entry.element === RELINEARIZATION) kernels.products(prime, [1, 1, 1], [other], [s[prime]], [s[prime]]);
-        else kernels.automorph(prime, other, s[prime], entry.element);
-        kernels.add(prime, limbs[prime], limbs[prime], other);
+        const sourceSecret = kernels.scratch(0);
+        if (entry.element === RELINEARIZATION)
+          kernels.products(prime, [1, 1, 1], [sourceSecret], [s[prime]], [s[prime]]);
+        else kernels.automorph(prime, sourceSecret, s[prime], entry.element);
+        kernels.add(prime, limbs[prime], limbs[prime], sourceSecret);
       });
     }
     return limbs;
