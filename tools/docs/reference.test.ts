@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { pages, ROOT, read } from "./testing/pages.ts";
+import { pages, proseOf, ROOT, read } from "./testing/pages.ts";
 
 const PACKAGES = ["math", "ckks", "hemm", "fame-hw"];
 
@@ -40,9 +40,8 @@ describe("the supported exports", () => {
 });
 
 describe("the pages", () => {
-  const prose = (page) => read(page).replace(/^```.*?^```$/gms, "");
   const anchorsOf = (page) =>
-    [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
       title
         .toLowerCase()
         .replace(/[^\p{L}\p{N} _-]/gu, "")
@@ -51,7 +50,7 @@ describe("the pages", () => {
 
   test("link only to files and headings that exist", () => {
     const links = pages().flatMap((page) =>
-      [...prose(page).matchAll(/\]\((?!\w+:)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
+      [...proseOf(page).matchAll(/\]\((?!\w+:)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
         page,
         target: path ? join(dirname(page), path) : page,
         anchor,

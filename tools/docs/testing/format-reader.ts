@@ -1,5 +1,5 @@
-// A reader of keys and ciphertexts that follows docs/file-format.md, section by section, in BigInt. It must use none of
-// FAME's code and no rule that the page lacks.
+// A reader of keys and ciphertexts that follows docs/internals/file-format.md, section by section, in BigInt. It must
+// use none of FAME's code and no rule that the page lacks.
 import { deepStrictEqual, strictEqual } from "node:assert";
 import { createCipheriv, createHash } from "node:crypto";
 

@@ -17,9 +17,17 @@ export function pages(folder = ""): string[] {
   });
 }
 
+/** A page without its fenced blocks. */
+export function proseOf(page: string): string {
+  return read(page).replace(/^```.*?^```$/gms, "");
+}
+
+/** A page's fenced blocks, in order. */
+export function fencedBlocks(page: string): { language: string; code: string }[] {
+  return [...read(page).matchAll(/^```(\w*)\n(.*?)^```$/gms)].map(([, language, code]) => ({ language, code }));
+}
+
 /** The fenced blocks of one language. */
 export function blocksOf(page: string, language: string): string[] {
-  return [...read(page).matchAll(/^```(\w*)\n(.*?)^```$/gms)].flatMap(([, tag, code]) =>
-    tag === language ? [code] : [],
-  );
+  return fencedBlocks(page).flatMap((block) => (block.language === language ? [block.code] : []));
 }
