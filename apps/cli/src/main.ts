@@ -7,14 +7,15 @@ import { clearProgress } from "./terminal/progress.ts";
 
 exitOnSignals();
 process.on("exit", clearProgress);
-// A write of results reports its own failure, and lost help or messages leave nobody to tell.
+// Stream errors are ignored here: a write of results reports its own, and a lost message cannot be reported at all.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 const args = process.argv.slice(2);
 try {
   await refusePastedKeys(args);
-  await (await createProgram(args)).parseAsync(args, { from: "user" });
+  const program = await createProgram(args);
+  await program.parseAsync(args, { from: "user" });
 } catch (error) {
-  const helped = error instanceof CommanderError && error.exitCode === 0;
-  if (!helped) process.exitCode = await reportFailure(error, args);
+  const showedHelp = error instanceof CommanderError && error.exitCode === 0;
+  if (!showedHelp) process.exitCode = await reportFailure(error, args);
 }

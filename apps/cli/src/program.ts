@@ -1,9 +1,7 @@
 import { Command } from "commander";
 import manifest from "../package.json";
 import { COMMANDS } from "./commands/index.ts";
-
-const JSON_FLAG = ["--json", "print one JSON object on standard output, for errors too"] as const;
-const INSECURE_FLAG = ["--allow-insecure", "accept parameters below 128-bit security, such as the paper's"] as const;
+import { addInsecureFlag, addJsonFlag } from "./flags/global-flags.ts";
 
 const GUIDE = `
 Example:
@@ -24,20 +22,23 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command("fame")
     .description("Multiply matrices while both stay encrypted.")
     .version(manifest.version, "-V, --version", "print the version")
-    .option(...JSON_FLAG)
-    .option(...INSECURE_FLAG)
     .helpOption("-h, --help", "show this help")
     .helpCommand("help [command]", "show a command's help")
     .addHelpText("after", GUIDE)
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .configureOutput({ outputError: () => {} })
     .exitOverride();
-  const wanted = args.find((arg) => !arg.startsWith("-") && arg !== "help");
+  addJsonFlag(program);
+  addInsecureFlag(program);
+
+  const chosenName = args.find((arg) => !arg.startsWith("-") && arg !== "help");
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
-    if (name !== wanted) continue;
-    (await load()).define(command);
-    command.option(...JSON_FLAG).option(...INSECURE_FLAG);
+    if (name !== chosenName) continue;
+    const { defineCommand } = await load();
+    defineCommand(command);
+    addJsonFlag(command);
+    addInsecureFlag(command);
   }
   return program;
 }

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { addExamples } from "../flags/options.ts";
-import { defineBinary } from "../operations/binary.ts";
+import { addExamples } from "../flags/common.ts";
+import { defineBinaryOperation } from "../operations/binary.ts";
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command.description(
     "Add two matrices of one shape, or add a single row, such as a bias, to every row of the other. " +
       "This takes no level, unless their scales must first be aligned.",
   );
-  defineBinary(command, { activity: "Adding", name: "add", key: "optional" });
+  defineBinaryOperation(command, { progressLabel: "Adding", name: "add", key: "optional" });
   addExamples(
     command,
     "fame add A.ct B.ct -o C.ct",

@@ -1,4 +1,4 @@
-import { decrypt } from "@fame/hemm";
+import { type DecryptedMatrix, decrypt } from "@fame/hemm";
 import { checkSameKeygen, provenanceOf } from "@fame/hemm/internal";
 import {
   checkOutputShape,
@@ -11,12 +11,13 @@ import {
 } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { Refusal } from "../errors/refusal.ts";
-import { about, inputName, readItem } from "../files/input.ts";
-import { checkFiles, isStandardOutput, writeOutput } from "../files/output.ts";
+import { checkFiles } from "../files/check-files.ts";
+import { inputName, readItem, workOnFiles } from "../files/input.ts";
+import { isStandardOutput, writeOutput } from "../files/output.ts";
 import { outputOfPath } from "../files/output-format.ts";
-import { addExamples } from "../flags/options.ts";
+import { addExamples } from "../flags/common.ts";
 import { type Outcome, type Run, setAction } from "../run/action.ts";
-import { progress } from "../terminal/progress.ts";
+import { startProgress } from "../terminal/progress.ts";
 import { boundText, numberText, sizeText } from "../terminal/text.ts";
 
 interface Options {
@@ -25,39 +26,52 @@ interface Options {
   readonly format?: OutputFormat;
 }
 
-async function work(run: Run<Options>): Promise<Outcome> {
+/** The matrix as a list of rows, without the digits below its error bound. */
+function roundedRows({ rows, cols, data, errorBound }: DecryptedMatrix): number[][] {
+  const round = rounder(errorBound);
+  return Array.from({ length: rows }, (_, row) => {
+    const entries = data.subarray(row * cols, (row + 1) * cols);
+    return Array.from(entries, round);
+  });
+}
+
+async function decryptFile(run: Run<Options>): Promise<Outcome> {
   const [path] = run.args;
   const { key: keyPath, out = "-" } = run.options;
   const output = outputOfPath(out, run.options.format);
   const { format } = output;
-  const inReport = run.json && isStandardOutput(out);
-  if (inReport && run.options.format && format !== "json") {
+  const goesInReport = run.json && isStandardOutput(out);
+  if (goesInReport && run.options.format && format !== "json") {
     throw new Refusal("usage", `--json takes standard output, so --format ${format} needs -o with the name of a file.`);
   }
-  checkFiles(run, [path, keyPath], out, isBinaryFormat(format));
-  const key = await readItem(keyPath, "secret-key");
-  const encrypted = await readItem(path, "ciphertext");
+  checkFiles(run, { inputs: [path, keyPath], out, isText: !isBinaryFormat(format) });
+
+  const key = await readItem(keyPath, { kind: "secret-key" });
+  const encrypted = await readItem(path, { kind: "ciphertext" });
+  // The library's own check, called here so that its refusal says which file has which fingerprint.
   checkSameKeygen(provenanceOf(encrypted, inputName(path)), provenanceOf(key, inputName(keyPath)));
   checkOutputShape(output, encrypted.cols);
-  const matrix = await decrypt(encrypted, key, { onProgress: progress("Decrypting") }).catch((error: unknown) => {
-    throw about([path], error);
-  });
+  const onProgress = startProgress("Decrypting");
+  const matrix = await workOnFiles([path], () => decrypt(encrypted, key, { onProgress }));
 
-  const { rows, cols, data, errorBound } = matrix;
-  const [round, unit] = [rounder(errorBound), roundingUnit(errorBound)];
-  if (!inReport) await writeOutput(out, await matrixChunks(matrix, { ...output, errorBound }));
+  const { rows, cols, errorBound } = matrix;
+  if (!goesInReport) {
+    const chunks = await matrixChunks(matrix, { ...output, errorBound });
+    await writeOutput(out, chunks);
+  }
   for (const warning of matrix.warnings) run.warn(warning);
-  const row = (_: unknown, i: number): number[] => Array.from(data.subarray(i * cols, (i + 1) * cols), round);
-  const result = inReport ? { data: Array.from({ length: rows }, row) } : { out, format };
+
+  const unit = roundingUnit(errorBound);
   const writtenBound = errorBound + unit / 2;
-  const done = isStandardOutput(out) ? "Decrypted" : `Wrote ${out}:`;
+  const result = goesInReport ? { data: roundedRows(matrix) } : { out, format };
+  const opening = isStandardOutput(out) ? "Decrypted" : `Wrote ${out}:`;
   return {
     fields: { rows, cols, errorBound: writtenBound, roundedTo: unit, ...result },
-    summary: `${done} ${sizeText(matrix)}, rounded to ${numberText(unit)}, error bound ${boundText(writtenBound)}`,
+    summary: `${opening} ${sizeText(matrix)}, rounded to ${numberText(unit)}, error bound ${boundText(writtenBound)}`,
   };
 }
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command
     .description(
       "Decrypt a matrix. Only the digits above the error bound are written, and that bound goes to standard error.",
@@ -77,5 +91,5 @@ export function define(command: Command): void {
     "fame decrypt C.ct --key keys/secret.key -o C.npy",
     "fame decrypt C.ct --key keys/secret.key --json | jq .data",
   );
-  setAction(command, work);
+  setAction(command, decryptFile);
 }

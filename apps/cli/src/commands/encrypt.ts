@@ -1,11 +1,14 @@
 import { encrypt } from "@fame/hemm";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
-import { about, readItem, readPlaintext } from "../files/input.ts";
-import { checkFiles, writeCiphertext } from "../files/output.ts";
-import { addExamples, addOutputFlag, addReadFlags, positiveNumber } from "../flags/options.ts";
+import { checkFiles } from "../files/check-files.ts";
+import { readItem, readPlaintext, workOnFiles } from "../files/input.ts";
+import { writeCiphertext } from "../files/output.ts";
+import { addExamples, addOutputFlag } from "../flags/common.ts";
+import { addReadFlags } from "../flags/read-flags.ts";
+import { parsePositiveNumber } from "../flags/values.ts";
 import { setAction } from "../run/action.ts";
-import { progress } from "../terminal/progress.ts";
+import { startProgress } from "../terminal/progress.ts";
 
 interface Options extends ReadOptions {
   readonly key: string;
@@ -14,7 +17,7 @@ interface Options extends ReadOptions {
   readonly side?: "left" | "right";
 }
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command
     .description(
       "Encrypt a matrix. Its shape and a power-of-two bound on its entries stay public. Headers and labels are left out.",
@@ -25,7 +28,11 @@ export function define(command: Command): void {
     )
     .requiredOption("-k, --key <file>", "public.key (secret.key works too)");
   addOutputFlag(command);
-  command.option("--bound <B>", "publish this limit on the entries' size, not one taken from the data", positiveNumber);
+  command.option(
+    "--bound <B>",
+    "publish this limit on the entries' size, not one taken from the data",
+    parsePositiveNumber,
+  );
   command.addOption(
     new Option("--side <SIDE>", "which operand this is, for keys of a baseline algorithm").choices(["left", "right"]),
   );
@@ -37,17 +44,14 @@ export function define(command: Command): void {
     "echo '[[1, 2], [3, 4]]' | fame encrypt - --key keys/public.key -o A.ct",
   );
   setAction<Options>(command, async (run) => {
-    const [[path], options] = [run.args, run.options];
-    checkFiles(run, [path, options.key], options.out, true);
-    const key = await readItem(options.key, ["public-key", "secret-key"]);
+    const [path] = run.args;
+    const { key: keyPath, out, bound, side } = run.options;
+    checkFiles(run, { inputs: [path, keyPath], out });
+    const key = await readItem(keyPath, { kind: ["public-key", "secret-key"] });
     const matrix = await readPlaintext(path, run);
-    const onProgress = progress("Encrypting");
-    const result = await encrypt(matrix, key, { bound: options.bound, side: options.side, onProgress }).catch(
-      (error: unknown) => {
-        throw about([path], error);
-      },
-    );
+    const onProgress = startProgress("Encrypting");
+    const result = await workOnFiles([path], () => encrypt(matrix, key, { bound, side, onProgress }));
     for (const warning of result.warnings) run.warn(warning);
-    return writeCiphertext(options.out, result);
+    return writeCiphertext(out, result);
   });
 }

@@ -3,8 +3,8 @@ import type { Command } from "commander";
 export interface CommandEntry {
   /** The command's line in `fame --help`. */
   readonly summary: string;
-  /** Only the command that runs is loaded. `define` gives it its arguments, help and action. */
-  load(): Promise<{ define(command: Command): void }>;
+  /** The module that gives the command its arguments, help and action. Only that of the command that runs is loaded. */
+  load(): Promise<{ defineCommand(command: Command): void }>;
 }
 
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {

@@ -1,21 +1,22 @@
 import type { Command } from "commander";
-import { addExamples } from "../flags/options.ts";
-import { defineBinary } from "../operations/binary.ts";
+import { addExamples } from "../flags/common.ts";
+import { defineBinaryOperation } from "../operations/binary.ts";
 import { addSubmitFlags, wantsQueue } from "../queue/flags.ts";
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command.description(
     "Multiply an m x l matrix by an l x n one. This takes two levels, which is one of the products that the keys " +
       "allow. With a plaintext operand it takes one level, and less time.",
   );
-  defineBinary(command, {
-    activity: "Multiplying",
+  defineBinaryOperation(command, {
+    progressLabel: "Multiplying",
     name: "multiply",
     key: "required",
-    async delegate(run) {
+    async openDelegate(run) {
       const { options } = run;
       if (!wantsQueue(options)) return undefined;
-      return (await import("../queue/submit.ts")).Submitter.open({ ...run, options });
+      const { Submitter } = await import("../queue/submit.ts");
+      return Submitter.open({ ...run, options });
     },
   });
   addSubmitFlags(command);

@@ -1,20 +1,20 @@
 import { costModel, type Plan, plan } from "@fame/hemm";
 import type { Command } from "commander";
 import { Refusal } from "../errors/refusal.ts";
+import { addExamples } from "../flags/common.ts";
 import {
   type AlgorithmFlags,
   addAlgorithmFlags,
-  addExamples,
   addKeyFlags,
   type KeyFlags,
   keyOptionsOf,
-  positiveNumber,
-  productShape,
-} from "../flags/options.ts";
+} from "../flags/key-flags.ts";
+import { parsePositiveNumber, parseShape } from "../flags/values.ts";
 import { type Outcome, type Run, setAction } from "../run/action.ts";
 import { costHeading, costRows, MEBIBYTE } from "../terminal/cost.ts";
-import { boundText, bytesText, keyRows, type Row, table } from "../terminal/text.ts";
-import { checkFits, keyBytes } from "./resources.ts";
+import { keyRows } from "../terminal/key-rows.ts";
+import { boundText, bytesText, formatTable, type Row } from "../terminal/text.ts";
+import { checkResources, keyBytes } from "./resources.ts";
 
 interface Options extends KeyFlags, AlgorithmFlags {
   readonly cost?: boolean;
@@ -22,10 +22,10 @@ interface Options extends KeyFlags, AlgorithmFlags {
   readonly out?: string;
 }
 
-function rowsOf(planned: Plan): Row[] {
+function planRows(planned: Plan): Row[] {
   const { fileBytes, products } = planned;
   const [m, l, n] = planned.shape;
-  const chain = `at most ${boundText(planned.finalRelativeError)} times the result's bound, after ${products} products`;
+  const finalError = `at most ${boundText(planned.finalRelativeError)} times the result's bound, after ${products} products`;
   return [
     ...keyRows(planned),
     ["secret.key", bytesText(fileBytes.secretKey)],
@@ -36,36 +36,41 @@ function rowsOf(planned: Plan): Row[] {
     ["Result", `${bytesText(fileBytes.result)} (${m}x${n})`],
     ["Peak memory", `${bytesText(planned.peakMemoryBytes)} for this product (modelled)`],
     ["Expected error", `at most ${boundText(planned.errorBound)} for this product, with entries in [-1, 1]`],
-    ...(products > 1 ? [["Final error", chain] as const] : []),
+    ...(products > 1 ? [["Final error", finalError] as const] : []),
   ];
 }
 
-async function work(run: Run<Options>): Promise<Outcome> {
-  const { out = ".", cost: asked, onChip, algorithm, params } = run.options;
-  const options = keyOptionsOf(run.options);
-  const planned = plan(options);
+/** Refuses a plan whose keys, operands and result do not fit on this machine. */
+function checkMachine(planned: Plan, folder: string): void {
   const { left, right, result } = planned.fileBytes;
-  const cure = "A smaller --shape, or a lower --products or --precision, needs less.";
-  const checkMachine = (): void => checkFits(planned, keyBytes(planned) + left + right + result, out, cure);
-  if (!(asked || onChip || algorithm || params)) {
-    checkMachine();
-    return { fields: planned, text: table(rowsOf(planned)) };
-  }
-  // The cost model is of most use for just those sizes that this machine cannot run.
-  try {
-    checkMachine();
-  } catch (error) {
-    if (!(error instanceof Refusal && error.code === "too-large")) throw error;
-    run.warn(error.message);
-  }
-  const cost = costModel({ ...options, onChipBytes: onChip && onChip * MEBIBYTE });
-  return {
-    fields: { ...planned, cost },
-    text: `${table(rowsOf(planned))}\n${costHeading(cost)}\n${table(costRows(cost))}`,
-  };
+  const fileBytes = keyBytes(planned) + left + right + result;
+  const advice = "A smaller --shape, or a lower --products or --precision, needs less.";
+  checkResources(planned, { folder, fileBytes, advice });
 }
 
-export function define(command: Command): void {
+async function showPlan(run: Run<Options>): Promise<Outcome> {
+  const { out = ".", onChip, algorithm, params } = run.options;
+  const wantsCost = Boolean(run.options.cost || onChip || algorithm || params);
+  const options = keyOptionsOf(run.options);
+  const planned = plan(options);
+  try {
+    checkMachine(planned, out);
+  } catch (error) {
+    // With the cost model this is only a warning, since the model is of most use for sizes that this machine cannot run.
+    const isTooLarge = error instanceof Refusal && error.code === "too-large";
+    if (!wantsCost || !isTooLarge) throw error;
+    run.warn(error.message);
+  }
+  const planTable = formatTable(planRows(planned));
+  if (!wantsCost) return { fields: planned, text: planTable };
+
+  const onChipBytes = onChip === undefined ? undefined : onChip * MEBIBYTE;
+  const cost = costModel({ ...options, onChipBytes });
+  const costTable = formatTable(costRows(cost));
+  return { fields: { ...planned, cost }, text: `${planTable}\n${costHeading(cost)}\n${costTable}` };
+}
+
+export function defineCommand(command: Command): void {
   command.description(
     "Show the parameters, security, file sizes, memory and error of keys and one product, without making any key. " +
       "What cannot be reached, or does not fit in this machine's memory or on its disk, is refused. With the cost " +
@@ -73,13 +78,13 @@ export function define(command: Command): void {
   );
   addKeyFlags(command);
   command
-    .option("--shape <MxLxN>", "an M x L matrix times an L x N one (default: 64x64x64)", productShape)
+    .option("--shape <MxLxN>", "an M x L matrix times an L x N one (default: 64x64x64)", parseShape)
     .option("-o, --out <folder>", "where the files would go, to check its disk (default: here)")
     .option("--cost", "also show the paper's cost model; --on-chip, --algorithm and --params imply it")
     .option(
       "--on-chip <MiB>",
       "the on-chip memory that off-chip traffic is modelled for (default: 43)",
-      positiveNumber,
+      parsePositiveNumber,
     );
   addAlgorithmFlags(command);
   addExamples(
@@ -88,5 +93,5 @@ export function define(command: Command): void {
     "fame plan --products 4 --precision 24 --shape 300x200x100",
     "fame plan --algorithm general --hlt mo-hlt --shape 160x160x160 --params paper-c --allow-insecure",
   );
-  setAction(command, work);
+  setAction(command, showPlan);
 }

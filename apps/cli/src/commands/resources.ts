@@ -3,22 +3,35 @@ import { Refusal } from "../errors/refusal.ts";
 import { freeBytes } from "../files/disk.ts";
 import { bytesText } from "../terminal/text.ts";
 
+/** The size of the three key files together. */
 export function keyBytes({ fileBytes }: Plan): number {
   return fileBytes.secretKey + fileBytes.publicKey + fileBytes.evalKey;
 }
 
-/** Refuses a plan that does not fit in memory, or whose `bytes` of files do not fit in the folder. */
-export function checkFits(plan: Plan, bytes: number, folder: string, cure: string): void {
+interface ResourceCheck {
+  /** Where the files would go. */
+  readonly folder: string;
+  /** Their total size. */
+  readonly fileBytes: number;
+  /** A sentence that says how to need less. */
+  readonly advice: string;
+}
+
+/** Refuses a plan that does not fit in memory, or whose files do not fit on the disk. */
+export function checkResources(plan: Plan, { folder, fileBytes, advice }: ResourceCheck): void {
   if (!plan.fitsMemory) {
-    const need = `A ${plan.shape.join("x")} product with these keys would take about ${bytesText(plan.peakMemoryBytes)}`;
-    throw new Refusal("too-large", `${need} of memory, which is more than this machine has. ${cure}`);
-  }
-  const free = freeBytes(folder);
-  if (bytes > free) {
     throw new Refusal(
       "too-large",
-      `The files would take ${bytesText(bytes)}, and the disk of ${folder} has ${bytesText(free)} of space free. ` +
-        `Free some, or choose another --out. ${cure}`,
+      `A ${plan.shape.join("x")} product with these keys would take about ${bytesText(plan.peakMemoryBytes)} of memory, ` +
+        `which is more than this machine has. ${advice}`,
+    );
+  }
+  const free = freeBytes(folder);
+  if (fileBytes > free) {
+    throw new Refusal(
+      "too-large",
+      `The files would take ${bytesText(fileBytes)}, and the disk of ${folder} has ${bytesText(free)} of space free. ` +
+        `Free some, or choose another --out. ${advice}`,
     );
   }
 }

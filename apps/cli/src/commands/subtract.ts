@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { addExamples } from "../flags/options.ts";
-import { defineBinary } from "../operations/binary.ts";
+import { addExamples } from "../flags/common.ts";
+import { defineBinaryOperation } from "../operations/binary.ts";
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command.description(
     "Subtract the right matrix from the left one. A single row is repeated to match the other. " +
       "This takes no level, unless their scales must first be aligned.",
   );
-  defineBinary(command, { activity: "Subtracting", name: "subtract", key: "optional" });
+  defineBinaryOperation(command, { progressLabel: "Subtracting", name: "subtract", key: "optional" });
   addExamples(command, "fame subtract A.ct B.ct -o C.ct", "fame subtract X.ct means.csv --plain-right -o centred.ct");
 }

@@ -1,15 +1,18 @@
 import type { Command } from "commander";
-import { addExamples } from "../flags/options.ts";
+import { addExamples } from "../flags/common.ts";
 import { addQueueFlags, type QueueFlags } from "../queue/flags.ts";
 import { setAction } from "../run/action.ts";
 
-export function define(command: Command): void {
+export function defineCommand(command: Command): void {
   command.description(
     'Compute blocks of the products that "fame multiply --queue" submits, one at a time, until stopped. A worker ' +
       "takes evaluation keys and ciphertexts from the store, and never a secret key.",
   );
   addQueueFlags(command, true);
-  setAction<QueueFlags>(command, async (run) => (await import("../queue/serve.ts")).serve(run));
+  setAction<QueueFlags>(command, async (run) => {
+    const { serve } = await import("../queue/serve.ts");
+    return serve(run);
+  });
   addExamples(
     command,
     "fame worker --queue redis://localhost --store /mnt/shared/fame",

@@ -1,5 +1,6 @@
 import { CommanderError } from "commander";
 
+/** The `error` field of the JSON report. */
 interface Failure {
   readonly code: string;
   readonly message: string;
@@ -8,24 +9,28 @@ interface Failure {
   readonly column?: number;
 }
 
-/** Errors are told apart by name, so that reporting one loads neither the library nor the parsers. */
-export function failureOf(error: unknown): Failure {
-  if (error instanceof CommanderError) {
-    if (error.code === "commander.help") return { code: "usage", message: "Name one of the commands." };
-    const message = error.message.replace(/^error: /, "").replace(/\n\((Did you mean [^\n]*)\)$/, ". $1");
-    return {
-      code: "usage",
-      message: `${message[0].toUpperCase()}${message.slice(1)}${/[.?]$/.test(message) ? "" : "."}`,
-    };
-  }
+/** Commander's message as a sentence, with its suggestion on the same line. */
+function usageMessage(error: CommanderError): string {
+  if (error.code === "commander.help") return "Name one of the commands.";
+  const message = error.message.replace(/^error: /, "").replace(/\n\((Did you mean [^\n]*)\)$/, ". $1");
+  const fullStop = /[.?]$/.test(message) ? "" : ".";
+  return `${message[0].toUpperCase()}${message.slice(1)}${fullStop}`;
+}
+
+/**
+ * The code and message to report for any error. Errors are told apart by name and not by class, so that reporting one
+ * loads neither the library nor the parsers.
+ */
+export function describeFailure(error: unknown): Failure {
+  if (error instanceof CommanderError) return { code: "usage", message: usageMessage(error) };
   const { name, code, message = String(error), file, line, column } = Object(error) as Error & Failure;
   if (code === "insecure-parameters") return { code, message: message.replace("allowInsecure", "--allow-insecure") };
   if (name === "Refusal" || name === "FameError") return { code, message, file, line, column };
-  const absent = code === "ERR_MODULE_NOT_FOUND" && /package '(@fame\/[\w-]+)'/.exec(message)?.[1];
-  if (absent) {
+  const missingPackage = code === "ERR_MODULE_NOT_FOUND" && /package '(@fame\/[\w-]+)'/.exec(message)?.[1];
+  if (missingPackage) {
     return {
       code: "backend-unavailable",
-      message: `${absent} is not installed. Install all five of FAME's tarballs together, since none is on a registry.`,
+      message: `${missingPackage} is not installed. Install all five of FAME's tarballs together, since none is on a registry.`,
     };
   }
   if (name === "RangeError" && /allocat|memory/i.test(message)) {

@@ -24,7 +24,7 @@ export class Refusal extends Error {
   }
 }
 
-const REASONS: Readonly<Record<string, string | undefined>> = {
+const SYSTEM_ERROR_REASONS: Readonly<Record<string, string | undefined>> = {
   ENOENT: "no such file or folder",
   ENOTDIR: "part of the path is not a folder",
   EISDIR: "it is a folder, not a file",
@@ -39,9 +39,10 @@ const REASONS: Readonly<Record<string, string | undefined>> = {
   ELOOP: "too many symbolic links",
 };
 
-/** A system call's failure as one line, with the path that the user gave. Any other error is returned as it is. */
-export function fileError(error: unknown, verb: "read" | "write", path: string): unknown {
+/** A refusal for a failed system call, which names the path that the user gave. Any other error is returned as it is. */
+export function explainFileError(error: unknown, verb: "read" | "write", path: string): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException;
   if (!code || !syscall) return error;
-  return new Refusal("file-system", `Cannot ${verb} ${path}: ${REASONS[code] ?? "the system refused"} (${code}).`);
+  const reason = SYSTEM_ERROR_REASONS[code] ?? "the system refused";
+  return new Refusal("file-system", `Cannot ${verb} ${path}: ${reason} (${code}).`);
 }

@@ -8,19 +8,22 @@ const READ_BYTES = 2 ** 20;
  */
 export async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
   const file = await open(path);
-  const read = (buffer: Buffer): Promise<Uint8Array> =>
-    file.read(buffer, 0, READ_BYTES, null).then(({ bytesRead }) => buffer.subarray(0, bytesRead));
-  const buffers = [0, 1].map(() => Buffer.allocUnsafe(READ_BYTES));
+  async function readInto(buffer: Buffer): Promise<Uint8Array> {
+    const { bytesRead } = await file.read(buffer, 0, READ_BYTES, null);
+    return buffer.subarray(0, bytesRead);
+  }
+  const buffers = [Buffer.allocUnsafe(READ_BYTES), Buffer.allocUnsafe(READ_BYTES)];
   try {
-    for (let chunk = await read(buffers[0]), turn = 1; chunk.length > 0; turn = 1 - turn) {
-      const next = read(buffers[turn]);
-      // The reader may leave before it is wanted.
+    let chunk = await readInto(buffers[0]);
+    for (let index = 1; chunk.length > 0; index++) {
+      const next = readInto(buffers[index % 2]);
+      // The caller may stop early, and then nothing awaits this read or handles its failure.
       next.catch(() => {});
       yield chunk;
       chunk = await next;
     }
   } finally {
-    // Closing waits for a read, which on a pipe may never end.
+    // This is not awaited, because closing waits for a read, which on a pipe may never end.
     file.close().catch(() => {});
   }
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 
-/** Throws unless a file can be made in the folder. Permission bits alone miss a full disk and much else. */
+/** Throws unless a file can be made in the folder. It makes one, since permission bits miss a full disk and much else. */
 export function probeFolder(folder: string): void {
   const path = join(folder, `.fame-${randomUUID()}.tmp`);
   try {

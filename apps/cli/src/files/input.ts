@@ -2,67 +2,83 @@ import { stat } from "node:fs/promises";
 import { type EvalKey, FameError, type ItemByKind, type ItemKind, type Matrix } from "@fame/hemm";
 import type { PlannedOperation, ReadHooks } from "@fame/hemm/internal";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
-import { fileError, Refusal } from "../errors/refusal.ts";
+import { explainFileError, Refusal } from "../errors/refusal.ts";
 import type { Run } from "../run/action.ts";
 import { parseItem } from "../run/insecure.ts";
-import { progress } from "../terminal/progress.ts";
+import { startProgress } from "../terminal/progress.ts";
 import { fileChunks } from "./chunks.ts";
 import { isFameFile } from "./magic.ts";
 
+export interface ReadItemOptions<K extends ItemKind> extends ReadHooks {
+  /** The kind, or kinds, to accept. Any other is refused at the header. Default: all. */
+  readonly kind?: K | readonly K[];
+  /** A sentence to add to the refusal of a file that is neither a key nor a ciphertext. */
+  readonly plaintextAdvice?: string;
+}
+
+/** What messages call an input. */
 export function inputName(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
-/** A refusal by the library, with the files that it is about put first, unless it names one. */
-export function about(paths: readonly string[], error: unknown): unknown {
+/** The library's error with the files' names before its message, unless it names one. Any other error is unchanged. */
+export function addFileNames(error: unknown, paths: readonly string[]): unknown {
   if (!(error instanceof FameError)) return error;
   const names = [...new Set(paths)].map(inputName);
-  if (names.some((name) => ` ${error.message}`.includes(` ${name} `))) return error;
+  const namesAFile = names.some((name) => ` ${error.message}`.includes(` ${name} `));
+  if (namesAFile) return error;
   return new FameError(error.code, `${names.join(" and ")}: ${error.message}`);
 }
 
-/** The result of some work on files. A refusal by the library names them. */
-export function aboutFiles<T>(paths: readonly string[], work: () => Promise<T>): Promise<T> {
-  return work().catch((error: unknown) => {
-    throw about(paths, error);
-  });
+/** The result of some work on the contents of files. If the library refuses it, the error names them. */
+export async function workOnFiles<T>(paths: readonly string[], work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw addFileNames(error, paths);
+  }
 }
 
-/**
- * Reads a key or a ciphertext from a file, or from standard input for "-". Other kinds are refused at the header.
- * `plaintextCure` is added to the refusal of a file that is neither.
- */
+/** The bytes of a file, or of standard input for "-". Progress is shown where the size is known. */
+async function* inputChunks(path: string): AsyncGenerator<Uint8Array> {
+  if (path === "-") return yield* process.stdin;
+  const { size } = await stat(path);
+  const showProgress = startProgress(`Reading ${path}`);
+  let bytesRead = 0;
+  for await (const chunk of fileChunks(path)) {
+    bytesRead += chunk.length;
+    if (bytesRead <= size) showProgress(bytesRead / size);
+    yield chunk;
+  }
+}
+
+/** Reads a key or a ciphertext from a file, or from standard input for "-". */
 export async function readItem<K extends ItemKind = ItemKind>(
   path: string,
-  kind?: K | readonly K[],
-  plaintextCure?: string,
-  hooks?: ReadHooks,
+  { kind, plaintextAdvice, ...hooks }: ReadItemOptions<K> = {},
 ): Promise<ItemByKind[K]> {
   if (path === "-" && process.stdin.isTTY) {
     throw new Refusal("usage", "Standard input is a terminal. Name a file, or pipe one in.");
   }
-  let foreign: boolean | undefined;
+  let lacksMagic: boolean | undefined;
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    const size = path === "-" ? 0 : (await stat(path)).size;
-    const report = progress(`Reading ${path}`);
-    let done = 0;
-    for await (const chunk of path === "-" ? process.stdin : fileChunks(path)) {
-      foreign ??= !isFameFile(chunk);
-      done += chunk.length;
-      if (done <= size) report(done / size);
+    for await (const chunk of inputChunks(path)) {
+      lacksMagic ??= !isFameFile(chunk);
       yield chunk;
     }
   }
   try {
     return await parseItem(chunks(), kind, hooks);
   } catch (error) {
-    if (foreign && plaintextCure && error instanceof FameError && error.code === "wrong-kind") {
-      throw new Refusal("wrong-kind", `${inputName(path)}: ${error.message} ${plaintextCure}`);
+    const isWrongKind = error instanceof FameError && error.code === "wrong-kind";
+    if (isWrongKind && lacksMagic && plaintextAdvice) {
+      throw new Refusal("wrong-kind", `${inputName(path)}: ${error.message} ${plaintextAdvice}`);
     }
-    throw about([path], fileError(error, "read", inputName(path)));
+    throw addFileNames(explainFileError(error, "read", inputName(path)), [path]);
   }
 }
 
+/** Reads a plaintext matrix, and passes on the reader's notes. The parsers are loaded only when one is needed. */
 export async function readPlaintext(path: string, run: Run<ReadOptions>): Promise<Matrix> {
   const { readMatrix } = await import("./read-matrix.ts");
   if (path === "-" && process.stdin.isTTY) run.note("Reading the matrix from the terminal. End it with Ctrl-D.");
@@ -74,5 +90,5 @@ export async function readPlaintext(path: string, run: Run<ReadOptions>): Promis
 /** Reads the evaluation key for a planned operation. A key that cannot serve it is refused at its header. */
 export function readEvalKey(path: string, operation: PlannedOperation): Promise<EvalKey> {
   const onHeader: ReadHooks["onHeader"] = (header) => operation.checkKey({ ...header, name: inputName(path) });
-  return readItem(path, "evaluation-key", undefined, { onHeader });
+  return readItem(path, { kind: "evaluation-key", onHeader });
 }

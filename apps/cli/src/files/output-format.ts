@@ -8,7 +8,7 @@ import {
 import { Refusal } from "../errors/refusal.ts";
 
 /** Extensions that promise a format that is not written here. CSV under such a name fails only when it is opened. */
-const NOT_WRITTEN: ReadonlySet<string> = new Set(
+const UNSUPPORTED_EXTENSIONS: ReadonlySet<string> = new Set(
   [
     "xls xlsb xlsm xltx xltm ods fods numbers",
     "mat h5 hdf hdf5 nc fits zarr rds rda rdata dta sav sas7bdat jld jld2",
@@ -25,9 +25,9 @@ export function outputOfPath(path: string, stated?: OutputFormat): Output {
   if (stated) return { format: stated, gzip };
   const format = formatOfPath(path) ?? "csv";
   const extension = extensionOf(path);
-  if (format === "safetensors" || NOT_WRITTEN.has(extension)) {
-    const written = ".csv, .tsv, .txt, .json, .npy, .npz, .mtx or .xlsx, with .gz after it to compress it";
-    throw new Refusal("usage", `Cannot write ${path}: FAME writes no ${extension} files. Use ${written}.`);
+  if (format === "safetensors" || UNSUPPORTED_EXTENSIONS.has(extension)) {
+    const supported = ".csv, .tsv, .txt, .json, .npy, .npz, .mtx or .xlsx, with .gz after it to compress it";
+    throw new Refusal("usage", `Cannot write ${path}: FAME writes no ${extension} files. Use ${supported}.`);
   }
   return { format, gzip };
 }

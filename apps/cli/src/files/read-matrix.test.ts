@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { parseAnyFile } from "@fame/hemm/internal/matrix-files";
 import { Command } from "commander";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { addReadFlags } from "../flags/options.ts";
+import { addReadFlags } from "../flags/read-flags.ts";
 import { readMatrix } from "./read-matrix.ts";
 
 const show = ({ matrix: { rows, cols, data } }) => `${rows}x${cols} ${data.join(" ")}`;

@@ -8,14 +8,14 @@ import {
   type ReadResult,
   Source,
 } from "@fame/hemm/internal/matrix-files";
-import { fileError } from "../errors/refusal.ts";
+import { explainFileError } from "../errors/refusal.ts";
 
 /** Reads a matrix from a file, or from standard input when `path` is "-". */
 export async function readMatrix(path: string, options: ReadOptions = {}): Promise<ReadResult> {
   const source = new Source(path === "-" ? "standard input" : path, options);
   const reading = path === "-" ? readStream(source, process.stdin) : readFile(source, path);
   return reading.catch((error: unknown) => {
-    throw fileError(error, "read", source.name);
+    throw explainFileError(error, "read", source.name);
   });
 }
 
@@ -25,23 +25,25 @@ async function readFile(source: Source, path: string): Promise<ReadResult> {
     const stats = await file.stat();
     // A pipe or a device has no size to check in advance.
     if (!stats.isFile()) return await readStream(source, file.createReadStream({ autoClose: false }));
-    const part = parseInPart(source, { length: stats.size, subarray: (start, end) => readRange(file.fd, start, end) });
+    const subarray = (start: number, end: number): Uint8Array => readRange(file.fd, start, end);
+    const part = parseInPart(source, { length: stats.size, subarray });
     if (part) return part;
     checkFileSize(source, stats.size);
-    return await parseAnyFile(await file.readFile(), source.name, source.options);
+    const bytes = await file.readFile();
+    return await parseAnyFile(bytes, source.name, source.options);
   } finally {
     await file.close();
   }
 }
 
-/** Stops short where the file does. */
+/** A file's bytes from `start` up to `end`, or fewer if the file ends first. */
 function readRange(descriptor: number, start: number, end: number): Uint8Array {
   const bytes = new Uint8Array(end - start);
   let filled = 0;
   while (filled < bytes.length) {
-    const read = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
-    if (read === 0) break;
-    filled += read;
+    const bytesRead = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
   }
   return bytes.subarray(0, filled);
 }

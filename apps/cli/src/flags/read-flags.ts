@@ -1,15 +1,16 @@
 import { MATRIX_FORMATS } from "@fame/hemm/internal/matrix-files";
+import { type Command, Option } from "commander";
+import { parseLineCount } from "./values.ts";
 
 interface ReadFlag {
   readonly flags: string;
   readonly description: string;
   readonly choices?: readonly string[];
-  /** Whether its value is a whole number. */
-  readonly counts?: boolean;
+  readonly parse?: (text: string) => number;
 }
 
-/** Attach in this order: commander makes `--no-x` default to true unless `--x` comes first. */
-export const READ_FLAGS: readonly ReadFlag[] = [
+/** In the order in which to add them, since Commander makes `--no-x` default to true unless `--x` comes first. */
+const READ_FLAGS: readonly ReadFlag[] = [
   { flags: "--format <name>", description: "format of the matrix file", choices: MATRIX_FORMATS },
   { flags: "--sheet <name>", description: "sheet of a workbook, by name or position from 1" },
   { flags: "--array <name>", description: "array of an .npz or .safetensors file" },
@@ -23,8 +24,8 @@ export const READ_FLAGS: readonly ReadFlag[] = [
   { flags: "--comments", description: "lines that start with #, % or // are comments" },
   { flags: "--no-comments", description: "no line is a comment" },
   { flags: "--columns <list>", description: "columns to read, by name or position from 1: height,4,6-9" },
-  { flags: "--skip-lines <n>", description: "ignore the first n lines", counts: true },
-  { flags: "--skip-footer <n>", description: "ignore the last n rows", counts: true },
+  { flags: "--skip-lines <n>", description: "ignore the first n lines", parse: parseLineCount },
+  { flags: "--skip-footer <n>", description: "ignore the last n rows", parse: parseLineCount },
   { flags: "--orient <keys>", description: "what the outer keys of a JSON object name", choices: ["columns", "index"] },
   {
     flags: "--vector <shape>",
@@ -32,3 +33,15 @@ export const READ_FLAGS: readonly ReadFlag[] = [
     choices: ["column", "row"],
   },
 ];
+
+/** Adds the flags that say how to read a plaintext matrix, under a heading of the help, and returns them. */
+export function addReadFlags(command: Command, heading: string): Option[] {
+  const options = READ_FLAGS.map(({ flags, description, choices, parse }) => {
+    const option = new Option(flags, description).helpGroup(heading);
+    if (choices) option.choices(choices);
+    if (parse) option.argParser(parse);
+    return option;
+  });
+  for (const option of options) command.addOption(option);
+  return options;
+}

@@ -1,15 +1,16 @@
-import type { EncryptedMatrix, EvalKey, Matrix } from "@fame/hemm";
+import type { EncryptedMatrix, Operand } from "@fame/hemm";
 import { type BinaryOperationName, planBinary, type ReadHooks } from "@fame/hemm/internal";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { Refusal } from "../errors/refusal.ts";
-import { aboutFiles, inputName, readEvalKey, readItem, readPlaintext } from "../files/input.ts";
-import { checkFiles, writeCiphertext } from "../files/output.ts";
-import { addOutputFlag, addReadFlags } from "../flags/options.ts";
-import { type Outcome, type Run, setAction } from "../run/action.ts";
-import { progress } from "../terminal/progress.ts";
-
-type Operand = EncryptedMatrix | Matrix;
+import { checkFiles } from "../files/check-files.ts";
+import { inputName, readEvalKey, readItem, readPlaintext, workOnFiles } from "../files/input.ts";
+import { writeCiphertext } from "../files/output.ts";
+import { addOutputFlag } from "../flags/common.ts";
+import { addReadFlags } from "../flags/read-flags.ts";
+import { type Run, setAction } from "../run/action.ts";
+import { startProgress } from "../terminal/progress.ts";
+import type { Delegate } from "./delegate.ts";
 
 interface Options extends ReadOptions {
   readonly key?: string;
@@ -19,50 +20,59 @@ interface Options extends ReadOptions {
 }
 
 export interface BinaryOperation {
-  /** For the progress line, such as "Multiplying". */
-  readonly activity: string;
   readonly name: BinaryOperationName;
+  /** Such as "Multiplying". */
+  readonly progressLabel: string;
   readonly key: "required" | "optional";
-  /** Present if something other than the library does the work. */
-  apply?(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix>;
-  /** Adds to what is said once the result is written. */
-  report?(outcome: Outcome): Outcome;
-  /** Called before any operand is read. */
-  delegate?(run: Run<object>): Promise<Delegate | undefined>;
+  /** The delegate that the flags ask for, if any. It is called before any operand is read. A delegate requires the key. */
+  openDelegate?(run: Run<object>): Promise<Delegate | undefined>;
 }
 
-/** What does an operation's work in its place. */
-export interface Delegate extends Pick<BinaryOperation, "apply" | "report"> {
-  /** How it wants its encrypted operands read. */
-  readonly readHooks: ReadHooks;
-  close(): void;
-}
+const hasPlaintext = ({ plainLeft, plainRight }: Options): boolean => Boolean(plainLeft || plainRight);
 
-function readOperand(run: Run<Options>, path: string, side: "left" | "right", delegate?: Delegate): Promise<Operand> {
-  const { plainLeft, plainRight } = run.options;
-  if (side === "left" ? plainLeft : plainRight) return readPlaintext(path, run);
-  const cure =
-    plainLeft || plainRight ? "Only one operand can be plaintext." : `To use it unencrypted, pass --plain-${side}.`;
-  return readItem(path, "ciphertext", cure, delegate?.readHooks);
-}
-
-async function compute(run: Run<Options>, operation: BinaryOperation, delegate?: Delegate): Promise<EncryptedMatrix> {
+function readOperand(run: Run<Options>, side: "left" | "right", hooks?: ReadHooks): Promise<Operand> {
   const { args, options } = run;
-  const left = await readOperand(run, args[0], "left", delegate);
-  const same = args[0] === args[1] && !options.plainLeft && !options.plainRight;
-  const right = same ? left : await readOperand(run, args[1], "right", delegate);
-  const operands = [left, right].map((value, i) => ({ name: inputName(args[i]), value }));
-  const planned = await aboutFiles(args, async () => planBinary(operation.name, operands));
+  const path = side === "left" ? args[0] : args[1];
+  const isPlaintext = side === "left" ? options.plainLeft : options.plainRight;
+  if (isPlaintext) return readPlaintext(path, run);
+  const plaintextAdvice = hasPlaintext(options)
+    ? "Only one operand can be plaintext."
+    : `To use it unencrypted, pass --plain-${side}.`;
+  return readItem(path, { kind: "ciphertext", plaintextAdvice, ...hooks });
+}
+
+/** The operation's result. It is planned before the key is read, so that the planner's refusals come at once. */
+async function computeResult(
+  run: Run<Options>,
+  operation: BinaryOperation,
+  delegate?: Delegate,
+): Promise<EncryptedMatrix> {
+  const { args: paths, options } = run;
+  const [leftPath, rightPath] = paths;
+  const isOneCiphertext = leftPath === rightPath && !hasPlaintext(options);
+  const left = await readOperand(run, "left", delegate?.readHooks);
+  const right = isOneCiphertext ? left : await readOperand(run, "right", delegate?.readHooks);
+  const operands = [
+    { name: inputName(leftPath), value: left },
+    { name: inputName(rightPath), value: right },
+  ];
+  const planned = await workOnFiles(paths, () => planBinary(operation.name, operands));
   const key = options.key === undefined ? undefined : await readEvalKey(options.key, planned);
-  const worker = delegate ?? operation;
-  return aboutFiles(
-    args,
-    () => worker.apply?.(left, right, key as EvalKey) ?? planned.run(key, { onProgress: progress(operation.activity) }),
-  );
+  if (delegate && key) return workOnFiles(paths, () => delegate.compute(left, right, key));
+  const onProgress = startProgress(operation.progressLabel);
+  return workOnFiles(paths, () => planned.run(key, { onProgress }));
+}
+
+/** Refuses a flag that says how to read a plaintext, where neither operand is one. */
+function checkReadFlags(command: Command, readFlags: readonly Option[]): void {
+  if (hasPlaintext(command.opts<Options>())) return;
+  const given = readFlags.find((flag) => command.getOptionValue(flag.attributeName()) !== undefined);
+  if (!given) return;
+  throw new Refusal("usage", `${given.long} describes a plaintext operand, so it needs --plain-left or --plain-right.`);
 }
 
 /** Gives a command two operands, of which either may be plaintext, and the action that combines them. */
-export function defineBinary(command: Command, operation: BinaryOperation): void {
+export function defineBinaryOperation(command: Command, operation: BinaryOperation): void {
   const required = operation.key === "required";
   const keyHelp = required ? "eval.key" : "eval.key, needed only to repeat an encrypted row or to finish a transpose";
   command
@@ -75,20 +85,12 @@ export function defineBinary(command: Command, operation: BinaryOperation): void
     .option("--plain-right", "<right> is a plaintext matrix file");
   const readFlags = addReadFlags(command, "Reading a plaintext operand:");
   setAction<Options>(command, async (run) => {
-    const { key, out, plainLeft, plainRight } = run.options;
-    const stray = readFlags.find((flag) => command.getOptionValue(flag.attributeName()) !== undefined);
-    if (stray && !plainLeft && !plainRight) {
-      throw new Refusal(
-        "usage",
-        `${stray.long} describes a plaintext operand, so it needs --plain-left or --plain-right.`,
-      );
-    }
-    checkFiles(run, [...run.args, key], out, true);
-    const delegate = await operation.delegate?.(run);
-    const outcome = await writeCiphertext(
-      out,
-      await compute(run, operation, delegate).finally(() => delegate?.close()),
-    );
-    return (delegate ?? operation).report?.(outcome) ?? outcome;
+    const { key, out } = run.options;
+    checkReadFlags(command, readFlags);
+    checkFiles(run, { inputs: [...run.args, key], out });
+    const delegate = await operation.openDelegate?.(run);
+    const result = await computeResult(run, operation, delegate).finally(() => delegate?.close?.());
+    const outcome = await writeCiphertext(out, result);
+    return delegate ? delegate.report(outcome) : outcome;
   });
 }

@@ -1,7 +1,7 @@
 import { defaultBlocks } from "@fame/hemm/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { Refusal } from "../errors/refusal.ts";
-import { positiveNumber, wholeNumber } from "../flags/options.ts";
+import { parsePositiveInteger, parsePositiveNumber } from "../flags/values.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
 
@@ -17,7 +17,7 @@ export interface SubmitFlags extends QueueFlags {
 
 function parseBlockSide(text: string): number {
   const { unit } = defaultBlocks();
-  if (wholeNumber(text) % unit === 0) return Number(text);
+  if (parsePositiveInteger(text) % unit === 0) return Number(text);
   throw new InvalidArgumentError(`Give a multiple of ${unit}, such as ${4 * unit}.`);
 }
 
@@ -39,7 +39,7 @@ export function addSubmitFlags(command: Command): void {
     .option(
       "--timeout <SECONDS>",
       `how long the queue or its workers may be silent (default: ${DEFAULT_TIMEOUT_SECONDS})`,
-      positiveNumber,
+      parsePositiveNumber,
     )
     .optionsGroup("Options:");
 }

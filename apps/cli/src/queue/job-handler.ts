@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import { type Job, UnrecoverableError, WaitingError } from "bullmq";
-import { failureOf } from "../errors/failure.ts";
+import { describeFailure } from "../errors/failure.ts";
 import { Refusal } from "../errors/refusal.ts";
-import { say } from "../terminal/messages.ts";
+import { printMessage } from "../terminal/messages.ts";
 import { bytesText, sizeText } from "../terminal/text.ts";
 import { BlockRunner } from "./block-runner.ts";
 import { checkRecord } from "./records.ts";
@@ -47,9 +47,9 @@ export class JobHandler {
         await job.moveToWait(token);
         throw new WaitingError();
       }
-      const { code, message } = failureOf(error);
+      const { code, message } = describeFailure(error);
       this.totals.failures++;
-      say(`warning: Job ${job.id?.slice(0, 12)} failed. ${message}`);
+      printMessage(`warning: Job ${job.id?.slice(0, 12)} failed. ${message}`);
       const Failure = FINAL_CODES.includes(code) ? UnrecoverableError : Error;
       throw new Failure(JSON.stringify({ code, message: `The worker on ${hostname()} failed. ${message}` }));
     }
@@ -73,7 +73,7 @@ export class JobHandler {
       const seconds = ((performance.now() - before.time) / 1000).toFixed(2);
       const read = bytesText(store.bytesRead - before.bytesRead);
       const written = bytesText(store.bytesWritten - before.bytesWritten);
-      say(
+      printMessage(
         `Finished block ${job.id?.slice(0, 12)}: ${sizeText(size)} in ${seconds} s, ${read} read, ${written} written`,
       );
     } finally {

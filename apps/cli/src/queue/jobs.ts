@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { EvalKey } from "@fame/hemm";
 import type { CutProduct, Region } from "@fame/hemm/internal";
-import { progress } from "../terminal/progress.ts";
+import { startProgress } from "../terminal/progress.ts";
 import { type BlockRecord, jobIdOf, type PanelRecord, RELEASE } from "./records.ts";
 import type { Store } from "./store.ts";
 import { panelChunks, putKey, putPanel } from "./stored.ts";
@@ -38,7 +38,7 @@ async function storePanels(
   product: CutProduct,
   blocks: readonly Region[],
 ): Promise<Map<string, PanelRecord>> {
-  const showProgress = progress(`Writing to ${store.folder}`);
+  const showProgress = startProgress(`Writing to ${store.folder}`);
   const wanted = new Map<string, { side: Side; block: Region }>();
   for (const block of blocks) {
     for (const side of SIDES) wanted.set(panelName(side, block), { side, block });

@@ -8,7 +8,7 @@ import { type Job, Worker } from "bullmq";
 import { Refusal } from "../errors/refusal.ts";
 import type { Outcome, Run } from "../run/action.ts";
 import { nextSignal } from "../run/signals.ts";
-import { say } from "../terminal/messages.ts";
+import { printMessage } from "../terminal/messages.ts";
 import { type Address, parseAddress } from "./address.ts";
 import { type Client, connect } from "./connection.ts";
 import { diagnose, queueUnavailable } from "./diagnosis.ts";
@@ -49,18 +49,18 @@ function reportQueueEvents(address: Address, client: Client, worker: Worker, sto
   let isLost = false;
   let lastCause = "";
   client.on("reconnecting", () => {
-    if (!isLost) say(`warning: Lost the queue at ${address.name}. This worker will wait for it.`);
+    if (!isLost) printMessage(`warning: Lost the queue at ${address.name}. This worker will wait for it.`);
     isLost = true;
   });
   client.on("ready", () => {
-    say(`The queue at ${address.name} is back`);
+    printMessage(`The queue at ${address.name} is back`);
     isLost = false;
   });
   const onError = (error: Error): void => {
     const { cause, cure, isPermanent } = diagnose(error);
     if (isPermanent) stopping.abort(queueUnavailable(address, error));
     if (isLost || stopping.signal.aborted || HARMLESS_ERROR.test(error.message) || cause === lastCause) return;
-    say(`warning: This worker is waiting for the queue at ${address.name}: ${cause}. ${cure}`);
+    printMessage(`warning: This worker is waiting for the queue at ${address.name}: ${cause}. ${cure}`);
     lastCause = cause;
   };
   worker.on("error", onError);
@@ -94,7 +94,10 @@ export async function serve(run: Run<QueueFlags>): Promise<Outcome> {
   reportQueueEvents(address, client, worker, stopping);
   nextSignal().then(() => stopping.abort());
   worker.waitUntilReady().then(
-    () => say(`Waiting for blocks from ${address.name}, with the ${store.isNew ? "new " : ""}store ${store.folder}`),
+    () =>
+      printMessage(
+        `Waiting for blocks from ${address.name}, with the ${store.isNew ? "new " : ""}store ${store.folder}`,
+      ),
     (error: unknown) => stopping.abort(queueUnavailable(address, error)),
   );
   await stopped;

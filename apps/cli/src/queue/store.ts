@@ -5,10 +5,10 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FameError } from "@fame/hemm";
 import { writeAtomically } from "@fame/hemm/internal";
-import { fileError, Refusal } from "../errors/refusal.ts";
+import { explainFileError, Refusal } from "../errors/refusal.ts";
 import { fileChunks } from "../files/chunks.ts";
 import { probeFolder } from "../files/disk.ts";
-import { about } from "../files/input.ts";
+import { addFileNames } from "../files/input.ts";
 
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
 
@@ -35,7 +35,7 @@ export class Store {
       if (this.isNew) mkdirSync(folder, { recursive: true });
       probeFolder(folder);
     } catch (error) {
-      throw fileError(error, "write", `the store ${folder}`);
+      throw explainFileError(error, "write", `the store ${folder}`);
     }
     this.folder = folder;
     this.#warn = warn;
@@ -67,7 +67,7 @@ export class Store {
       if (storedHash) this.#warn(`The stored file ${this.path(name)} was damaged, and has been replaced.`);
       return name;
     } catch (error) {
-      throw fileError(error, "write", `the store ${this.folder}`);
+      throw explainFileError(error, "write", `the store ${this.folder}`);
     } finally {
       await rm(incoming, { force: true }).catch(() => {});
       process.off("exit", discard);
@@ -101,7 +101,7 @@ export class Store {
       if (isMissing(error)) throw new Refusal("missing-file", `The stored file ${path} is missing.`);
       // Damage can look like any other refusal, so the hash decides.
       const isDamaged = error instanceof FameError && (await this.#hashOf(name)) !== name;
-      if (!isDamaged) throw about([path], fileError(error, "read", path));
+      if (!isDamaged) throw addFileNames(explainFileError(error, "read", path), [path]);
     }
     throw new Refusal("damaged-file", `The stored file ${path} is damaged: its SHA-256 is not its name.`);
   }
@@ -115,7 +115,7 @@ export class Store {
       return await readFile(this.path(name), "utf8");
     } catch (error) {
       if (isMissing(error)) return undefined;
-      throw fileError(error, "read", this.path(name));
+      throw explainFileError(error, "read", this.path(name));
     }
   }
 
@@ -123,7 +123,7 @@ export class Store {
     try {
       await writeAtomically(this.path(name), [Buffer.from(JSON.stringify(value))]);
     } catch (error) {
-      throw fileError(error, "write", this.path(name));
+      throw explainFileError(error, "write", this.path(name));
     }
   }
 
@@ -131,7 +131,7 @@ export class Store {
     try {
       await rm(this.path(name), { force: true });
     } catch (error) {
-      throw fileError(error, "write", this.path(name));
+      throw explainFileError(error, "write", this.path(name));
     }
   }
 

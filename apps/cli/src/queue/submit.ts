@@ -2,10 +2,10 @@ import { type EncryptedMatrix, type EvalKey, FameError, type Operand } from "@fa
 import { blocksOf, CutProduct, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import { Refusal } from "../errors/refusal.ts";
-import type { Delegate } from "../operations/binary.ts";
+import type { Delegate } from "../operations/delegate.ts";
 import type { Outcome, Run } from "../run/action.ts";
-import { say } from "../terminal/messages.ts";
-import { drawsProgress, progress } from "../terminal/progress.ts";
+import { printMessage } from "../terminal/messages.ts";
+import { drawsProgress, startProgress } from "../terminal/progress.ts";
 import { sizeText } from "../terminal/text.ts";
 import { parseAddress } from "./address.ts";
 import { BlockQueue } from "./block-queue.ts";
@@ -24,12 +24,12 @@ const PROGRESS_LINES = 20;
 
 /** A function that shows how many blocks are done, and the share done of those under way: as a bar, or else in lines. */
 function blockProgress(total: number, doneAtStart: number): (done: number, underWay: number) => void {
-  const drawBar = progress("Multiplying");
+  const drawBar = startProgress("Multiplying");
   const linesDue = (done: number): number => Math.floor((PROGRESS_LINES * done) / total);
   let linesPassed = linesDue(doneAtStart);
   return (done, underWay) => {
     drawBar(Math.min(1, (done + underWay) / total));
-    if (!drawsProgress() && linesDue(done) > linesPassed) say(`${done} of ${count(total, "block")} done`);
+    if (!drawsProgress() && linesDue(done) > linesPassed) printMessage(`${done} of ${count(total, "block")} done`);
     linesPassed = linesDue(done);
   };
 }
@@ -75,8 +75,8 @@ export class Submitter implements Delegate {
     return new Submitter(run, store, await BlockQueue.open(address));
   }
 
-  async apply(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {
-    const product = await CutProduct.of(left, right, key, { onProgress: progress("Preparing") });
+  async compute(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {
+    const product = await CutProduct.of(left, right, key, { onProgress: startProgress("Preparing") });
     const workers = await this.#queue.countWorkers();
     const blockSize = await this.#settleBlockSize(product, workers);
     const blocks = blocksOf(product.shape, blockSize);
@@ -92,7 +92,7 @@ export class Submitter implements Delegate {
     const pending = await unfinishedJobs(jobs, collect);
     this.#counts = { blocks: blocks.length, reused: done };
     const finished = done > 0 ? `, of which ${done} ${done === 1 ? "is" : "are"} finished already` : "";
-    say(`The product is ${count(blocks.length, "block")} of up to ${sizeText(blocks[0])}${finished}`);
+    printMessage(`The product is ${count(blocks.length, "block")} of up to ${sizeText(blocks[0])}${finished}`);
     if (workers === 0 && pending.size > 0) this.#run.note('No worker is connected yet. Start one with "fame worker".');
 
     const showProgress = blockProgress(blocks.length, done);

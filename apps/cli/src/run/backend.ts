@@ -2,10 +2,13 @@ import { createRequire } from "node:module";
 import { type BackendInfo, backendInfo } from "@fame/hemm";
 import { loadBackend } from "@fame/math/internal";
 
-/** Call before anything else uses the library, which tests only once what WebAssembly can do. */
+/**
+ * Loads the back end, and returns its description. Call it before anything else uses the library, which tests only once
+ * what WebAssembly can do.
+ */
 export function startBackend(note: (text: string) => void): BackendInfo {
-  const asked = process.env.FAME_BACKEND;
-  if (process.versions.node.startsWith("20.") && !asked?.startsWith("native")) {
+  const requested = process.env.FAME_BACKEND;
+  if (process.versions.node.startsWith("20.") && !requested?.startsWith("native")) {
     // This doubles the wasm back end's speed. Later versions have it always, and do not know the flag.
     const v8: typeof import("node:v8") = createRequire(import.meta.url)("node:v8");
     v8.setFlagsFromString("--experimental-wasm-relaxed-simd");

@@ -4,20 +4,21 @@ import { deserializeWithHooks, type ReadHooks } from "@fame/hemm/internal";
 // --allow-insecure holds for the whole process, so every file that a command reads is under the same rule.
 
 let warn: ((text: string) => void) | undefined;
-let warned = false;
+let hasWarned = false;
 
-/** Lets this process use parameters below 128-bit security. The first that it does use are reported to `tell`. */
-export function allowInsecure(tell: (text: string) => void): void {
-  warn = tell;
+/** Lets this process use parameters below 128-bit security. The first that it does use are reported to `onInsecure`. */
+export function allowInsecure(onInsecure: (text: string) => void): void {
+  warn = onInsecure;
 }
 
 export function insecureAllowed(): boolean {
   return warn !== undefined;
 }
 
+/** Warns of parameters below 128-bit security, at most once in a process. */
 export function warnIfInsecure({ secure, logPQ, logPQLimit }: KeySummary): void {
-  if (secure || warned) return;
-  warned = true;
+  if (secure || hasWarned) return;
+  hasWarned = true;
   warn?.(
     `These keys are below 128-bit security (log PQ is ${logPQ.toFixed(1)}, and the limit is ${logPQLimit}). ` +
       "Use them for experiments only.",

@@ -1,35 +1,45 @@
 import type { Command } from "commander";
 import { Refusal } from "../errors/refusal.ts";
 
-let entered: string | undefined;
+let currentCommand: string | undefined;
 
 /** The command that the arguments have led to, such as "hw estimate". Undefined until they reach one. */
 export function commandName(): string | undefined {
-  return entered;
+  return currentCommand;
 }
 
+/** A command's name after those of its parents, without the program's. */
 function fullName(command: Command): string {
-  return command.parent?.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
+  const { parent } = command;
+  return parent?.parent ? `${fullName(parent)} ${command.name()}` : command.name();
 }
 
-/** Commander keeps the last of a repeated flag, so `--columns a --columns b` would drop a column without a word. */
-function refuseRepeats(command: Command): void {
-  const given = new Map<string, string | undefined>();
+/**
+ * Refuses a flag that is given two values, or is given with its opposite. Commander keeps the last, so
+ * `--columns a --columns b` would drop a column without a word.
+ */
+function refuseRepeatedFlags(command: Command): void {
+  const flagByAttribute = new Map<string, string | undefined>();
   for (const option of command.options) {
     command.on(`option:${option.name()}`, () => {
-      const [earlier, { long }] = [given.get(option.attributeName()), option];
-      if (earlier && earlier !== long) throw new Refusal("usage", `Give only one of ${earlier} and ${long}.`);
-      if (earlier && option.required) throw new Refusal("usage", `${long} is given twice. Give it once.`);
-      given.set(option.attributeName(), long);
+      const flag = option.long;
+      const takesValue = option.required;
+      const earlier = flagByAttribute.get(option.attributeName());
+      if (earlier && earlier !== flag) throw new Refusal("usage", `Give only one of ${earlier} and ${flag}.`);
+      if (earlier && takesValue) throw new Refusal("usage", `${flag} is given twice. Give it once.`);
+      flagByAttribute.set(option.attributeName(), flag);
     });
   }
 }
 
-/** Takes effect just before the command's arguments are parsed, when it has all its flags. */
-export function watch(command: Command): void {
+/**
+ * Records the command's name if the arguments choose it, and has it refuse repeated flags. Both wait until just before
+ * its arguments are parsed, because only then does it have all its flags.
+ */
+export function watchCommand(command: Command): void {
   command.parent?.hook("preSubcommand", (_, chosen) => {
     if (chosen !== command) return;
-    entered = fullName(command);
-    refuseRepeats(command);
+    currentCommand = fullName(command);
+    refuseRepeatedFlags(command);
   });
 }

@@ -2,54 +2,64 @@ import type { CostModel } from "@fame/hemm";
 import { bytesText, type Row } from "./text.ts";
 
 export const MEBIBYTE = 2 ** 20;
+const GIBIBYTE = 2 ** 30;
 
-const whole = (count: number): string => count.toLocaleString("en-US");
+const TRANSFORM_LABELS = { sigma: "sigma", tau: "tau", epsilon: "epsilon, all k", omega: "omega, all k" } as const;
+const OPERATION_LABELS = { add: "Add", mult: "Mult", cmult: "CMult", rot: "Rot", depth: "Depth" } as const;
 
-/** In the paper's unit, so that its figures can be compared. */
-function binaryText(bytes: number): string {
-  const [unit, size] = bytes >= 1024 * MEBIBYTE ? ["GiB", 1024 * MEBIBYTE] : ["MiB", MEBIBYTE];
-  return `${(bytes / size).toLocaleString("en-US", { maximumSignificantDigits: 3 })} ${unit}`;
+const integerText = (value: number): string => value.toLocaleString("en-US");
+
+/** A size in MiB or GiB. Those are the paper's units, so that its figures can be compared. */
+function binaryBytesText(bytes: number): string {
+  const unit = bytes >= GIBIBYTE ? { name: "GiB", bytes: GIBIBYTE } : { name: "MiB", bytes: MEBIBYTE };
+  const amount = (bytes / unit.bytes).toLocaleString("en-US", { maximumSignificantDigits: 3 });
+  return `${amount} ${unit.name}`;
 }
 
-function beside(actual: number, formula: number | undefined): string {
-  return formula === undefined ? whole(actual) : `${whole(actual)} (formula: ${whole(formula)})`;
+/** A count, beside what the paper's formula gives where it has one. */
+function countText(actual: number, formula: number | undefined): string {
+  if (formula === undefined) return integerText(actual);
+  return `${integerText(actual)} (formula: ${integerText(formula)})`;
 }
 
-function countRows({ ringDegree, diagonals, operations }: CostModel): Row[] {
-  const transforms = { sigma: "sigma", tau: "tau", epsilon: "epsilon, all k", omega: "omega, all k" } as const;
-  const names = { add: "Add", mult: "Mult", cmult: "CMult", rot: "Rot", depth: "Depth" } as const;
-  const entries = <T extends object>(labels: T) => Object.entries(labels) as [keyof T, string][];
-  return [
-    ["Least N", beside(ringDegree.actual, ringDegree.formula)],
-    ...entries(transforms).flatMap(([name, label]): Row[] =>
-      diagonals ? [[`Diagonals of ${label}`, beside(diagonals.actual[name], diagonals.formula[name])]] : [],
-    ),
-    ...entries(names).map(([name, label]): Row => [label, beside(operations.actual[name], operations.formula?.[name])]),
-  ];
+function diagonalRows({ diagonals }: CostModel): Row[] {
+  if (!diagonals) return [];
+  const names = Object.keys(TRANSFORM_LABELS) as (keyof typeof TRANSFORM_LABELS)[];
+  return names.map((name) => [
+    `Diagonals of ${TRANSFORM_LABELS[name]}`,
+    countText(diagonals.actual[name], diagonals.formula[name]),
+  ]);
+}
+
+function operationRows({ operations }: CostModel): Row[] {
+  const names = Object.keys(OPERATION_LABELS) as (keyof typeof OPERATION_LABELS)[];
+  return names.map((name) => [OPERATION_LABELS[name], countText(operations.actual[name], operations.formula?.[name])]);
 }
 
 export function costRows(cost: CostModel): Row[] {
-  const { symbols, sizes, keys, onChipMemory: memory, onChipBytes, traffic } = cost;
-  const onChip = (label: string, bytes: number): Row => [
-    `On chip: ${label}`,
-    `${binaryText(bytes)}${bytes > onChipBytes ? `, more than ${binaryText(onChipBytes)}` : ""}`,
-  ];
+  const { ringDegree, symbols, sizes, keys, onChipMemory: memory, onChipBytes, traffic } = cost;
+  const onChip = (label: string, bytes: number): Row => {
+    const excess = bytes > onChipBytes ? `, more than ${binaryBytesText(onChipBytes)}` : "";
+    return [`On chip: ${label}`, `${binaryBytesText(bytes)}${excess}`];
+  };
   const offChip = (label: string, parts: CostModel["traffic"]["plain"]): Row => [
     `Off chip: ${label}`,
-    `${binaryText(parts.total)}: ciphertexts ${binaryText(parts.ciphertexts)}, keys ${binaryText(parts.keys)}, ` +
-      `diagonals ${binaryText(parts.diagonals)}`,
+    `${binaryBytesText(parts.total)}: ciphertexts ${binaryBytesText(parts.ciphertexts)}, keys ${binaryBytesText(parts.keys)}, ` +
+      `diagonals ${binaryBytesText(parts.diagonals)}`,
   ];
   return [
-    ...countRows(cost),
+    ["Least N", countText(ringDegree.actual, ringDegree.formula)],
+    ...diagonalRows(cost),
+    ...operationRows(cost),
     [
       "Symbols",
       `N = ${symbols.ringDegree}, log Q = ${Math.round(symbols.logQ)}, L = ${symbols.levels}, ` +
         `k = ${symbols.specialPrimes}, beta = ${symbols.digits}`,
     ],
-    ["Limb", binaryText(sizes.limb)],
-    ["Ciphertext", binaryText(sizes.ciphertext)],
-    ["One key", binaryText(sizes.key)],
-    ["All keys", `${whole(keys.count)}, which take ${bytesText(keys.bytes)} in this library's 64-bit words`],
+    ["Limb", binaryBytesText(sizes.limb)],
+    ["Ciphertext", binaryBytesText(sizes.ciphertext)],
+    ["One key", binaryBytesText(sizes.key)],
+    ["All keys", `${integerText(keys.count)}, which take ${bytesText(keys.bytes)} in this library's 64-bit words`],
     onChip("KeySwitch", memory.keySwitch),
     onChip("Rot", memory.rotation),
     onChip("HLT, step 1", memory.hltStep1),
@@ -62,5 +72,5 @@ export function costRows(cost: CostModel): Row[] {
 }
 
 export function costHeading({ onChipBytes }: CostModel): string {
-  return `The paper's cost model, for one product with ${binaryText(onChipBytes)} on chip (modelled):`;
+  return `The paper's cost model, for one product with ${binaryBytesText(onChipBytes)} on chip (modelled):`;
 }

@@ -6,10 +6,11 @@ const FRAME_MILLISECONDS = 100;
 const BAR_WIDTH = 24;
 const ERASE_LINE = "\r\x1b[K";
 
-let nextFrame = QUIET_MILLISECONDS;
-let shown = false;
+let nextFrameTime = QUIET_MILLISECONDS;
+let isBarShown = false;
 
-function timeLeft(milliseconds: number, fraction: number): string {
+/** The end of the progress line. It is empty until enough is done to estimate from. */
+function timeLeftText(milliseconds: number, fraction: number): string {
   if (milliseconds < QUIET_MILLISECONDS || fraction < 0.02) return "";
   const seconds = Math.ceil((milliseconds * (1 - fraction)) / fraction / 1000);
   return seconds < 120 ? `, ${seconds} s left` : `, ${Math.round(seconds / 60)} min left`;
@@ -20,30 +21,31 @@ export function drawsProgress(): boolean {
 }
 
 /** Starts a stage of the work, and returns what to call with the share that is done. It draws only on a terminal. */
-export function progress(label: string): (fraction: number) => void {
+export function startProgress(label: string): (fraction: number) => void {
   if (!drawsProgress()) return () => {};
   const start = performance.now();
   return (fraction) => {
     const now = performance.now();
-    if (now < nextFrame) return;
-    nextFrame = now + FRAME_MILLISECONDS;
+    if (now < nextFrameTime) return;
+    nextFrameTime = now + FRAME_MILLISECONDS;
     const bar = "#".repeat(Math.floor(BAR_WIDTH * fraction)).padEnd(BAR_WIDTH, "-");
     const percent = String(Math.floor(100 * fraction)).padStart(3);
-    const line = `[${bar}] ${percent}% ${printable(label)}${timeLeft(now - start, fraction)}`;
-    // A line that wrapped could not be erased.
-    process.stderr.write(`${ERASE_LINE}${line.slice(0, (process.stderr.columns || 80) - 1)}`);
-    shown = true;
+    const line = `[${bar}] ${percent}% ${printable(label)}${timeLeftText(now - start, fraction)}`;
+    // The line is cut to fit, because one that wrapped could not be erased.
+    const width = (process.stderr.columns || 80) - 1;
+    process.stderr.write(`${ERASE_LINE}${line.slice(0, width)}`);
+    isBarShown = true;
   };
 }
 
 export function clearProgress(): void {
-  if (shown) process.stderr.write(ERASE_LINE);
-  shown = false;
+  if (isBarShown) process.stderr.write(ERASE_LINE);
+  isBarShown = false;
 }
 
 /** The chunks as they are, with progress towards `total` bytes. */
-export function* counted(chunks: Iterable<Uint8Array>, total: number, label: string): Generator<Uint8Array> {
-  const report = progress(label);
+export function* trackProgress(chunks: Iterable<Uint8Array>, total: number, label: string): Generator<Uint8Array> {
+  const report = startProgress(label);
   let done = 0;
   for (const chunk of chunks) {
     done += chunk.length;

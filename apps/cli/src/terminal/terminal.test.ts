@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { clearProgress, progress } from "./progress.ts";
+import { clearProgress, startProgress } from "./progress.ts";
 import { boundText, bytesText } from "./text.ts";
 
 afterEach(() => {
@@ -12,7 +12,7 @@ function drawn(isTTY, milliseconds) {
   const stderr = { isTTY, columns: 40, write: (text) => written.push(text) };
   vi.stubGlobal("process", { ...process, env: {}, stderr });
   vi.spyOn(performance, "now").mockReturnValue(milliseconds);
-  progress("Multiplying matrices")(0.5);
+  startProgress("Multiplying matrices")(0.5);
   clearProgress();
   return written;
 }

@@ -1,43 +1,36 @@
-import type { KeySummary } from "@fame/hemm";
-import { count, printable } from "@fame/hemm/internal/words";
+import { printable } from "@fame/hemm/internal/words";
 
 export type Row = readonly [label: string, value: string];
+
+const BYTE_UNITS = ["bytes", "kB", "MB", "GB", "TB"];
 
 export function sizeText({ rows, cols }: { readonly rows: number; readonly cols: number }): string {
   return `${rows}x${cols}`;
 }
 
+/** A size to three digits, in the largest decimal unit that it fills once it is rounded. */
 export function bytesText(bytes: number): string {
-  const units = ["bytes", "kB", "MB", "GB", "TB"];
-  const step = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log10(Number(bytes.toPrecision(3))) / 3)));
-  return `${Number((bytes / 1000 ** step).toPrecision(3))} ${units[step]}`;
+  const rounded = Number(bytes.toPrecision(3));
+  const thousands = Math.floor(Math.log10(rounded) / 3);
+  const power = Math.max(0, Math.min(BYTE_UNITS.length - 1, thousands));
+  const amount = Number((bytes / 1000 ** power).toPrecision(3));
+  return `${amount} ${BYTE_UNITS[power]}`;
 }
 
 export function numberText(value: number): string {
   return value >= 0.01 && value < 1e6 ? String(value) : value.toExponential();
 }
 
-/** Two digits, rounded up, so that what is printed is still a bound. */
+/** A bound to two digits. It is rounded up, so that what is printed is still a bound. */
 export function boundText(bound: number): string {
-  const [digits, exponent] = bound.toExponential(12).split("e");
-  return numberText(Number(`${Math.ceil(Number(digits) * 10 - 1e-9) / 10}e${exponent}`));
+  const [significand, exponent] = bound.toExponential(12).split("e");
+  // The small allowance keeps float64's own rounding from raising a bound that has two digits already.
+  const roundedUp = Math.ceil(Number(significand) * 10 - 1e-9) / 10;
+  return numberText(Number(`${roundedUp}e${exponent}`));
 }
 
-export function keyRows(keys: KeySummary): Row[] {
-  const limit = `log PQ is ${keys.logPQ.toFixed(1)}, and the limit for 128 bits is ${keys.logPQLimit}`;
-  const primes = `Q of ${keys.primes.join("+")} bits, P of ${keys.specialPrimes.join("+")} bits`;
-  const hlt = keys.hlt ? `, with the ${keys.hlt} HLT` : "";
-  return [
-    ...(keys.shape && keys.algorithm !== "tile"
-      ? [["Algorithm", `${keys.algorithm}, for ${keys.shape.join("x")} only${hlt}`] as const]
-      : []),
-    ["Keys for", `${count(keys.products, "product")} in a row, at ${keys.precision} bits of precision`],
-    ["Parameters", `N = ${keys.ringDegree}, ${primes}, ${count(keys.digits, "digit")}`],
-    ["Security", `${keys.secure ? "128-bit" : "NOT SECURE"} (${limit})`],
-  ];
-}
-
-export function table(rows: readonly Row[]): string {
+/** The rows as lines, with their values in one column. */
+export function formatTable(rows: readonly Row[]): string {
   const width = Math.max(...rows.map(([label]) => label.length));
   return rows.map(([label, value]) => `${label.padEnd(width)}  ${printable(value)}\n`).join("");
 }

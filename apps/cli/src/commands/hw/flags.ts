@@ -1,7 +1,7 @@
 import { type Configuration, type Emitted, type HardwareOptions, type MemoryOptions, PRESETS } from "@fame/fame-hw";
 import { count } from "@fame/hemm/internal/words";
-import { type Command, InvalidArgumentError, Option } from "commander";
-import { positiveNumber, realNumber, wholeNumber } from "../../flags/options.ts";
+import { type Command, Option } from "commander";
+import { parseNonNegativeInteger, parseNumber, parsePositiveInteger, parsePositiveNumber } from "../../flags/values.ts";
 import { bytesText } from "../../terminal/text.ts";
 
 export interface HardwareFlags extends Omit<HardwareOptions, "megahertz"> {
@@ -11,41 +11,46 @@ export interface HardwareFlags extends Omit<HardwareOptions, "megahertz"> {
   readonly memoryStall?: number;
 }
 
-export function countFromZero(text: string): number {
-  if (/^\d{1,15}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("Give a whole number, 0 or more.");
+/** One depth for all the banks, or a list with one for each. */
+function parseBankDepths(text: string): number | number[] {
+  return text.includes(",") ? text.split(",").map(parsePositiveInteger) : parsePositiveInteger(text);
 }
 
-function depths(text: string): number | number[] {
-  return text.includes(",") ? text.split(",").map(wholeNumber) : wholeNumber(text);
-}
-
-/** `ring` says where N comes from by default. */
-export function addHardwareFlags(command: Command, ring = "the preset's, or with no preset the keys'"): void {
+/** Adds the flags that describe the accelerator. `logNDefault` is the help's words for where N comes from. */
+export function addHardwareFlags(command: Command, logNDefault = "the preset's, or with no preset the keys'"): void {
   const preset = new Option("--preset <NAME>", "where the other options start from (default: FAME-S)");
   command
     .optionsGroup("Hardware:")
     .addOption(preset.choices(Object.keys(PRESETS)))
-    .option("--pes <COUNT>", "processing elements, 1 to 4", wholeNumber)
-    .option("--dp <LANES>", "modular ALUs in each PE, a power of two", wholeNumber)
-    .option("--bank-limbs <DEPTH>", "limbs in each of the four banks: one number, or four such as 2,2,16,16", depths)
-    .option("--uram-banks <COUNT>", "how many banks are URAM and not BRAM", countFromZero)
-    .option("--ports <COUNT>", "256-bit AXI ports for data (default: one for every 8 lanes, up to 32)", wholeNumber)
-    .option("--log-n <BITS>", `log2 of the ring degree (default: ${ring})`, wholeNumber)
+    .option("--pes <COUNT>", "processing elements, 1 to 4", parsePositiveInteger)
+    .option("--dp <LANES>", "modular ALUs in each PE, a power of two", parsePositiveInteger)
+    .option(
+      "--bank-limbs <DEPTH>",
+      "limbs in each of the four banks: one number, or four such as 2,2,16,16",
+      parseBankDepths,
+    )
+    .option("--uram-banks <COUNT>", "how many banks are URAM and not BRAM", parseNonNegativeInteger)
+    .option(
+      "--ports <COUNT>",
+      "256-bit AXI ports for data (default: one for every 8 lanes, up to 32)",
+      parsePositiveInteger,
+    )
+    .option("--log-n <BITS>", `log2 of the ring degree (default: ${logNDefault})`, parsePositiveInteger)
     .optionsGroup("Options:");
 }
 
 export function addTimingFlags(command: Command): void {
   command
     .optionsGroup("Timing:")
-    .option("--mhz <CLOCK>", "the core clock (default: the preset's)", positiveNumber)
-    .option("--memory-mhz <CLOCK>", "the memory's clock (default: 450)", positiveNumber)
-    .option("--memory-latency <CYCLES>", "the memory's latency, in its own cycles (default: 48)", wholeNumber)
-    .option("--memory-stall <CHANCE>", "the chance that an AXI channel pauses in a cycle (default: 0.1)", realNumber)
+    .option("--mhz <CLOCK>", "the core clock (default: the preset's)", parsePositiveNumber)
+    .option("--memory-mhz <CLOCK>", "the memory's clock (default: 450)", parsePositiveNumber)
+    .option("--memory-latency <CYCLES>", "the memory's latency, in its own cycles (default: 48)", parsePositiveInteger)
+    .option("--memory-stall <CHANCE>", "the chance that an AXI channel pauses in a cycle (default: 0.1)", parseNumber)
     .optionsGroup("Options:");
 }
 
-export function targetOf(flags: HardwareFlags): { hardware: HardwareOptions; memory: MemoryOptions } {
+/** The library's options for the accelerator and the memory that the flags describe. */
+export function machineOptionsOf(flags: HardwareFlags): { hardware: HardwareOptions; memory: MemoryOptions } {
   const { preset, logN, pes, dp, bankLimbs, uramBanks, ports } = flags;
   return {
     hardware: { preset, logN, pes, dp, bankLimbs, uramBanks, ports, megahertz: flags.mhz },
@@ -55,8 +60,8 @@ export function targetOf(flags: HardwareFlags): { hardware: HardwareOptions; mem
 
 export function hardwareText({ hardware, scratchpadBytes }: Pick<Emitted, "hardware" | "scratchpadBytes">): string {
   const { logN, pes, dp, ports } = hardware;
-  const each = `${dp} lanes and ${bytesText(scratchpadBytes)} of scratchpad`;
-  return `N = 2^${logN}, ${count(pes, "PE")} with ${each}, ${count(ports, "AXI port")}`;
+  const perPe = `${dp} lanes and ${bytesText(scratchpadBytes)} of scratchpad`;
+  return `N = 2^${logN}, ${count(pes, "PE")} with ${perPe}, ${count(ports, "AXI port")}`;
 }
 
 export function cyclesText(cycles: number, { megahertz }: Configuration): string {

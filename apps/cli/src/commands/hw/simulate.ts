@@ -1,10 +1,59 @@
-import { type Run, simulate } from "@fame/fame-hw";
-import { multiply, serialize } from "@fame/hemm";
+import { type Run as AcceleratorRun, type SimulationOptions, simulate } from "@fame/fame-hw";
+import { type EncryptedMatrix, type EvalKey, multiply, type Operand, serialize } from "@fame/hemm";
 import type { Command } from "commander";
-import { addExamples } from "../../flags/options.ts";
-import { defineBinary } from "../../operations/binary.ts";
-import { progress } from "../../terminal/progress.ts";
-import { addHardwareFlags, addTimingFlags, countFromZero, cyclesText, type HardwareFlags, targetOf } from "./flags.ts";
+import { addExamples } from "../../flags/common.ts";
+import { parseNonNegativeInteger } from "../../flags/values.ts";
+import { defineBinaryOperation } from "../../operations/binary.ts";
+import type { Delegate } from "../../operations/delegate.ts";
+import type { Outcome } from "../../run/action.ts";
+import { startProgress } from "../../terminal/progress.ts";
+import { addHardwareFlags, addTimingFlags, cyclesText, type HardwareFlags, machineOptionsOf } from "./flags.ts";
+
+interface SimulateFlags extends HardwareFlags {
+  readonly seed?: number;
+}
+
+/** A progress callback that starts a new bar for each phase of each run of the accelerator. */
+function simulationProgress(): SimulationOptions["onProgress"] {
+  let showRunning: ((fraction: number) => void) | undefined;
+  return (fraction, phase) => {
+    if (phase === "building") {
+      const showBuilding = startProgress("Building the simulator");
+      showBuilding(fraction);
+      showRunning = undefined;
+      return;
+    }
+    showRunning ??= startProgress("Simulating");
+    showRunning(fraction);
+  };
+}
+
+/** A product on the accelerator's Verilog, checked bit for bit against the CPU's. */
+class Simulator implements Delegate {
+  readonly #flags: SimulateFlags;
+  #runs: readonly AcceleratorRun[] = [];
+
+  constructor(flags: SimulateFlags) {
+    this.#flags = flags;
+  }
+
+  async compute(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {
+    const options = { ...machineOptionsOf(this.#flags), seed: this.#flags.seed, onProgress: simulationProgress() };
+    const { result, runs } = await simulate(left, right, key, options);
+    const expected = await multiply(left, right, key);
+    const isIdentical = Buffer.compare(serialize(result), serialize(expected)) === 0;
+    if (!isIdentical) throw new Error("The accelerator's result differs from the CPU's");
+    this.#runs = runs;
+    return result;
+  }
+
+  report({ fields, summary }: Outcome): Outcome {
+    const runs = this.#runs;
+    const cycles = runs.reduce((sum, { simulated }) => sum + simulated.cycles, 0);
+    const time = cyclesText(cycles, runs[0].modelled.hardware);
+    return { fields: { ...fields, cycles, runs }, summary: `Simulated ${time}, with the CPU's bits. ${summary}` };
+  }
+}
 
 export function defineSimulate(command: Command): void {
   command.description(
@@ -12,37 +61,18 @@ export function defineSimulate(command: Command): void {
       "CPU. It needs verilator and g++. The first run of each configuration builds it: seconds at --dp 8, and minutes " +
       "at the full size.",
   );
-  let runs: readonly Run[] = [];
-  defineBinary(command, {
-    activity: "Simulating",
+  defineBinaryOperation(command, {
+    progressLabel: "Simulating",
     name: "multiply",
     key: "required",
-    async apply(left, right, key) {
-      const flags = command.opts<HardwareFlags & { seed?: number }>();
-      const bars = new Map<string, (fraction: number) => void>();
-      const onProgress = (fraction: number, phase: string): void => {
-        if (phase === "building") bars.clear();
-        if (!bars.has(phase)) bars.set(phase, progress(phase === "building" ? "Building the simulator" : "Simulating"));
-        bars.get(phase)?.(fraction);
-      };
-      const simulation = await simulate(left, right, key, { ...targetOf(flags), seed: flags.seed, onProgress });
-      if (Buffer.compare(serialize(simulation.result), serialize(await multiply(left, right, key))) !== 0)
-        throw new Error("The accelerator's result differs from the CPU's");
-      runs = simulation.runs;
-      return simulation.result;
-    },
-    report({ fields, summary }) {
-      const cycles = runs.reduce((sum, { simulated }) => sum + simulated.cycles, 0);
-      const time = cyclesText(cycles, runs[0].modelled.hardware);
-      return { fields: { ...fields, cycles, runs }, summary: `Simulated ${time}, with the CPU's bits. ${summary}` };
-    },
+    openDelegate: async () => new Simulator(command.opts<SimulateFlags>()),
   });
   addHardwareFlags(command);
   addTimingFlags(command);
   command.option(
     "--seed <NUMBER>",
     "for the memory's stalls and the registers' first values (default: 1)",
-    countFromZero,
+    parseNonNegativeInteger,
   );
   addExamples(
     command,
