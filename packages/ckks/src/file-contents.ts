@@ -89,11 +89,11 @@ function* blocksOf(contents: Contents): Generator<Uint8Array> {
   }
 }
 
-/** The file, a piece at a time. `meta` is the caller's own part of the header. */
-export function writeContents(contents: Contents, meta?: object): Generator<Uint8Array> {
+/** The file, a piece at a time. `meta` is the caller's own part of the header, which may need a later version. */
+export function writeContents(contents: Contents, meta?: object, version = 1): Generator<Uint8Array> {
   const outline = outlineOf(contents);
   const owner = "fingerprint" in contents ? contents : contents[0];
-  return writeContainer(headerOf(owner, outline, meta), blocksOf(contents));
+  return writeContainer(headerOf(owner, outline, meta), blocksOf(contents), version);
 }
 
 /** A file whose header has been read and checked. */
@@ -130,7 +130,7 @@ function* readPolynomial(
 }
 
 /** The keys that a header lists, each as an [element, level] pair. */
-function readKeyEntries(header: Fields, parameters: Parameters): KeyEntry[] {
+export function readKeyEntries(header: Fields, parameters: Parameters): KeyEntry[] {
   const isGaloisElement = (value: unknown): boolean =>
     typeof value === "number" && value % 2 === 1 && value < 2 * parameters.n;
   return header.list<unknown>("keys", Array.isArray).map((pair) => {

@@ -23,9 +23,10 @@ export {
   type Outline,
   openFile,
   outlineOf,
+  readKeyEntries,
   writeContents,
 } from "./file-contents.ts";
-export { damaged, FORMAT_VERSION, type Parser } from "./format/container.ts";
+export { damaged, type Parser } from "./format/container.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields } from "./format/header.ts";
 export { droppedTo } from "./format/packed-ciphertext.ts";

@@ -1,9 +1,13 @@
 export { type BackendOptions, FameError, type FameErrorCode, useBackend } from "@fame/math";
 export { type BackendInfo, backendInfo } from "./api/backend.ts";
+export { compute } from "./api/compute.ts";
 export { type CostOptions, costModel } from "./api/cost-model.ts";
-export { type DecryptedMatrix, decrypt, type EncryptOptions, encrypt } from "./api/encryption.ts";
+export { type DecryptedMatrix, type DecryptOptions, decrypt } from "./api/decrypt.ts";
+export { type EncryptOptions, encrypt } from "./api/encrypt.ts";
 export { generateKeys, type Keys } from "./api/generate-keys.ts";
-export { type Description, inspect, type KeySummary, type MatrixSummary } from "./api/inspect.ts";
+export { type Description, type InputSummary, inspect, type KeySummary, type MatrixSummary } from "./api/inspect.ts";
+export type { InputSize, JobOptions } from "./api/job.ts";
+export type { JobPlan, PlanStep } from "./api/job-plan.ts";
 export type { CustomParameters, KeyOptions } from "./api/key-options.ts";
 export type { Operand } from "./api/operands.ts";
 export { add, multiply, multiplyEntries, multiplyScalar, subtract, transpose } from "./api/operations.ts";

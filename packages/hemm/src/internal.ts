@@ -1,9 +1,10 @@
 /** For the layers above, in Node: encodings and programs as data, products in blocks, and files. It may change in any release. */
 export { dedicateMemory, refuseTextCopy } from "@fame/ckks/internal";
+export { planExpression } from "./api/compute.ts";
 export { CutProduct, defaultBlocks, multiplyBlock, type Panel } from "./api/cut-product.ts";
 export { chooseProfile } from "./api/key-options.ts";
 export type { NamedOperand } from "./api/operands.ts";
-export { planBinary, planTransposeOf } from "./api/operations.ts";
+export { type BinaryOperationName, planBinary, planTransposeOf } from "./api/operations.ts";
 export type { Delegation, PlannedOperation } from "./api/run.ts";
 export { deserializeWithHooks, type ReadHooks } from "./api/serialization.ts";
 export { ALGORITHMS, encodingFor } from "./encodings/index.ts";
@@ -13,7 +14,6 @@ export { checkSameKeygen, provenanceOf } from "./encrypted/items.ts";
 export { writeAtomically } from "./files/atomic.ts";
 export { productLevel, type TransformMethod, toCkksLevel } from "./keys/profile.ts";
 export { MAX_ENTRIES, MAX_SIDE, type Region, type Size } from "./matrix.ts";
-export type { BinaryOperationName } from "./planner/operation.ts";
 export { requirementsOf } from "./program/analyses/requirements.ts";
 export { Builder } from "./program/builder.ts";
 export { type ProgramContext, plaintextScale } from "./program/context.ts";

@@ -77,8 +77,9 @@ function fromFields({ rows, cols, data }: Matrix): Matrix {
   return matrix;
 }
 
-/** A checked copy of a caller's matrix, so that later changes to their data do not matter. */
-export function toMatrix(input: MatrixLike): Matrix {
+/** A checked copy of a caller's matrix, so that later changes to their data do not matter. A number is a 1x1. */
+export function toMatrix(input: MatrixLike | number): Matrix {
+  if (typeof input === "number") return fromRows([[input]]);
   if ((input as { kind?: unknown } | null)?.kind === "ciphertext")
     throw new FameError("wrong-kind", `This is no encrypted matrix, but ${COPY_TEXT}.`);
   if (Array.isArray(input) && (input.length === 0 || isList(input[0]))) return fromRows(input);

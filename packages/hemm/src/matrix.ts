@@ -18,6 +18,18 @@ export interface Size {
   readonly cols: number;
 }
 
+/** Bounds on the norms of a matrix. */
+export interface Norms {
+  /** The Euclidean length of its longest row, and of its longest column. */
+  readonly row: number;
+  readonly column: number;
+  readonly spectral: number;
+  readonly frobenius: number;
+  /** The largest sum of the absolute values in one row, and in one column. */
+  readonly rowSum: number;
+  readonly columnSum: number;
+}
+
 /** The first row and column of a part of a matrix. */
 export interface Origin {
   readonly top: number;

@@ -233,7 +233,13 @@ describe.skipIf(lacks("redis-server"))("what is refused", () => {
     });
     const good = { release: RELEASE, shape: [70, 3, 2], key, left: { file: a }, right: { file: b } };
     const signed = (changes) => [{ ...good, ...changes }, jobIdOf({ ...good, ...changes })];
-    const plain = { rows: 3, cols: 2, magnitude: 1, norm: 1, origin: { top: 0, left: 0 } };
+    const plain = {
+      rows: 3,
+      cols: 2,
+      magnitude: 1,
+      norms: { row: 2, column: 2, spectral: 3, frobenius: 3, rowSum: 2, columnSum: 3 },
+      origin: { top: 0, left: 0 },
+    };
     const cases = [
       [...signed({ key: secret }), /wrong-kind.*it is a secret key/],
       [...signed({ left: { file: secret } }), /wrong-kind.*it is a secret key/],

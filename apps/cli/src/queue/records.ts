@@ -14,8 +14,16 @@ const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
 
 const offset = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(MAX_SIDE));
 const originSchema = v.strictObject({ top: offset, left: offset });
+const normsSchema = v.strictObject({
+  row: positive,
+  column: positive,
+  spectral: positive,
+  frobenius: positive,
+  rowSum: positive,
+  columnSum: positive,
+});
 const plainSchema = v.pipe(
-  v.strictObject({ rows: side, cols: side, magnitude: positive, norm: positive, origin: originSchema }),
+  v.strictObject({ rows: side, cols: side, magnitude: positive, norms: normsSchema, origin: originSchema }),
   v.check(({ rows, cols }) => rows * cols <= MAX_ENTRIES),
 );
 const panelSchema = v.strictObject({ file: hash, plain: v.optional(plainSchema) });

@@ -43,8 +43,8 @@ export function panelChunks(panel: Panel): Iterable<Uint8Array> {
 export async function putPanel(store: Store, panel: Panel): Promise<PanelRecord> {
   const file = await store.put(panelChunks(panel));
   if ("kind" in panel) return { file };
-  const { matrix, magnitude, norm, origin } = panel;
-  return { file, plain: { rows: matrix.rows, cols: matrix.cols, magnitude, norm, origin } };
+  const { matrix, magnitude, norms, origin } = panel;
+  return { file, plain: { rows: matrix.rows, cols: matrix.cols, magnitude, norms, origin } };
 }
 
 async function concatenate(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
@@ -55,7 +55,7 @@ async function concatenate(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
 
 export async function getPanel(store: Store, { file, plain }: PanelRecord): Promise<Panel> {
   if (!plain) return getItem(store, file, "ciphertext");
-  const { rows, cols, magnitude, norm, origin } = plain;
+  const { rows, cols, magnitude, norms, origin } = plain;
   const bytes = await store.get(file, concatenate);
   const data = Float64Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleLE(8 * i));
   if (bytes.length !== 8 * rows * cols || !data.every((entry) => Math.abs(entry) <= 1)) {
@@ -64,7 +64,7 @@ export async function getPanel(store: Store, { file, plain }: PanelRecord): Prom
       `The stored file ${store.path(file)} is not the plaintext that the job describes.`,
     );
   }
-  return { matrix: { rows, cols, data }, magnitude, norm, origin };
+  return { matrix: { rows, cols, data }, magnitude, norms, origin };
 }
 
 /** The name of a job's result, if the job is done. A result that has been cleared away is work to do again. */

@@ -1,7 +1,8 @@
 import { FameError, sha256 } from "@fame/math/internal";
 import { refuseTextCopy } from "./text-copy.ts";
 
-export const FORMAT_VERSION = 1;
+/** The newest version that is read. A file is written in the oldest that holds it. */
+const FORMAT_VERSION = 2;
 /** As in PNG, the high bit and the line ends show a transfer that treated the file as text. */
 const MAGIC = Uint8Array.of(0x89, 0x46, 0x41, 0x4d, 0x45, 0x0d, 0x0a, 0x1a);
 const PRELUDE_BYTES = 16;
@@ -44,11 +45,11 @@ export function containerBytes(header: object, blockSizes: readonly number[]): n
  * A file, a piece at a time. The header and each block end in a SHA-256 that also covers the digest before, so blocks
  * cannot change places.
  */
-export function* writeContainer(header: object, blocks: Iterable<Uint8Array>): Generator<Uint8Array> {
+export function* writeContainer(header: object, blocks: Iterable<Uint8Array>, version: number): Generator<Uint8Array> {
   const json = encodeHeader(header);
   const prelude = new Uint8Array(PRELUDE_BYTES);
   prelude.set(MAGIC);
-  new DataView(prelude.buffer).setUint32(VERSION_OFFSET, FORMAT_VERSION, true);
+  new DataView(prelude.buffer).setUint32(VERSION_OFFSET, version, true);
   new DataView(prelude.buffer).setUint32(HEADER_LENGTH_OFFSET, json.length, true);
   let digest = sha256(prelude, json);
   yield* [prelude, json, digest];

@@ -1,6 +1,5 @@
 import { describeValue, FameError } from "@fame/math/internal";
 import { type CostModel, modelCost, U280_BYTES } from "../encodings/paper/cost/model.ts";
-import { productLevel } from "../keys/profile.ts";
 import { encryptedProductProgram } from "../planner/operations/product.ts";
 import { generalSwitchingKeys } from "../planner/parameters/switching-keys.ts";
 import { chooseProfile, DEFAULT_SHAPE, type KeyOptions } from "./key-options.ts";
@@ -20,7 +19,7 @@ export function costModel(options: CostOptions = {}): CostModel {
       `The on-chip memory (onChipBytes, --on-chip) must be a number, 0 or more, not ${describeValue(onChipBytes)}.`,
     );
   }
-  const program = encryptedProductProgram(profile, shape, productLevel(profile));
+  const program = encryptedProductProgram(profile, shape);
   const keys = generalSwitchingKeys(profile);
   return modelCost({ profile, isSetA: options.parameters === "paper-a", shape, program, keys, onChipBytes });
 }

@@ -8,18 +8,26 @@ import type { MatrixMetadata } from "../encrypted/metadata.ts";
 import type { EvalKey } from "../keys/keys.ts";
 import type { KeyProfile } from "../keys/profile.ts";
 import { type Region, type Shape, type Side, type Size, sizeText } from "../matrix.ts";
+import { toMatrix } from "../matrix-input.ts";
 import { EXACT } from "../planner/errors/propagation.ts";
-import { productOperands } from "../planner/operation.ts";
 import { cutPlainOperand, type PlainOperand } from "../planner/operations/plaintext.ts";
 import { withMetadata } from "../planner/operations/planned-matrix.ts";
 import { planArrangedProduct } from "../planner/operations/product.ts";
-import { arrangeProduct, isPlain, type ProductOperand, shapeOf } from "../planner/operations/product-operands.ts";
+import {
+  arrangeProduct,
+  encryptedOperands,
+  isPlain,
+  type ProductOperand,
+  shapeOf,
+} from "../planner/operations/product-operands.ts";
+import { withStoredNorms } from "../planner/stored.ts";
 import { blocksOf, chooseBlockSize } from "../runtime/blocks.ts";
 import type { WorkOptions } from "../runtime/progress.ts";
-import { checkOperands, nameOperands, type Operand } from "./operands.ts";
+import { checkOperands, isEncrypted, nameOperands, type Operand } from "./operands.ts";
+import { planBinary } from "./operations.ts";
 import { checkEvalKey, PlannedOperation } from "./run.ts";
 
-/** The rows or columns of a plaintext that a block needs, over the `magnitude` of the whole, and the whole's norm. */
+/** The rows or columns of a plaintext that a block needs, over the `magnitude` of the whole, and the whole's norms. */
 export type PlainPanel = Omit<PlainOperand, "errors" | "name">;
 
 /** The rows of the left operand, or the columns of the right one, that a block needs. */
@@ -69,9 +77,14 @@ export class CutProduct {
 
   /** Makes `multiply`'s refusals, and does here the little that comes before the product, such as a transpose. */
   static async of(a: Operand, b: Operand, key: EvalKey, options: WorkOptions = {}): Promise<CutProduct> {
-    const { operands, provenance } = checkOperands(nameOperands(a, b));
+    const named = nameOperands(a, b);
+    planBinary("multiply", named);
     checkEvalKey(key);
-    const product = arrangeProduct(...productOperands(operands[0], operands[1]));
+    const { operands, provenance } = checkOperands(named);
+    const [left, right] = operands.map((operand, i) =>
+      isEncrypted(operand) ? operand : { name: named[i].name, matrix: toMatrix(operand) },
+    );
+    const product = arrangeProduct(left, right);
     blocksFor(product.profile);
     const { metadata } = planArrangedProduct(product);
     // Levels that the product would drop need not travel.
@@ -80,7 +93,7 @@ export class CutProduct {
       return new PlannedOperation(withMetadata(operand, { level: product.level }), provenance).run(key, options);
     };
     const prepared = { left: await prepare(product.left), right: await prepare(product.right) };
-    return new CutProduct(shapeOf(product), key, prepared, metadata);
+    return new CutProduct(shapeOf(product), key, prepared, withStoredNorms(metadata));
   }
 
   /** Whether the product can be cut into blocks of this size. */
@@ -146,13 +159,18 @@ export async function multiplyBlock(
   const [a, b] = panels.map((panel) => (isEncryptedMatrix(panel) ? panel : panel.matrix));
   const { operands, provenance } = checkOperands(nameOperands(a, b));
   // A plaintext panel keeps the bounds of the whole operand, and not its own.
-  const [x, y] = productOperands(operands[0], operands[1]).map((operand, i) =>
-    isPlain(operand) ? { ...(panels[i] as PlainPanel), name: operand.name, errors: EXACT } : operand,
+  const [x, y] = operands.map((operand, i) =>
+    isEncrypted(operand) ? operand : { ...(panels[i] as PlainPanel), name: "the plaintext", errors: EXACT },
   );
-  const product = arrangeProduct(x, y);
-  blocksFor(product.profile);
+  const { profile, level } = encryptedOperands({ left: x, right: y })[0].metadata;
+  blocksFor(profile);
+  // Panels are cut from operands that are arranged already.
+  const product =
+    isPlain(x) || isPlain(y)
+      ? { profile, left: x, right: y, level, transposed: false, resultScales: {} }
+      : arrangeProduct(x, y);
   const [m, l, n] = whole;
-  if (a.rows > m || a.cols !== l || b.cols > n) {
+  if (a.rows > m || a.cols !== l || b.rows !== l || b.cols > n) {
     throw new FameError(
       "shape-mismatch",
       `Panels of ${sizeText(a)} and ${sizeText(b)} are no part of a ${whole.join("x")} product.`,

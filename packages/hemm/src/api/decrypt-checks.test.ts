@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { unwrapMatrix, wrapMatrix } from "../encrypted/encrypted-matrix.ts";
 import { decrypt, deserialize, encrypt, multiply, serialize } from "../index.ts";
 import { load } from "../node.ts";
+import { mapNorms } from "../planner/errors/norms.ts";
 import { largestError, matrix, product, random } from "../testing/matrices.ts";
 import { session } from "../testing/session.ts";
 
@@ -19,8 +20,8 @@ function relabelled(encrypted, changes) {
 describe("decrypt checks the real parts", () => {
   test("a product that wrapped round the modulus is refused, though its imaginary parts are clean", async () => {
     // A false norm makes the planner expect entries of 1 where they are 2048.
-    const row = relabelled(await seal(matrix(3, 2048, () => 1)), { norm: 1 });
-    const column = relabelled(await seal(matrix(2048, 3, () => 1)), { norm: 1 });
+    const row = relabelled(await seal(matrix(3, 2048, () => 1)), { norms: mapNorms(() => 1) });
+    const column = relabelled(await seal(matrix(2048, 3, () => 1)), { norms: mapNorms(() => 1) });
     await expect(decrypt(await multiply(row, column, evalKey), secretKey)).rejects.toMatchObject({
       code: "damaged-file",
       message: expect.stringMatching(/outside its bound, so it overflowed/),

@@ -1,12 +1,23 @@
 import { securityLimit } from "@fame/ckks";
-import { FORMAT_VERSION } from "@fame/ckks/internal";
 import { bitLength } from "@fame/math/internal";
 import { type EncryptedMatrix, isEncryptedMatrix, unwrapMatrix } from "../encrypted/encrypted-matrix.ts";
 import { type Item, type ItemKind, profileOf } from "../encrypted/items.ts";
 import type { Role } from "../encrypted/metadata.ts";
+import { formatVersionOf } from "../files/header.ts";
+import type { JobInput } from "../keys/job.ts";
 import type { AlgorithmName, KeyProfile, TransformMethod } from "../keys/profile.ts";
 import type { Shape } from "../matrix.ts";
+import { transposeScales } from "../planner/errors/line-scales.ts";
 import { serializedBytes } from "./serialization.ts";
+
+/** The public limits on one of a job's encrypted inputs. */
+export interface InputSummary {
+  readonly rows: number;
+  readonly cols: number;
+  readonly bound: number;
+  /** One for each column, where they have their own. */
+  readonly columnBounds?: readonly number[];
+}
 
 /** What a set of keys was made for, and the parameters behind that. */
 export interface KeySummary {
@@ -15,6 +26,10 @@ export interface KeySummary {
   readonly shape?: Shape;
   /** Where keygen was given one. */
   readonly hlt?: TransformMethod;
+  /** For keys that were made for an expression: it, its tolerance if it had one, and its encrypted inputs by name. */
+  readonly expression?: string;
+  readonly tolerance?: number;
+  readonly inputs?: Readonly<Record<string, InputSummary>>;
   readonly products: number;
   readonly precision: number;
   readonly ringDegree: number;
@@ -31,6 +46,9 @@ export interface KeySummary {
 export interface MatrixSummary extends Omit<EncryptedMatrix, "kind" | "fingerprint" | "warnings"> {
   /** On the spectral norm. */
   readonly normBound: number;
+  /** Where rows or columns have scales of their own: the powers of two that multiply their bounds and error bounds. */
+  readonly rowScales?: readonly number[];
+  readonly columnScales?: readonly number[];
   /** The number of CKKS ciphertexts. */
   readonly tiles: number;
   /** What it is laid out as, under a baseline algorithm. */
@@ -47,11 +65,19 @@ export interface Description extends KeySummary {
   readonly matrix?: MatrixSummary;
 }
 
-export function summarizeKeys({ parameters, algorithm, shape, hlt, products, precision }: KeyProfile): KeySummary {
+function summarizeInput({ rows, cols, magnitude, columnScales }: JobInput): InputSummary {
+  const columnBounds = columnScales?.map((scale) => scale * magnitude);
+  return { rows, cols, bound: magnitude, ...(columnBounds && { columnBounds }) };
+}
+
+export function summarizeKeys({ parameters, algorithm, shape, hlt, products, precision, job }: KeyProfile): KeySummary {
   return {
     algorithm,
     ...(shape && { shape }),
     ...(hlt && { hlt }),
+    ...(job && { expression: job.expression }),
+    ...(job?.tolerance !== undefined && { tolerance: job.tolerance }),
+    ...(job && { inputs: Object.fromEntries(job.inputs.map((input) => [input.name, summarizeInput(input)])) }),
     products,
     precision,
     ringDegree: parameters.n,
@@ -67,7 +93,8 @@ export function summarizeKeys({ parameters, algorithm, shape, hlt, products, pre
 function summarizeMatrix(matrix: EncryptedMatrix): MatrixSummary {
   const { rows, cols, bound, errorBound, levelsLeft, productsLeft } = matrix;
   const { metadata, ciphertexts } = unwrapMatrix(matrix);
-  const { norm, magnitude, role } = metadata;
+  const { norms, magnitude, role, transposed } = metadata;
+  const { rowScales, columnScales } = transposed ? transposeScales(metadata) : metadata;
   return {
     rows,
     cols,
@@ -75,7 +102,9 @@ function summarizeMatrix(matrix: EncryptedMatrix): MatrixSummary {
     errorBound,
     levelsLeft,
     productsLeft,
-    normBound: norm * magnitude,
+    normBound: norms.spectral * magnitude,
+    ...(rowScales && { rowScales: [...rowScales] }),
+    ...(columnScales && { columnScales: [...columnScales] }),
     tiles: ciphertexts.length,
     ...(role && { role }),
   };
@@ -83,12 +112,14 @@ function summarizeMatrix(matrix: EncryptedMatrix): MatrixSummary {
 
 export function inspect(item: Item): Description {
   const bytes = serializedBytes(item);
+  const profile = profileOf(item);
+  const metadata = isEncryptedMatrix(item) ? unwrapMatrix(item).metadata : undefined;
   return {
     kind: item.kind,
-    formatVersion: FORMAT_VERSION,
+    formatVersion: formatVersionOf(profile, metadata),
     fingerprint: item.fingerprint,
     bytes,
-    ...summarizeKeys(profileOf(item)),
+    ...summarizeKeys(metadata ? { ...profile, job: undefined } : profile),
     ...(isEncryptedMatrix(item) && { matrix: summarizeMatrix(item) }),
   };
 }

@@ -108,7 +108,7 @@ describe("sums of different sizes", () => {
     await expect(add(square, random(3, 3, 2, 1e5))).rejects.toThrow(
       /scales of the left operand and the right operand differ.*--products 2/,
     );
-    await expect(add(square, await multiplyScalar(square, 0.3))).rejects.toThrow(/scales differ.*--products 2/);
+    await expect(add(square, await multiplyScalar(square, 0.3))).rejects.toThrow(/scales of .* differ.*--products 2/);
     await check(add(square, random(3, 3, 2, 1e9)), sum(product(x, x), random(3, 3, 2, 1e9)));
     await check(add(square, await seal(random(3, 3, 2, 1e9))), sum(product(x, x), random(3, 3, 2, 1e9)));
   });

@@ -1,27 +1,25 @@
 import { invalidArgument } from "@fame/math/internal";
 import type { EncryptedMatrix } from "../encrypted/encrypted-matrix.ts";
+import { checkKind } from "../encrypted/items.ts";
 import type { EvalKey } from "../keys/keys.ts";
-import { BINARY_OPERATIONS, type BinaryOperationName } from "../planner/operation.ts";
-import type { PlannedMatrix } from "../planner/operations/planned-matrix.ts";
-import { planScalarProduct } from "../planner/operations/scaling.ts";
-import { planTranspose } from "../planner/operations/transpose.ts";
 import type { WorkOptions } from "../runtime/progress.ts";
-import { checkOperands, type NamedOperand, nameOperands, type Operand } from "./operands.ts";
-import { checkEvalKey, PlannedOperation } from "./run.ts";
+import { planExpression } from "./compute.ts";
+import { type NamedOperand, nameOperands, type Operand } from "./operands.ts";
+import { checkEvalKey, type PlannedOperation } from "./run.ts";
+
+// Each operation is an expression of its operands, which are called A and B.
+
+const BINARY_EXPRESSIONS = { multiply: "A @ B", multiplyEntries: "A * B", add: "A + B", subtract: "A - B" } as const;
+
+export type BinaryOperationName = keyof typeof BINARY_EXPRESSIONS;
 
 /** Plans an operation on two operands. Every refusal but those of the key is made here. */
-export function planBinary(operation: BinaryOperationName, named: readonly NamedOperand[]): PlannedOperation {
-  const { operands, provenance } = checkOperands(named);
-  return new PlannedOperation(BINARY_OPERATIONS[operation](operands[0], operands[1]), provenance);
-}
-
-function planUnary(operand: NamedOperand, plan: (matrix: PlannedMatrix) => PlannedMatrix): PlannedOperation {
-  const { operands, provenance } = checkOperands([operand]);
-  return new PlannedOperation(plan(operands[0] as PlannedMatrix), provenance);
+export function planBinary(operation: BinaryOperationName, [a, b]: readonly NamedOperand[]): PlannedOperation {
+  return planExpression(BINARY_EXPRESSIONS[operation], new Map(Object.entries({ A: a, B: b })), true);
 }
 
 export function planTransposeOf(operand: NamedOperand): PlannedOperation {
-  return planUnary(operand, planTranspose);
+  return planExpression("A.T", new Map([["A", operand]]), true);
 }
 
 function runWithKey(operation: PlannedOperation, key: EvalKey, options: WorkOptions): Promise<EncryptedMatrix> {
@@ -39,10 +37,10 @@ export async function multiply(
   return runWithKey(planBinary("multiply", nameOperands(a, b)), key, options);
 }
 
-/** The entry-wise product. It takes one level. A single row is applied to every row of the other operand. */
+/** The entry-wise product. It takes one level. A single row, column or entry is repeated, as in NumPy. */
 export async function multiplyEntries(
-  a: Operand,
-  b: Operand,
+  a: Operand | number,
+  b: Operand | number,
   key: EvalKey,
   options: WorkOptions = {},
 ): Promise<EncryptedMatrix> {
@@ -55,25 +53,28 @@ export async function multiplyScalar(
   factor: number,
   options: WorkOptions = {},
 ): Promise<EncryptedMatrix> {
-  const operation = planUnary({ name: "the operand", value: a }, (matrix) => {
-    if (!Number.isFinite(factor)) throw invalidArgument("The factor", "a finite number", factor);
-    return planScalarProduct(matrix, factor);
-  });
-  return operation.run(undefined, options);
+  checkKind(a, "The operand", "ciphertext");
+  if (!Number.isFinite(factor)) throw invalidArgument("The factor", "a finite number", factor);
+  return planBinary("multiplyEntries", nameOperands(a, factor)).run(undefined, options);
 }
 
 /**
- * The sum. A single row, such as a bias, is added to every row of the other operand. The key is needed only to repeat
- * an encrypted row, or where just one operand is a transpose that had no level to spare.
+ * The sum. A single row, column or entry is repeated, as in NumPy. The key is needed only to repeat an encrypted one, or
+ * where just one operand is a transpose that had no level to spare.
  */
-export async function add(a: Operand, b: Operand, key?: EvalKey, options: WorkOptions = {}): Promise<EncryptedMatrix> {
+export async function add(
+  a: Operand | number,
+  b: Operand | number,
+  key?: EvalKey,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
   return planBinary("add", nameOperands(a, b)).run(key, options);
 }
 
 /** a - b, as `add`. */
 export async function subtract(
-  a: Operand,
-  b: Operand,
+  a: Operand | number,
+  b: Operand | number,
   key?: EvalKey,
   options: WorkOptions = {},
 ): Promise<EncryptedMatrix> {

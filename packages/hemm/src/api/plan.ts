@@ -1,8 +1,7 @@
-import { expandedBytes, fileBytes, type Outline } from "@fame/ckks/internal";
+import { expandedBytes } from "@fame/ckks/internal";
 import { totalMemory } from "@fame/math/internal";
-import { encodingFor, layoutOf } from "../encodings/index.ts";
-import { errorBoundOf, type MatrixMetadata, powerOfTwoAbove } from "../encrypted/metadata.ts";
-import { matrixOutline, metaOf } from "../files/header.ts";
+import { encodingFor } from "../encodings/index.ts";
+import { errorBoundOf, powerOfTwoAbove } from "../encrypted/metadata.ts";
 import type { KeyProfile } from "../keys/profile.ts";
 import type { Shape, Side, Size } from "../matrix.ts";
 import { freshMetadata } from "../planner/operations/fresh.ts";
@@ -12,7 +11,10 @@ import { roleIfAny } from "../planner/operations/roles.ts";
 import { generalSwitchingKeys } from "../planner/parameters/switching-keys.ts";
 import { RUNTIME_BYTES } from "../resources.ts";
 import { peakMemory } from "../runtime/plan.ts";
+import { keyFileSizes, matrixFileBytes } from "./file-sizes.ts";
 import { type KeySummary, summarizeKeys } from "./inspect.ts";
+import { isJob, type JobOptions } from "./job.ts";
+import { type JobPlan, planJob } from "./job-plan.ts";
 import { chooseProfile, DEFAULT_SHAPE, type KeyOptions } from "./key-options.ts";
 
 /** What keys and one product would take, worked out with no key. */
@@ -30,12 +32,6 @@ export interface Plan extends KeySummary {
   readonly errorBound: number;
   /** The error bound over the bound after all the `products`, each further one with a square matrix. */
   readonly finalRelativeError: number;
-}
-
-function matrixFileBytes(metadata: MatrixMetadata): number {
-  const layout = layoutOf(metadata);
-  const outline = matrixOutline(metadata, layout.ciphertextCount(metadata), layout.slots);
-  return fileBytes(metadata.profile.parameters, outline, metaOf(metadata.profile, metadata));
 }
 
 /** A fresh operand whose entries are at most 1 in size. */
@@ -59,8 +55,7 @@ function multiplyOnceMore(result: PlannedMatrix, [m, l, n]: Shape): PlannedMatri
   return l === m ? planProduct(unitOperand(profile, { rows: m, cols: l }, "left"), result) : result;
 }
 
-/** Refuses what cannot be reached, as `generateKeys` would. */
-export function plan(options: KeyOptions = {}): Plan {
+function planGeneralKeys(options: KeyOptions): Plan {
   const profile = chooseProfile(options);
   const { parameters } = profile;
   const shape = options.shape ?? DEFAULT_SHAPE;
@@ -72,16 +67,13 @@ export function plan(options: KeyOptions = {}): Plan {
   for (let done = 1; done < profile.products; done++) last = multiplyOnceMore(last, shape);
 
   const keys = generalSwitchingKeys(profile);
-  const keyFileBytes = (outline: Outline): number => fileBytes(parameters, outline, metaOf(profile));
   const peakMemoryBytes = Math.round(RUNTIME_BYTES + peakMemory(first.node, expandedBytes(parameters, keys)));
   return {
     ...summarizeKeys(profile),
     shape: [m, l, n],
     switchingKeys: keys.length,
     fileBytes: {
-      secretKey: keyFileBytes({ kind: "secret-key" }),
-      publicKey: keyFileBytes({ kind: "public-key" }),
-      evalKey: keyFileBytes({ kind: "evaluation-key", keys }),
+      ...keyFileSizes(profile, keys),
       left: matrixFileBytes(left.metadata),
       right: matrixFileBytes(right.metadata),
       result: matrixFileBytes(first.metadata),
@@ -92,4 +84,11 @@ export function plan(options: KeyOptions = {}): Plan {
     errorBound: errorBoundOf(first.metadata),
     finalRelativeError: errorBoundOf(last.metadata) / powerOfTwoAbove(last.metadata.magnitude),
   };
+}
+
+/** What `generateKeys` would choose for these options, and what it would cost. It makes the same refusals, and no key. */
+export function plan(options: JobOptions): JobPlan;
+export function plan(options?: KeyOptions): Plan;
+export function plan(options: JobOptions | KeyOptions = {}): JobPlan | Plan {
+  return isJob(options) ? planJob(options) : planGeneralKeys(options);
 }

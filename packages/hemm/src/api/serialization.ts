@@ -8,6 +8,7 @@ import {
   type Parser,
   parseBytes,
   parseStream,
+  readKeyEntries,
   writeContents,
 } from "@fame/ckks/internal";
 import { describeValue, FameError } from "@fame/math/internal";
@@ -18,14 +19,14 @@ import {
   type ItemByKind,
   type ItemKind,
   KINDS,
-  type Provenance,
   profileOf,
   wrongKind,
 } from "../encrypted/items.ts";
-import { metaOf } from "../files/header.ts";
+import { formatVersionOf, metaOf } from "../files/header.ts";
 import { isKey, unwrapKey, wrapKey } from "../keys/keys.ts";
 import { checkOptions } from "../options.ts";
 import { metadataFromHeader, profileFromHeader } from "../planner/stored.ts";
+import type { EvalKeyHeader } from "./run.ts";
 
 export interface ReadOptions<K extends ItemKind = ItemKind> {
   /** The kind, or kinds, to accept. Any other is refused as soon as the header is read. Default: all. */
@@ -40,23 +41,24 @@ export const READ_OPTIONS: readonly string[] = ["kind", "allowInsecure"];
 export interface ReadHooks {
   /** Keeps a matrix's bytes as they are until it is computed on, for one that will mostly be written out again. */
   readonly keepPacked?: boolean;
-  /** Called before the rest is read, which it may prevent by throwing. */
-  onHeader?(header: Omit<Provenance, "name">): void;
+  /** Called for an evaluation key before the rest is read, which it may prevent by throwing. */
+  onHeader?(header: Omit<EvalKeyHeader, "name">): void;
 }
 
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
-function fileContentsOf(item: Item): { contents: Contents; meta: object } {
+function fileContentsOf(item: Item): { contents: Contents; meta: object; version: number } {
   checkKind(item, "The item", ...KINDS);
-  if (isKey(item)) return { contents: unwrapKey(item).key, meta: metaOf(profileOf(item)) };
+  const profile = profileOf(item);
+  if (isKey(item)) return { contents: unwrapKey(item).key, meta: metaOf(profile), version: formatVersionOf(profile) };
   const { metadata, ciphertexts } = unwrapMatrix(item);
-  return { contents: ciphertexts, meta: metaOf(metadata.profile, metadata) };
+  return { contents: ciphertexts, meta: metaOf(profile, metadata), version: formatVersionOf(profile, metadata) };
 }
 
 /** The bytes of an item's file, a piece at a time. */
 export function serializeChunks(item: Item): Iterable<Uint8Array> {
-  const { contents, meta } = fileContentsOf(item);
-  return writeContents(contents, meta);
+  const { contents, meta, version } = fileContentsOf(item);
+  return writeContents(contents, meta, version);
 }
 
 export function serialize(item: Item): Uint8Array {
@@ -85,7 +87,8 @@ function* parseItem<K extends ItemKind>(options: ReadOptions<K>, hooks: ReadHook
   if (!header.has("meta"))
     throw new FameError("wrong-kind", "This is plain CKKS data, not a matrix or its key. Read it with @fame/ckks.");
   const profile = profileFromHeader(parameters, header);
-  hooks.onHeader?.({ fingerprint, parameters });
+  if (kind === "evaluation-key")
+    hooks.onHeader?.({ fingerprint, parameters, switchingKeys: readKeyEntries(header, parameters), job: profile.job });
   if (kind !== "ciphertext") {
     const key = (yield* file.contents()) as Exclude<Contents, readonly Ciphertext[]>;
     return wrapKey(kind, profile, key) as ItemByKind[K];

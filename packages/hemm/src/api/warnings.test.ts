@@ -23,7 +23,7 @@ describe("lost digits are named", () => {
     ["a column of ones beside years", Array(500).fill([1, 2000])],
   ])("%s", async ([, rows]) => {
     const x = await encrypt(rows, publicKey);
-    expect(x.warnings).toEqual([expect.stringMatching(/column 1 are over \d+ times smaller.*Scale the columns/)]);
+    expect(x.warnings).toEqual([expect.stringMatching(/column 1 are over \d+ times smaller.*--bound columns/)]);
     expect(await warningsOf(gram(x))).toEqual([expect.stringMatching(/in diagonal entry 1: .*--precision/)]);
   });
 

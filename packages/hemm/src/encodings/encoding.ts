@@ -5,12 +5,30 @@ import type { Program } from "../program/program.ts";
 import type { BlockRules } from "../runtime/blocks.ts";
 import type { Layout } from "./layout.ts";
 
+/**
+ * A matrix whose entries are weighted entries of other matrices, its sources. The three lists are row-major over it. As
+ * an input of a program it stands for the ciphertexts of all its sources, in order.
+ */
+export interface Gather {
+  readonly size: Size;
+  readonly sources: readonly Size[];
+  readonly sourceOf: Uint16Array;
+  /** The row-major index in that source. */
+  readonly indexOf: Int32Array;
+  /** From 0 to 1. With 0, the entry is zero and has no source. */
+  readonly weights: Float64Array;
+  /** Whether some entry is taken more than once. Its copies must then not come out as equal ciphertexts. */
+  readonly hasRepeats: boolean;
+}
+
 export interface ProductRequest {
   readonly shape: Shape;
   /** The product that this one is a block of, if it is one. A block has the very bits that it has there. */
   readonly whole?: Shape;
   /** How many polynomials may be live at once. The result's bits do not depend on it. Default: no limit. */
   readonly workingPolynomials?: number;
+  /** For each operand that is gathered from other matrices, where the encoding `absorbs` that. */
+  readonly gathers?: Partial<Record<Side, Gather>>;
 }
 
 export interface PlainProductRequest extends ProductRequest {
@@ -47,10 +65,16 @@ export interface Encoding {
   product(request: ProductRequest): Program;
   /** Depth 1. Its constants set the result's scale. */
   plainProduct?(request: PlainProductRequest): Program;
+  /** Whether a product's own masks or constants can do the gather on one side, so that it takes no level. */
+  absorbs?(request: ProductRequest | PlainProductRequest, side: Side): boolean;
+  /** Depth 1. Its masks are on the left `side`, and set the result's scale. */
+  gather?(gather: Gather): Program;
   /** From a matrix of this size to its transpose. Depth 1. */
   transpose?(size: Size): Program;
   /** From one row to a matrix of this size, whose rows are all that row. Depth 0. */
   repeatRow?(size: Size): Program;
+  /** The same for one column. */
+  repeatColumn?(size: Size): Program;
   readonly blocks?: ProductBlocks;
   /** Programs that together use every key that any of its programs will: the products, and the other operations. */
   keyPrograms(): { readonly products: readonly Program[]; readonly others: readonly Program[] };

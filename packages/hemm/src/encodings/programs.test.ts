@@ -11,8 +11,9 @@ import { generalLayout, generalProduct } from "./paper/general.ts";
 import { tileLayout } from "./tiles/layout.ts";
 import { plainTileProduct } from "./tiles/plain-product.ts";
 import { tileProduct } from "./tiles/product.ts";
-import { repeatTileRow, transposeTiles } from "./tiles/rearrange.ts";
+import { repeatTileRow } from "./tiles/repeat.ts";
 import { SPLITS } from "./tiles/split.ts";
+import { transposeTiles } from "./tiles/transpose.ts";
 
 const SMALL = shapesFrom([1, 2, 3, 4, 5, 6, 7, 8, 9]);
 

@@ -1,5 +1,5 @@
 import type { KeyProfile } from "../keys/profile.ts";
-import type { Size } from "../matrix.ts";
+import type { Norms, Size } from "../matrix.ts";
 
 /** Magnitudes stay this far inside float64's range, so that errors and scaled entries are normal numbers too. */
 export const SMALLEST_MAGNITUDE = 2 ** -960;
@@ -26,8 +26,17 @@ export interface Errors {
   readonly imaginary: number;
 }
 
+/**
+ * A scale for each row or column that the ciphertexts hold, where they have their own. Each is a power of two, and the
+ * largest is 1. An entry, its bound and its error bound are all multiplied by those of its row and its column.
+ */
+export interface LineScales {
+  readonly rowScales?: readonly number[];
+  readonly columnScales?: readonly number[];
+}
+
 /** All that is public about an encrypted matrix. `rows` and `cols` are those of what its ciphertexts hold. */
-export interface MatrixMetadata extends Size {
+export interface MatrixMetadata extends Size, LineScales {
   readonly profile: KeyProfile;
   /** Whether the matrix is the transpose of what its ciphertexts hold. */
   readonly transposed: boolean;
@@ -38,8 +47,8 @@ export interface MatrixMetadata extends Size {
   readonly magnitude: number;
   /** The CKKS scale of those slots. */
   readonly scale: number;
-  /** A bound on the spectral norm of what the slots hold. At least 1. */
-  readonly norm: number;
+  /** Of what the slots hold. Each is at least 1. */
+  readonly norms: Norms;
   readonly errors: Errors;
 }
 

@@ -79,11 +79,11 @@ describe("damage", () => {
 
   test("extra data, another kind, a newer format and a CSV are each named", () => {
     const newer = Buffer.from(files[3]);
-    newer[8] = 2;
+    newer[8] = 3;
     expect(refusal(Buffer.concat([files[3], files[3]])).message).toMatch(/more data after its end/);
     expect(refusal(newer)).toMatchObject({
       code: "newer-format",
-      message: expect.stringMatching(/version 2.*Upgrade/),
+      message: expect.stringMatching(/version 3.*Upgrade/),
     });
     expect(refusal(Buffer.from("1,2\n3,4\n")).message).toMatch(/not a FAME.*encrypt/);
     expect(() => deserialize(files[0], { ...insecure, kind: "evaluation-key" })).toThrow(

@@ -1,38 +1,91 @@
 import { type Fields, type Outline, toScale } from "@fame/ckks/internal";
 import { LARGEST_MAGNITUDE, type MatrixMetadata, ROLES, SMALLEST_MAGNITUDE } from "../encrypted/metadata.ts";
+import type { JobInput, KeyJob } from "../keys/job.ts";
 import {
   type AlgorithmName,
   type KeyProfile,
   type KeyPurpose,
+  MAX_LEVELS,
   MAX_PRODUCTS,
   scaleLimit,
   toCkksLevel,
 } from "../keys/profile.ts";
-import { MAX_SIDE, type Shape } from "../matrix.ts";
+import { MAX_SIDE, type Norms, type Shape } from "../matrix.ts";
 
 // This package's part of a file's header, which is its `meta` field. The readers here check each field's range. Whether
 // the fields go together depends on the algorithm, and is checked where the encodings are known.
+
+const LARGEST_FIGURE = 2 ** 32;
+/** Of a line's scale. */
+const SMALLEST_EXPONENT = -1074;
 
 /** What a header says of the keys, beside their CKKS parameters. */
 export interface StoredProfile extends KeyPurpose {
   readonly precision: number;
   readonly primesPerLevel: number;
+  /** Present for keys that were made for a job. Otherwise it follows from the products. */
+  readonly freshLevel?: number;
 }
 
-/** The `meta` field for a key, or with `metadata` for a matrix. */
-export function metaOf(profile: KeyProfile, metadata?: MatrixMetadata): object {
-  const { algorithm, shape, hlt, products, precision, primesPerLevel } = profile;
-  const matrix = metadata && {
+/** What a header says of a matrix. Under general keys it has the spectral norm alone, and the rest follow from that. */
+export type StoredMatrix = Omit<MatrixMetadata, "norms"> & { readonly norms: Partial<Norms> };
+
+/** The oldest version of the format that holds a key, or with `metadata` a matrix. Older releases can then read it too. */
+export function formatVersionOf(profile: KeyProfile, metadata?: MatrixMetadata): number {
+  return profile.isForJob || metadata?.rowScales || metadata?.columnScales ? 2 : 1;
+}
+
+const toExponents = (scales: readonly number[] | undefined): number[] | undefined =>
+  scales?.map((scale) => Math.round(Math.log2(scale)));
+
+function describeMatrix(metadata: MatrixMetadata): object {
+  return {
     rows: metadata.rows,
     cols: metadata.cols,
     transposed: metadata.transposed,
     role: metadata.role,
     levels: metadata.level,
     magnitude: metadata.magnitude,
-    norm: metadata.norm,
+    norm: metadata.norms.spectral,
     ...metadata.errors,
+    norms: metadata.profile.isForJob ? metadata.norms : undefined,
+    rowExponents: toExponents(metadata.rowScales),
+    columnExponents: toExponents(metadata.columnScales),
   };
-  return { algorithm, shape, hlt, products, precision, step: primesPerLevel, matrix };
+}
+
+function describeJob({ expression, tolerance, inputs }: KeyJob): object {
+  const describeInput = ({
+    name,
+    rows,
+    cols,
+    magnitude,
+    columnScales,
+    norms,
+    transposed,
+    level,
+    scale,
+  }: JobInput): object => {
+    const columnExponents = toExponents(columnScales);
+    return { name, rows, cols, magnitude, columnExponents, norms, transposed, levels: level, scale };
+  };
+  return { expression, tolerance, inputs: inputs.map(describeInput) };
+}
+
+/** The `meta` field for a key, or with `metadata` for a matrix. */
+export function metaOf(profile: KeyProfile, metadata?: MatrixMetadata): object {
+  const { algorithm, shape, hlt, products, precision, primesPerLevel, job } = profile;
+  return {
+    algorithm,
+    shape,
+    hlt,
+    products,
+    precision,
+    step: primesPerLevel,
+    levels: profile.isForJob ? profile.freshLevel : undefined,
+    job: job && !metadata ? describeJob(job) : undefined,
+    matrix: metadata && describeMatrix(metadata),
+  };
 }
 
 /** The container's own fields for a matrix of `count` ciphertexts. */
@@ -53,26 +106,75 @@ export function readStoredProfile(meta: Fields, algorithms: readonly AlgorithmNa
     products: meta.integer("products", 1, MAX_PRODUCTS),
     precision: meta.integer("precision", 1, 64),
     primesPerLevel: meta.integer("step", 1, 4),
+    freshLevel: meta.has("levels") ? meta.integer("levels", 0, MAX_LEVELS) : undefined,
   };
 }
 
-export function readMatrixMetadata(header: Fields, profile: KeyProfile): MatrixMetadata {
-  const fields = header.object("meta").object("matrix");
-  const isScale = (text: unknown): boolean => Number(text) >= 1 && Number(text) <= scaleLimit(profile);
+function readScales(fields: Fields, name: string, count: number): number[] | undefined {
+  if (!fields.has(name)) return undefined;
+  const isExponent = (value: unknown): boolean =>
+    Number.isInteger(value) && (value as number) <= 0 && (value as number) >= SMALLEST_EXPONENT;
+  const isValid = (list: unknown): boolean => Array.isArray(list) && list.length === count && list.every(isExponent);
+  return fields.get<number[]>(name, isValid).map((exponent) => 2 ** exponent);
+}
+
+function readNorms(fields: Fields): Norms {
+  const norm = (name: keyof Norms): number => fields.number(name, 1, LARGEST_FIGURE);
   return {
-    profile,
+    row: norm("row"),
+    column: norm("column"),
+    spectral: norm("spectral"),
+    frobenius: norm("frobenius"),
+    rowSum: norm("rowSum"),
+    columnSum: norm("columnSum"),
+  };
+}
+
+/** The fields that a matrix and a job's input share. */
+function readCommonFields(fields: Fields, profile: KeyProfile): Omit<JobInput, "name" | "norms" | "scale"> {
+  const cols = fields.integer("cols", 1, MAX_SIDE);
+  return {
     rows: fields.integer("rows", 1, MAX_SIDE),
-    cols: fields.integer("cols", 1, MAX_SIDE),
+    cols,
     transposed: fields.oneOf("transposed", [false, true]),
-    role: fields.oneOf("role", [undefined, ...ROLES]),
     level: fields.integer("levels", 0, profile.freshLevel),
     magnitude: fields.number("magnitude", SMALLEST_MAGNITUDE, LARGEST_MAGNITUDE),
+    columnScales: readScales(fields, "columnExponents", cols),
+  };
+}
+
+export function readJob(job: Fields, profile: KeyProfile): KeyJob {
+  const readInput = (fields: Fields): JobInput => ({
+    ...readCommonFields(fields, profile),
+    name: fields.text("name", /^[\p{L}\p{N}_]{1,64}$/u),
+    norms: readNorms(fields.object("norms")),
+    scale: fields.number("scale", 1, scaleLimit(profile)),
+  });
+  const inputs = job.object("inputs");
+  return {
+    expression: job.text("expression", /\S/),
+    tolerance: job.has("tolerance") ? job.number("tolerance", Number.MIN_VALUE, Number.MAX_VALUE) : undefined,
+    inputs: job.list("inputs", () => true).map((_, index) => readInput(inputs.object(`${index}`))),
+  };
+}
+
+export function readStoredMatrix(header: Fields, profile: KeyProfile): StoredMatrix {
+  const fields = header.object("meta").object("matrix");
+  const common = readCommonFields(fields, profile);
+  const isScale = (text: unknown): boolean => Number(text) >= 1 && Number(text) <= scaleLimit(profile);
+  return {
+    ...common,
+    profile,
+    role: fields.oneOf("role", [undefined, ...ROLES]),
     scale: Number(header.get("scale", isScale)),
-    norm: fields.number("norm", 1, 2 ** 32),
+    norms: profile.isForJob
+      ? readNorms(fields.object("norms"))
+      : { spectral: fields.number("norm", 1, LARGEST_FIGURE) },
     errors: {
-      deviation: fields.number("deviation", 0, 2 ** 32),
-      spread: fields.number("spread", 0, 2 ** 32),
-      imaginary: fields.number("imaginary", 0, 2 ** 32),
+      deviation: fields.number("deviation", 0, LARGEST_FIGURE),
+      spread: fields.number("spread", 0, LARGEST_FIGURE),
+      imaginary: fields.number("imaginary", 0, LARGEST_FIGURE),
     },
+    rowScales: readScales(fields, "rowExponents", common.rows),
   };
 }

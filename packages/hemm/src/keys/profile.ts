@@ -1,6 +1,7 @@
 import type { Parameters } from "@fame/ckks";
 import { modulusAt } from "@fame/ckks/internal";
 import type { Shape } from "../matrix.ts";
+import type { KeyJob } from "./job.ts";
 
 // In this package a level is a unit of a matrix's budget: what one Rescale uses up. It can be several primes. The level
 // of a CKKS ciphertext, which counts primes, is always called a ckksLevel.
@@ -15,6 +16,8 @@ export type TransformMethod = "plain" | "mo-hlt" | "bsgs";
 
 /** The most products in a row. That is at a low precision: at a higher one, the largest ring runs out first. */
 export const MAX_PRODUCTS = 32;
+/** The most levels that keys for a job can have. */
+export const MAX_LEVELS = 60;
 
 /** A slot's integer may reach this share of the last modulus. Half is the limit; the rest is for error. */
 const SAFE_SHARE = 0.4;
@@ -39,14 +42,18 @@ export interface KeyProfile extends KeyPurpose {
   readonly freshLevel: number;
   /** The levels that one matrix product takes. */
   readonly productDepth: number;
+  /** Whether the keys were made for one computation, and so hold only the switching keys that it uses. */
+  readonly isForJob?: boolean;
+  /** That computation. Only the keys' own files hold it, so a matrix that was read from a file lacks it. */
+  readonly job?: KeyJob;
 }
 
 /**
- * The highest level at which a matrix product runs. Keys for one product leave out the spare level, which makes them
+ * The highest level at which a matrix product runs. General keys for one product leave out the spare level, which makes them
  * smaller and the product faster.
  */
 export function productLevel(profile: KeyProfile): number {
-  return profile.products === 1 ? profile.productDepth : profile.freshLevel;
+  return profile.products === 1 && !profile.isForJob ? profile.productDepth : profile.freshLevel;
 }
 
 /** The CKKS level of a matrix that has `level` levels left. */

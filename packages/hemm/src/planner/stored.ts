@@ -2,30 +2,45 @@ import type { Parameters } from "@fame/ckks";
 import { damaged, type Fields } from "@fame/ckks/internal";
 import { ALGORITHMS, encodingFor, encodingOf, layoutOf } from "../encodings/index.ts";
 import type { MatrixMetadata } from "../encrypted/metadata.ts";
-import { matrixOutline, readMatrixMetadata, readStoredProfile } from "../files/header.ts";
+import { matrixOutline, readJob, readStoredMatrix, readStoredProfile, type StoredMatrix } from "../files/header.ts";
 import { type AlgorithmName, type KeyProfile, toCkksLevel } from "../keys/profile.ts";
-import { MAX_ENTRIES } from "../matrix.ts";
+import { MAX_ENTRIES, type Norms } from "../matrix.ts";
+import { deriveNorms } from "./errors/norms.ts";
 import { withErrorFloor } from "./errors/propagation.ts";
 import { levelsFor } from "./parameters/choose.ts";
 
 // What a file's header says, once it is checked against the encoding that it names.
 
 export function profileFromHeader(parameters: Parameters, header: Fields): KeyProfile {
-  const stored = readStoredProfile(header.object("meta"), Object.keys(ALGORITHMS) as AlgorithmName[]);
+  const meta = header.object("meta");
+  const { freshLevel, ...stored } = readStoredProfile(meta, Object.keys(ALGORITHMS) as AlgorithmName[]);
   const { needsShape, shapes, hlts } = ALGORITHMS[stored.algorithm];
   const shape = needsShape ? stored.shape : undefined;
   if (needsShape && (!shape || shapes?.accepts(shape) === false)) throw damaged("its algorithm lacks its shape");
   if (stored.hlt && !hlts.includes(stored.hlt)) throw damaged("its algorithm lacks its HLT");
   const purpose = { ...stored, shape };
-  const profile = { ...purpose, ...levelsFor(purpose), parameters };
+  const forJob = freshLevel !== undefined && { freshLevel, isForJob: true };
+  const profile = { ...purpose, ...levelsFor(purpose), ...forJob, parameters };
   if (toCkksLevel(profile, 0) < 0 || encodingFor(profile).slots > parameters.slots)
     throw damaged("its parameters are too small for its keys");
-  return profile;
+  return forJob && meta.has("job") ? { ...profile, job: readJob(meta.object("job"), profile) } : profile;
+}
+
+/**
+ * The metadata with just the norms that its file holds, so that a matrix computes alike whether or not it was stored.
+ * Under general keys that is the spectral norm, and what follows from it.
+ */
+export function withStoredNorms(metadata: StoredMatrix): MatrixMetadata {
+  const { profile, norms } = metadata;
+  return {
+    ...metadata,
+    norms: profile.isForJob ? (norms as Norms) : deriveNorms(metadata, { spectral: norms.spectral }),
+  };
 }
 
 /** It also checks that the file's ciphertexts are the ones that such a matrix has. */
 export function metadataFromHeader(profile: KeyProfile, header: Fields): MatrixMetadata {
-  const metadata = readMatrixMetadata(header, profile);
+  const metadata = withStoredNorms(readStoredMatrix(header, profile));
   if (Boolean(metadata.role) !== Boolean(encodingOf(metadata).servesAs))
     throw damaged(`the header's "role" is not valid`);
   const layout = layoutOf(metadata);

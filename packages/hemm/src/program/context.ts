@@ -20,6 +20,8 @@ export interface ProgramStart {
 export interface ProgramContext extends ProgramStart {
   /** Of each input. */
   readonly scales: readonly number[];
+  /** For each input, a bound on its slots at that scale. Default: 1. */
+  readonly sizes?: readonly number[];
   readonly gains?: Gains;
 }
 
@@ -39,7 +41,7 @@ export function plaintextScale(context: ProgramContext, ckksLevel: number, role:
 
 /** A text made from all that is in a context, to key a cache with. */
 export function contextKey(context: ProgramStart & Partial<ProgramContext>): string {
-  const { parameters, primesPerLevel, ckksLevel, scales, gains } = context;
+  const { parameters, primesPerLevel, ckksLevel, scales, sizes, gains } = context;
   const { logN, q, p, digits } = parameters;
-  return [logN, q, p, digits.length, primesPerLevel, ckksLevel, scales, JSON.stringify(gains)].join(" ");
+  return [logN, q, p, digits.length, primesPerLevel, ckksLevel, scales, sizes, JSON.stringify(gains)].join(" ");
 }

@@ -1,7 +1,7 @@
 import type { StepSplit } from "@fame/ckks";
 import { planTransform, type TransformPlan } from "@fame/ckks/internal";
-import { sha256 } from "@fame/math/internal";
 import { largestOf } from "../collections.ts";
+import { digestOf } from "../digest.ts";
 
 /** Slot values. A vector shorter than the slot count repeats. */
 export interface SlotVector {
@@ -94,8 +94,7 @@ export class LinearMap {
     const terms = this.offsets.map((offset) => interleave(this.diagonals.get(offset) as SparseDiagonal));
     const lengths = terms.map(({ length }) => length);
     const parts = [new Float64Array(head), new Float64Array(this.offsets), new Float64Array(lengths), ...terms];
-    const digest = sha256(...parts.map(({ buffer }) => new Uint8Array(buffer)));
-    return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+    return digestOf(...parts);
   }
 }
 

@@ -45,8 +45,11 @@ export type Operation =
   /** Times the imaginary unit, exactly and with no level. */
   | { readonly op: "multiplyByI" }
   | { readonly op: "multiplyInteger"; readonly factor: bigint }
-  /** With `disjoint`, no slot is other than zero in both inputs, so the sum is no larger than they are. */
-  | { readonly op: "add"; readonly disjoint?: boolean }
+  /**
+   * With `disjoint`, no slot is other than zero in both inputs, so the sum is no larger than they are. `largest` is any
+   * other known bound on its slots.
+   */
+  | { readonly op: "add"; readonly disjoint?: boolean; readonly largest?: number }
   /** These two leave a ModDown pending, like `shift`. */
   | { readonly op: "relinearize" }
   | { readonly op: "realPart" }

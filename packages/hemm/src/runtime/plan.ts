@@ -35,6 +35,8 @@ export interface ProgramNode extends NodeBase {
   readonly kind: "program";
   /** A large product's program takes a while to build, so it is built only when it is asked for. */
   program(): Program;
+  /** The levels that the program takes. */
+  readonly depth: number;
   readonly context: ProgramContext;
 }
 
@@ -72,6 +74,22 @@ export function programNodesOf(root: PlanNode): ProgramNode[] {
 /** The whole work of a plan, in the units of its progress. */
 export function planWork(root: PlanNode): number {
   return sumOf(programNodesOf(root).map((node) => workOf(node.program().stages.flat())));
+}
+
+/**
+ * Seconds for each word that a rotation passes through a transform or multiplies by a key, measured on one Zen 4 core
+ * with the IFMA kernels.
+ */
+const SECONDS_PER_WORD = 1.1e-9;
+
+/** About how long a plan takes in a warm process, on one core. */
+export function modelledSeconds(root: PlanNode): number {
+  const secondsOf = ({ program, context: { parameters, ckksLevel } }: ProgramNode): number => {
+    const digits = parameters.digits.filter(([firstPrime]) => firstPrime <= ckksLevel).length;
+    const words = parameters.n * (ckksLevel + 1 + parameters.p.length) * (digits + 2);
+    return SECONDS_PER_WORD * words * workOf(program().stages.flat());
+  };
+  return sumOf(programNodesOf(root).map(secondsOf));
 }
 
 /** For each switching key that some programs use, the highest CKKS level at which they use it. */

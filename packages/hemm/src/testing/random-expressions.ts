@@ -5,7 +5,7 @@ import { flipped, matrix, product, random, zipped } from "./matrices.ts";
 const pick = (...values) => fc.noBias(fc.constantFrom(...values));
 
 /** The data that a noise model is most likely to be wrong about, beside random data. */
-const PATTERNS = {
+export const PATTERNS = {
   random: (rows, cols, seed) => random(rows, cols, seed),
   constant: (rows, cols) => matrix(rows, cols, () => 1),
   positive: (rows, cols, seed) => zipped(random(rows, cols, seed), random(rows, cols, seed), (x) => 0.75 + x / 4),

@@ -1,11 +1,14 @@
 import type { Shape } from "../../matrix.ts";
 import { memoize } from "../../memoize.ts";
 import type { Algorithm, Encoding, ProductBlocks } from "../encoding.ts";
+import { gatherTiles, piecesOf } from "./gather.ts";
 import { SLOTS, TILE, tileLayout, tilesAcross, tilesIn } from "./layout.ts";
+import { takesPieces } from "./plain-pieces.ts";
 import { plainTileProduct } from "./plain-product.ts";
 import { tileProduct } from "./product.ts";
-import { repeatTileRow, transposeTiles } from "./rearrange.ts";
+import { repeatTileColumn, repeatTileRow } from "./repeat.ts";
 import { SPLITS } from "./split.ts";
+import { transposeTiles } from "./transpose.ts";
 
 /** In products of two prepared tiles, by a worker's profile: reading and preparing a tile, and finishing and writing one. */
 const INPUT_COST = 22;
@@ -42,10 +45,20 @@ const encoding: Encoding = {
   slots: SLOTS,
   productDepth: 2,
   layout: () => tileLayout,
-  product: ({ shape, whole, workingPolynomials }) => cachedProduct(shape, whole, workingPolynomials),
+  product(request) {
+    const { shape, whole, workingPolynomials, gathers } = request;
+    return gathers ? tileProduct(shape, request) : cachedProduct(shape, whole, workingPolynomials);
+  },
+  absorbs(request, side) {
+    const gather = request.gathers?.[side];
+    const pieces = gather && piecesOf(gather);
+    return pieces !== undefined && (!("plain" in request) || takesPieces(request, pieces));
+  },
   plainProduct: plainTileProduct,
   transpose: transposeTiles,
   repeatRow: repeatTileRow,
+  repeatColumn: repeatTileColumn,
+  gather: gatherTiles,
   blocks,
   keyPrograms,
 };

@@ -27,7 +27,7 @@ export const tileLayout: Layout = {
     }
   },
   slotLimits({ rows, cols }, tile) {
-    // A row that was repeated also fills the rows of padding below it.
+    // In files from 0.1.0, a row that was repeated also fills the rows of padding below it.
     const filledRows = rows > 1 ? TILE * tilesAcross(rows) : 1;
     return markEntries(tileLayout, { rows: filledRows, cols }, tile);
   },

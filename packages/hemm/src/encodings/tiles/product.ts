@@ -3,8 +3,10 @@ import { cheapestOf, distinct, groupBy } from "../../collections.ts";
 import type { Shape } from "../../matrix.ts";
 import { Builder } from "../../program/builder.ts";
 import type { Program, ValueId } from "../../program/program.ts";
+import type { ProductRequest } from "../encoding.ts";
 import { accumulateInto, type Chunk, emitGridProduct, type GridProduct, type PartialSums } from "./blocking.ts";
 import { SLOTS, sideWithin, tilesAcross } from "./layout.ts";
+import { SkewedOperand } from "./skewed-operand.ts";
 import { InnerTile } from "./skews.ts";
 import { type OperandRotation, OUTER_P_STEP, OUTER_Q_STEP, rotationsFor, SPLITS, type Split } from "./split.ts";
 
@@ -12,13 +14,9 @@ import { type OperandRotation, OUTER_P_STEP, OUTER_Q_STEP, rotationsFor, SPLITS,
 const ROTATION_COST = 6;
 const SUM_COST = 15;
 
-export interface TileProductOptions {
-  /** How many polynomials may be live at once. Default: no limit. */
-  readonly workingPolynomials?: number;
+export interface TileProductOptions extends Omit<ProductRequest, "shape"> {
   /** Default: the cheapest by count. */
   readonly split?: Split;
-  /** The product that this one is a block of. The block then has the very bits that it has there. */
-  readonly whole?: Shape;
 }
 
 /** A skewed tile's rotations: by inner index, then by outer digit. */
@@ -133,23 +131,21 @@ export function tileProduct(shape: Shape, options: TileProductOptions = {}): Pro
   );
   const split = options.split ?? cheapestSplit(innerTiles[0], gridOf(whole));
   const counts = countsOf(innerTiles[0], split);
-  const leftInputs = tilesDown * tilesInner;
-  const builder = new Builder(SLOTS, leftInputs + tilesInner * tilesRight);
+  const left = new SkewedOperand("left", { rows: m, cols: l }, 0, options.gathers?.left);
+  const right = new SkewedOperand("right", { rows: l, cols: n }, left.inputCount, options.gathers?.right);
+  const builder = new Builder(SLOTS, left.inputCount + right.inputCount);
   const product: GridProduct<RotatedTile, RotatedTile> = {
     grid,
     polynomials: { left: 2 * counts.left, right: 2 * counts.right, sums: 3 * counts.sums },
     prepareLeft(i, t) {
-      const maps = [innerTiles[t].sigma(sideWithin(m, i))];
-      const a = builder.emit({ op: "transform", maps, method: "mo-hlt", side: "left" }, i * tilesInner + t);
+      const [a] = left.emitSkews(builder, i * tilesInner + t, [innerTiles[t].sigma(sideWithin(m, i))]);
       const tile: RotatedTile = new Map();
       addRotations(builder, tile, a, rotationsFor("left", innerTiles[t].shifts().flat(), split));
       return tile;
     },
     prepareRight(t, j) {
-      const maps = innerTiles[t].taus(sideWithin(n, j));
       const shifts = innerTiles[t].shifts(sideWithin(n, j));
-      const input = leftInputs + t * tilesRight + j;
-      const halves = builder.emitMany({ op: "transform", maps, method: "mo-hlt", side: "right" }, [input], maps.length);
+      const halves = right.emitSkews(builder, t * tilesRight + j, innerTiles[t].taus(sideWithin(n, j)));
       const tile: RotatedTile = new Map();
       for (const [i, b] of halves.entries()) addRotations(builder, tile, b, rotationsFor("right", shifts[i], split));
       return tile;

@@ -1,6 +1,7 @@
 import type { Side } from "../../matrix.ts";
 import type { Route } from "../../program/builder.ts";
 import { ANTIDIAGONAL, BABY_STEPS, DOWN, RIGHT } from "./directions.ts";
+import { giantSteps, routeAlong } from "./routes.ts";
 
 const EIGHT = BABY_STEPS / 2;
 
@@ -29,17 +30,6 @@ export interface OperandRotation {
 
 export const OUTER_P_STEP = BABY_STEPS * RIGHT;
 export const OUTER_Q_STEP = EIGHT * DOWN;
-
-/** The route of `count` times 16 steps in a direction. A negative count goes back. */
-function giantSteps(count: number, direction: number): number[] {
-  return new Array<number>(Math.abs(count)).fill(Math.sign(count) * BABY_STEPS * direction);
-}
-
-/** The route of any number of steps in a direction: giant steps, and then one baby step, which may be 0. */
-export function routeAlong(direction: number, count: number): number[] {
-  const giants = Math.floor(count / BABY_STEPS);
-  return [...giantSteps(giants, direction), (count - BABY_STEPS * giants) * direction];
-}
 
 function rotationFor(side: Side, z: number, { outerP, outerQ }: Split): OperandRotation {
   const p = outerP ? Math.floor(z / BABY_STEPS) : 0;

@@ -1,5 +1,7 @@
 import { range } from "@fame/ckks/internal";
+import { errorBoundOf, type MatrixMetadata } from "../../encrypted/metadata.ts";
 import type { Matrix } from "../../matrix.ts";
+import { hasLineScales, lineMaxima } from "./line-scales.ts";
 
 // Errors are in proportion to a matrix's bound, so entries far below it lose their digits. These functions say where.
 // Their messages name places and never give an entry's value.
@@ -16,35 +18,26 @@ function listText(singular: string, plural: string, indices: readonly number[]):
   return `${plural} ${names.slice(0, -1).join(", ")} and ${names.at(-1)}`;
 }
 
-/** The size of the largest entry of each column. */
-export function columnMaxima({ rows, cols, data }: Matrix): Float64Array {
-  const maxima = new Float64Array(cols);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) maxima[j] = Math.max(maxima[j], Math.abs(data[i * cols + j]));
-  }
-  return maxima;
-}
-
 /**
- * A warning about columns that are too far below the bound, if there are any. A column's share of the bound counts
+ * A warning about columns that are too far below their bound, for entries over their bounds. A column's share of the bound counts
  * twice in a product such as X'X. A single row's columns are lone entries, which are often small by chance, so their
  * share is counted once.
  */
-export function smallColumnWarnings(matrix: Matrix, bound: number, precision: number): string[] {
-  const maxima = columnMaxima(matrix);
+export function smallColumnWarnings(matrix: Matrix, precision: number): string[] {
+  const maxima = lineMaxima(matrix, "columns");
   const leastShare = (DIGIT * 2 ** -precision) ** (matrix.rows > 1 ? 1 / 2 : 1);
   // At a very low precision every column would be named.
-  const limit = bound * Math.min(leastShare, 2 ** -6);
+  const limit = Math.min(leastShare, 2 ** -6);
   const nonZero = range(0, matrix.cols).filter((j) => maxima[j] > 0);
   const small = nonZero.filter((j) => maxima[j] < limit);
   if (small.length === 0) return [];
-  const times = `over ${Math.floor(bound / limit)} times smaller than the bound, ${bound}`;
+  const times = `over ${Math.floor(1 / limit)} times smaller than the bound`;
   if (small.length === nonZero.length) {
     return [`Every entry is ${times}, so products will keep few digits or none. State a tighter bound (--bound).`];
   }
   return [
     `The entries of ${listText("column", "columns", small)} are ${times}, so products will keep few of their ` +
-      "digits or none. Scale the columns to similar sizes first, or make keys with a higher precision (--precision).",
+      'digits or none. Give each column a scale of its own, with bound: "columns" (--bound columns).',
   ];
 }
 
@@ -60,14 +53,22 @@ function isLostSquare({ cols, data }: Matrix, i: number, limit: number): boolean
   });
 }
 
-/** Warnings about a decrypted matrix, its columns or its diagonal entries, where they have no significant digit. */
-export function lostDigitWarnings(matrix: Matrix, errorBound: number): string[] {
+/**
+ * Warnings about a decrypted matrix, its columns or its diagonal entries, where they have no significant digit. The
+ * matrix is given before its line scales, where every entry has the same error bound.
+ */
+export function lostDigitWarnings(matrix: Matrix, metadata: MatrixMetadata): string[] {
+  const errorBound = errorBoundOf(metadata);
   const limit = DIGIT * errorBound;
-  const maxima = columnMaxima(matrix);
+  const maxima = lineMaxima(matrix, "columns");
   const columns = range(0, matrix.cols);
   const lostColumns = columns.filter((j) => maxima[j] < limit);
-  const cause = `the error bound is ${Number(errorBound.toPrecision(2))}`;
-  const precision = "make keys with a higher precision (--precision)";
+  const cause = `the error bound is ${hasLineScales(metadata) ? "up to " : ""}${Number(errorBound.toPrecision(2))}`;
+  const precision = metadata.profile.isForJob
+    ? "make keys with a smaller tolerance (--tolerance)"
+    : "make keys for the whole expression (keygen --for) or with a higher precision (--precision)";
+  const columnCure =
+    hasLineScales(metadata) || metadata.profile.isForJob ? "" : "encrypt the inputs with --bound columns, or ";
   if (lostColumns.length === matrix.cols) {
     return [
       `No significant digit is left: ${cause}, so every entry could be noise. Unless the result really is zero, ` +
@@ -82,7 +83,6 @@ export function lostDigitWarnings(matrix: Matrix, errorBound: number): string[] 
   ];
   return places.map(
     (place) =>
-      `No significant digit is left in ${place}: ${cause}. Unless the true values there are zero, scale the ` +
-      `inputs' columns to similar sizes before encrypting, or ${precision}.`,
+      `No significant digit is left in ${place}: ${cause}. Unless the true values there are zero, ${columnCure}${precision}.`,
   );
 }

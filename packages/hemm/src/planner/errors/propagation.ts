@@ -2,7 +2,9 @@ import { noiseModel } from "@fame/ckks/internal";
 import { sumOf } from "../../collections.ts";
 import { ciphertextCountOf, layoutOf } from "../../encodings/index.ts";
 import { DEVIATIONS_PER_BOUND, type Errors, type MatrixMetadata } from "../../encrypted/metadata.ts";
+import type { Norms } from "../../matrix.ts";
 import type { NoiseEstimate } from "../../program/analyses/noise.ts";
+import { transposeNorms } from "./norms.ts";
 
 // How the operands' errors reach a result. Operands may be related, as in A times A, so deviations add and variances
 // do not. What a program itself adds comes from its NoiseEstimate.
@@ -15,7 +17,7 @@ export const EXACT: Errors = { deviation: 0, spread: 0, imaginary: 0 };
 
 /** What the errors of a product depend on, for an encrypted or a plaintext operand. */
 export interface OperandBounds {
-  readonly norm: number;
+  readonly norms: Norms;
   readonly errors: Errors;
 }
 
@@ -28,7 +30,7 @@ export function independentErrors(deviation: number): Errors {
 }
 
 /** The square root of the number of entries with the padding, which bounds every norm of slots of size 1. */
-export function rootOfPaddedEntries(matrix: LaidOut): number {
+function rootOfPaddedEntries(matrix: LaidOut): number {
   const { rows, cols } = layoutOf(matrix).paddedSize(matrix);
   return Math.sqrt(rows * cols);
 }
@@ -73,27 +75,16 @@ export function programErrors(noise: NoiseEstimate, reach = 1, maskReach: number
   };
 }
 
-/** The errors of a bias that is sure to be at most `share` times a matrix with this spectral norm. */
-export function biasErrors(share: number, norm: number, matrix: LaidOut): Errors {
-  const frobeniusNorm = Math.min(rootOfPaddedEntries(matrix), norm * Math.sqrt(longerPaddedSide(matrix)));
-  return {
-    deviation: share / DEVIATIONS_PER_BOUND,
-    spread: (share * frobeniusNorm) / DEVIATIONS_PER_BOUND,
-    imaginary: 0,
-  };
-}
-
-/** The longest that a row or a column of an operand, along the inner side, can be. */
-const lineLength = (operand: OperandBounds, inner: number): number => Math.min(Math.sqrt(inner), operand.norm);
-
-/** The bound on a product's entries, over the product of its operands' magnitudes. */
-export function productGrowth(a: OperandBounds, b: OperandBounds, inner: number): number {
-  return Math.min(a.norm, b.norm) >= Math.sqrt(inner) ? inner : lineLength(a, inner) * lineLength(b, inner);
+/** The errors of a bias that is sure to be at most `share` times a matrix with these norms. */
+export function biasErrors(share: number, norms: Norms): Errors {
+  const deviation = share / DEVIATIONS_PER_BOUND;
+  return { deviation, spread: deviation * norms.frobenius, imaginary: 0 };
 }
 
 /**
  * The errors of a matrix product, over the product of its operands' magnitudes. Between two encrypted matrices the
- * imaginary errors turn real; with a real plaintext they stay imaginary.
+ * imaginary errors turn real; with a real plaintext they stay imaginary. `copies` is the most times that the program
+ * reads one entry of an operand from one ciphertext.
  */
 export function productErrors(
   a: OperandBounds,
@@ -101,17 +92,18 @@ export function productErrors(
   inner: number,
   result: LaidOut,
   noise: NoiseEstimate,
+  copies = 1,
 ): Errors {
   // A program that ends by taking the real part leaves only its last rounding in the imaginary parts.
   const endsReal = noise.imaginaryVariance < noise.realVariance;
   const partsStayApart = !endsReal && (a.errors === EXACT || b.errors === EXACT);
-  const carriedThrough = (errors: Errors, other: OperandBounds): Errors => {
+  // Errors of the left operand meet a column of the right one, so `other` is given as it would stand on the right.
+  const carriedThrough = (errors: Errors, other: Norms): Errors => {
     const turnedReal = partsStayApart ? 0 : errors.imaginary;
-    const alongLine = Math.min(errors.spread, errors.deviation * Math.sqrt(inner));
     return {
-      deviation: lineLength(other, inner) * (alongLine + turnedReal),
-      spread: other.norm * (errors.spread + turnedReal),
-      imaginary: other.norm * errors.imaginary,
+      deviation: Math.min(other.column * errors.spread, other.columnSum * errors.deviation) + other.column * turnedReal,
+      spread: other.spectral * (errors.spread + turnedReal),
+      imaginary: other.spectral * errors.imaginary,
     };
   };
   // Noise in an operand's slot reaches a row or a column. That in a mask's slot reaches a line of every ciphertext.
@@ -124,9 +116,9 @@ export function productErrors(
     (a.errors.deviation + a.errors.imaginary) *
     (b.errors.deviation + b.errors.imaginary);
   const total = addErrors(
-    carriedThrough(a.errors, b),
-    carriedThrough(b.errors, a),
-    programErrors(noise, reach, maskReach),
+    carriedThrough(a.errors, b.norms),
+    carriedThrough(b.errors, transposeNorms(a.norms)),
+    scaleErrors(programErrors(noise, reach, maskReach), Math.sqrt(copies)),
     { deviation: errorTimesError, spread: errorTimesError * root, imaginary: 0 },
   );
   const spread = Math.min(total.spread, total.deviation * root);

@@ -3,28 +3,47 @@ import { layoutOf } from "../../encodings/index.ts";
 import { pack } from "../../encodings/layout.ts";
 import type { MatrixMetadata } from "../../encrypted/metadata.ts";
 import { type KeyProfile, toCkksLevel } from "../../keys/profile.ts";
-import { cutMatrix, type Matrix, type Origin, type Region } from "../../matrix.ts";
+import { cutMatrix, type Matrix, type Norms, type Origin, type Region } from "../../matrix.ts";
 import type { PlaintextNode } from "../../runtime/plan.ts";
-import { boundOf, spectralNormOf } from "../errors/bounds.ts";
+import { boundOf } from "../errors/bounds.ts";
+import { deriveNorms, mapNorms, measureNorms, roundUpNorm, SPECTRAL_WORK } from "../errors/norms.ts";
 import { EXACT, FLOAT_ERROR, independentErrors, type OperandBounds } from "../errors/propagation.ts";
-import { tracksNorms } from "./fresh.ts";
+import { publishedNorms } from "./fresh.ts";
 import { matrixBytes, type PlannedMatrix } from "./planned-matrix.ts";
+
+/** A plaintext operand as it was given. */
+export interface Plaintext {
+  readonly name: string;
+  readonly matrix: Matrix;
+  /** Whether the result goes on into a matrix product. Only then is a tight spectral norm worth its work. */
+  readonly feedsProduct?: boolean;
+}
 
 /** A plaintext operand, with the bounds that an encrypted one has in its metadata. */
 export interface PlainOperand extends OperandBounds {
   readonly name: string;
-  /** The user's matrix over `magnitude`. */
+  /** The given matrix over `magnitude`. */
   readonly matrix: Matrix;
   readonly magnitude: number;
   /** Where `matrix` starts in the whole operand. */
   readonly origin: Origin;
 }
 
-export function toPlainOperand(name: string, matrix: Matrix, profile: KeyProfile): PlainOperand {
+/** A result's header shows what follows from these, so they are rounded. */
+function plainNorms(matrix: Matrix, profile: KeyProfile, feedsProduct: boolean): Norms {
+  if (!profile.isForJob) return publishedNorms(matrix, profile);
+  const measured = measureNorms(matrix, feedsProduct ? SPECTRAL_WORK.quick : SPECTRAL_WORK.none);
+  return deriveNorms(
+    matrix,
+    mapNorms((name) => roundUpNorm(measured[name])),
+  );
+}
+
+export function toPlainOperand({ name, matrix, feedsProduct = false }: Plaintext, profile: KeyProfile): PlainOperand {
   const magnitude = boundOf(matrix);
-  const norm = tracksNorms(profile) ? spectralNormOf(matrix, magnitude) : Math.sqrt(matrix.data.length);
-  const scaled = { ...matrix, data: matrix.data.map((x) => x / magnitude) };
-  return { name, matrix: scaled, magnitude, norm, errors: EXACT, origin: { top: 0, left: 0 } };
+  const scaled = { rows: matrix.rows, cols: matrix.cols, data: matrix.data.map((x) => x / magnitude) };
+  const norms = plainNorms(scaled, profile, feedsProduct);
+  return { name, matrix: scaled, magnitude, norms, errors: EXACT, origin: { top: 0, left: 0 } };
 }
 
 /** A region of a plaintext operand. It keeps the bounds of the whole, which hold for it too. */
@@ -35,11 +54,11 @@ export function cutPlainOperand(plain: PlainOperand, region: Region): PlainOpera
 
 /** A plaintext as ciphertexts of one part, at any level and scale, for adding to a matrix that is laid out `like` this. */
 export function planEncoding(plain: PlainOperand, like: MatrixMetadata, level: number, scale: number): PlannedMatrix {
-  const { name, matrix, magnitude, norm } = plain;
+  const { name, matrix, magnitude, norms } = plain;
   const { parameters } = like.profile;
   const layout = layoutOf(like);
   const errors = independentErrors(Math.sqrt(noiseModel(parameters, layout.slots).encoding) / scale + FLOAT_ERROR);
-  const metadata = { ...like, level, scale, magnitude, norm, errors };
+  const metadata = { ...like, level, scale, magnitude, norms, errors };
   const node: PlaintextNode = {
     kind: "plaintext",
     parameters,

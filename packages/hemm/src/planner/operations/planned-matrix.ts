@@ -1,17 +1,22 @@
 import type { Ciphertext } from "@fame/ckks";
-import { FameError } from "@fame/math";
+import type { Gather } from "../../encodings/encoding.ts";
 import { ciphertextCountOf } from "../../encodings/index.ts";
-import { DEVIATIONS_PER_BOUND, type MatrixMetadata, powerOfTwoAbove } from "../../encrypted/metadata.ts";
+import { type MatrixMetadata, powerOfTwoAbove } from "../../encrypted/metadata.ts";
 import { type KeyProfile, nominalScale, toCkksLevel } from "../../keys/profile.ts";
 import { estimateNoise, type NoiseEstimate } from "../../program/analyses/noise.ts";
 import { requirementsOf } from "../../program/analyses/requirements.ts";
 import type { Gains, ProgramContext } from "../../program/context.ts";
 import type { Program } from "../../program/program.ts";
 import type { PlanNode } from "../../runtime/plan.ts";
-import { withErrorFloor } from "../errors/propagation.ts";
+import { checkPrecision } from "./budget.ts";
 
-/** With a larger error bound, over the magnitude, a result means nothing, and its slots could outgrow their room. */
-const LARGEST_RELATIVE_ERROR = 0.2;
+/** The entries of other matrices that make up a view, and those matrices. */
+export interface ViewContents {
+  readonly gather: Gather;
+  readonly sources: readonly PlannedMatrix[];
+  /** The most times that one entry of one source is taken. */
+  readonly copies: number;
+}
 
 /**
  * An encrypted matrix that is planned but need not be computed yet. Planning reads metadata alone, so every refusal
@@ -22,6 +27,16 @@ export interface PlannedMatrix {
   readonly name: string;
   readonly metadata: MatrixMetadata;
   readonly node: PlanNode;
+  /**
+   * Present if the matrix is adjustable: it ends in masks or constants, whose scale is free, and nothing else reads it.
+   * It gives the same matrix at the same level and another scale.
+   */
+  readonly atScale?: (scale: number) => PlannedMatrix;
+  /**
+   * Present if the matrix is a view, which has no ciphertexts of its own: a program reads its sources in its place.
+   * Only a matrix product and `materialize` take one.
+   */
+  readonly view?: ViewContents;
 }
 
 /** What a matrix's ciphertexts take in memory. */
@@ -42,7 +57,21 @@ export function planInput(
 
 /** The same ciphertexts, described another way. It costs nothing. */
 export function withMetadata(matrix: PlannedMatrix, changes: Partial<MatrixMetadata>): PlannedMatrix {
-  return { ...matrix, metadata: { ...matrix.metadata, ...changes } };
+  return { ...matrix, metadata: { ...matrix.metadata, ...changes }, atScale: undefined };
+}
+
+/** The result of an operation that leaves the scale as it is. It is adjustable if its operand is. */
+export function keepAdjustable(
+  matrix: PlannedMatrix,
+  operation: (operand: PlannedMatrix) => PlannedMatrix,
+): PlannedMatrix {
+  const { atScale } = matrix;
+  return { ...operation(matrix), atScale: atScale && ((scale) => operation(atScale(scale))) };
+}
+
+/** An adjustable result, from an operation that can give it at any scale. */
+export function adjustable(scale: number, atScale: (scale: number) => PlannedMatrix): PlannedMatrix {
+  return { ...atScale(scale), atScale };
 }
 
 /** The scale, at most the nominal one, that makes one unit of an entry a power of two. Such matrices add for free. */
@@ -50,25 +79,23 @@ export function canonicalScale(profile: KeyProfile, magnitude: number): number {
   return nominalScale(profile) * (magnitude / powerOfTwoAbove(magnitude));
 }
 
-/** Returns a result's metadata with the floor on its errors, unless they could be a large share of its bound. */
-export function checkPrecision(metadata: MatrixMetadata): MatrixMetadata {
-  const relativeError = DEVIATIONS_PER_BOUND * metadata.errors.deviation;
-  if (relativeError <= LARGEST_RELATIVE_ERROR) return withErrorFloor(metadata);
-  throw new FameError(
-    "budget-exhausted",
-    `The result would be mostly noise: its error could be ${relativeError.toPrecision(2)} times its bound. ` +
-      "Make keys with a higher precision (--precision), and encrypt again.",
-  );
-}
+/** The matrices whose ciphertexts a program reads for an operand. */
+const sourcesOf = (operand: PlannedMatrix): readonly PlannedMatrix[] => operand.view?.sources ?? [operand];
 
-/** The context of a program that reads these operands' ciphertexts at a level. */
+/** The context of a program that reads these operands at a level. A view's sources are all read at the view's scale. */
 export function contextFor(operands: readonly PlannedMatrix[], level: number, gains?: Gains): ProgramContext {
   const { profile } = operands[0].metadata;
   const { parameters, primesPerLevel } = profile;
-  const scales = operands.flatMap(({ metadata }) =>
-    new Array<number>(ciphertextCountOf(metadata)).fill(metadata.scale),
-  );
-  return { parameters, primesPerLevel, ckksLevel: toCkksLevel(profile, level), scales, gains };
+  const perCiphertext = (measure: (operand: MatrixMetadata, source: MatrixMetadata) => number): number[] =>
+    operands.flatMap((operand) =>
+      sourcesOf(operand).flatMap(({ metadata }) =>
+        new Array<number>(ciphertextCountOf(metadata)).fill(measure(operand.metadata, metadata)),
+      ),
+    );
+  const scales = perCiphertext((operand) => operand.scale);
+  const hasView = operands.some(({ view }) => view);
+  const sizes = hasView ? perCiphertext((operand, source) => source.scale / operand.scale) : undefined;
+  return { parameters, primesPerLevel, ckksLevel: toCkksLevel(profile, level), scales, sizes, gains };
 }
 
 /** The matrix that a program makes from some operands. It keeps the first one's name. */
@@ -78,8 +105,9 @@ export function planProgram(
   context: ProgramContext,
   metadata: MatrixMetadata,
 ): PlannedMatrix {
-  const nodes = operands.map(({ node }) => node);
-  const node: PlanNode = { kind: "program", program, context, operands: nodes, bytes: matrixBytes(metadata) };
+  const depth = (context.ckksLevel - toCkksLevel(metadata.profile, metadata.level)) / context.primesPerLevel;
+  const nodes = operands.flatMap(sourcesOf).map(({ node }) => node);
+  const node: PlanNode = { kind: "program", program, depth, context, operands: nodes, bytes: matrixBytes(metadata) };
   return { name: operands[0].name, metadata, node };
 }
 
@@ -104,7 +132,7 @@ export class ProgramCall {
   /** The result. Its metadata is that of the first operand, with these changes. */
   result(changes: Partial<MatrixMetadata>): PlannedMatrix {
     const level = this.#level - requirementsOf(this.#program).depth;
-    const metadata = checkPrecision({ ...this.#operands[0].metadata, level, ...changes });
+    const metadata = checkPrecision({ ...this.#operands[0].metadata, ...changes, level });
     return planProgram(() => this.#program, this.#operands, this.#context, metadata);
   }
 }

@@ -1,8 +1,11 @@
 import { FameError } from "@fame/math";
+import { largestOf } from "../../collections.ts";
+import type { LineScales } from "../../encrypted/metadata.ts";
 import { type KeyProfile, productLevel } from "../../keys/profile.ts";
-import { type Shape, type Size, transposeMatrix } from "../../matrix.ts";
-import type { PlainOperand } from "./plaintext.ts";
-import type { PlannedMatrix } from "./planned-matrix.ts";
+import { type Shape, type Side, type Size, transposeMatrix } from "../../matrix.ts";
+import { balancePlaintext, divideByScales, multiplyByScales } from "../errors/line-scales.ts";
+import { type PlainOperand, type Plaintext, toPlainOperand } from "./plaintext.ts";
+import { type PlannedMatrix, withMetadata } from "./planned-matrix.ts";
 import { requireLevels, requireOperation } from "./refusals.ts";
 import { requireSide } from "./roles.ts";
 import { reduceGrownScale } from "./scaling.ts";
@@ -10,7 +13,10 @@ import { alignOrientations, markTransposed } from "./transpose.ts";
 
 export type ProductOperand = PlannedMatrix | PlainOperand;
 
-/** The operands of a matrix product, in the order and at the scales that its program reads. One at least is encrypted. */
+/**
+ * The operands of a matrix product, in the order and at the scales that its program reads. One at least is encrypted.
+ * Two encrypted ones may still have line scales along the inner side.
+ */
 export interface ArrangedProduct {
   readonly profile: KeyProfile;
   readonly left: ProductOperand;
@@ -19,9 +25,13 @@ export interface ArrangedProduct {
   readonly level: number;
   /** Whether the product that was asked for is the transpose of theirs. */
   readonly transposed: boolean;
+  /** Those of the operands' outer sides, which pass to the result. */
+  readonly resultScales: LineScales;
 }
 
-export const isPlain = (operand: ProductOperand): operand is PlainOperand => "matrix" in operand;
+export function isPlain<Plain extends Plaintext>(operand: PlannedMatrix | Plain): operand is Plain {
+  return "matrix" in operand;
+}
 
 const storedSize = (operand: ProductOperand): Size => (isPlain(operand) ? operand.matrix : operand.metadata);
 
@@ -29,7 +39,7 @@ export function shapeOf({ left, right }: ArrangedProduct): Shape {
   return [storedSize(left).rows, storedSize(left).cols, storedSize(right).cols];
 }
 
-export function encryptedOperands({ left, right }: Pick<ArrangedProduct, "left" | "right">): PlannedMatrix[] {
+export function encryptedOperands({ left, right }: Record<Side, PlannedMatrix | Plaintext>): PlannedMatrix[] {
   return [left, right].filter((operand): operand is PlannedMatrix => !isPlain(operand));
 }
 
@@ -42,36 +52,69 @@ export function requireKeyShape({ shape }: KeyProfile, wanted: Shape): void {
   );
 }
 
-/** The operands, stored the same way round. It makes every refusal that their levels and layouts call for. */
-function alignOperands(left: ProductOperand, right: ProductOperand): [ProductOperand, ProductOperand] {
-  if (isPlain(left) || isPlain(right)) {
-    const [encrypted] = encryptedOperands({ left, right });
-    requireOperation(encrypted, "plainProduct", "a product with a plaintext matrix");
-    requireLevels(1, "a product with a plaintext matrix", encrypted);
-    return [left, right];
-  }
-  const { productDepth } = left.metadata.profile;
-  requireSide(left, "left");
-  requireSide(right, "right");
-  requireLevels(productDepth, "a matrix product", left, right);
-  const aligned = alignOrientations(left, right, "the product");
-  requireLevels(productDepth, "after a transpose, a matrix product", ...aligned);
-  return aligned;
+/** An encrypted operand as its ciphertexts hold it, ready for a product at a level. */
+function asStored(operand: PlannedMatrix, level: number): PlannedMatrix {
+  const stored = operand.metadata.transposed ? markTransposed(operand) : operand;
+  return stored.view ? stored : reduceGrownScale(stored, level);
+}
+
+function arrangeEncrypted(a: PlannedMatrix, b: PlannedMatrix): ArrangedProduct {
+  const { profile } = a.metadata;
+  requireSide(a, "left");
+  requireSide(b, "right");
+  requireLevels(profile.productDepth, "a matrix product", a, b);
+  const aligned = alignOrientations(a, b, "the product");
+  requireLevels(profile.productDepth, "after a transpose, a matrix product", ...aligned);
+  const { transposed } = aligned[0].metadata;
+  const level = Math.min(productLevel(profile), ...aligned.map(({ metadata }) => metadata.level));
+  const [left, right] = (transposed ? aligned.toReversed() : aligned).map((operand) => asStored(operand, level));
+  return {
+    profile,
+    level,
+    transposed,
+    left: withMetadata(left, { rowScales: undefined }),
+    right: withMetadata(right, { columnScales: undefined }),
+    resultScales: { rowScales: left.metadata.rowScales, columnScales: right.metadata.columnScales },
+  };
+}
+
+/** The plaintext takes in the encrypted operand's scales along the inner side, and then gets its own along its outer one. */
+function arrangePlain(operand: PlannedMatrix, plain: Plaintext, givenSide: Side): ArrangedProduct {
+  requireOperation(operand, "plainProduct", "a product with a plaintext matrix");
+  requireLevels(1, "a product with a plaintext matrix", operand);
+  const { profile, transposed, rowScales, columnScales } = operand.metadata;
+  const level = Math.min(productLevel(profile), operand.metadata.level);
+  const encrypted = withMetadata(asStored(operand, level), { rowScales: undefined, columnScales: undefined });
+  const isRight = (givenSide === "right") !== transposed;
+  const oriented = transposed ? transposeMatrix(plain.matrix) : plain.matrix;
+  const weighted = multiplyByScales(oriented, isRight ? { rowScales: columnScales } : { columnScales: rowScales });
+  const outerScales = balancePlaintext(weighted, {
+    rows: !isRight && rowScales !== undefined,
+    columns: isRight && columnScales !== undefined,
+  });
+  const plainOperand = toPlainOperand({ ...plain, matrix: divideByScales(weighted, outerScales) }, profile);
+  const common = { profile, level, transposed };
+  return isRight
+    ? { ...common, left: encrypted, right: plainOperand, resultScales: { ...outerScales, rowScales } }
+    : { ...common, left: plainOperand, right: encrypted, resultScales: { ...outerScales, columnScales } };
 }
 
 /**
  * The operands as the program reads them. Where their ciphertexts hold the transposes, those are multiplied in the
- * other order. Operands that are arranged already come back as they are.
+ * other order. It makes every refusal that their levels and layouts call for. A view must be the other's way round.
  */
-export function arrangeProduct(a: ProductOperand, b: ProductOperand): ArrangedProduct {
-  const [left, right] = alignOperands(a, b);
-  const encrypted = encryptedOperands({ left, right });
-  const { profile, transposed } = encrypted[0].metadata;
-  const level = Math.min(productLevel(profile), ...encrypted.map(({ metadata }) => metadata.level));
-  const arrange = (operand: ProductOperand): ProductOperand => {
-    if (isPlain(operand)) return transposed ? { ...operand, matrix: transposeMatrix(operand.matrix) } : operand;
-    return reduceGrownScale(transposed ? markTransposed(operand) : operand, level);
-  };
-  const [first, second] = transposed ? [right, left] : [left, right];
-  return { profile, left: arrange(first), right: arrange(second), level, transposed };
+export function arrangeProduct(a: PlannedMatrix | Plaintext, b: PlannedMatrix | Plaintext): ArrangedProduct {
+  if (isPlain(a)) return arrangePlain(b as PlannedMatrix, a, "left");
+  return isPlain(b) ? arrangePlain(a, b, "right") : arrangeEncrypted(a, b);
+}
+
+/** The weight of each term along the inner side, and the factor that makes the largest 1. None if they are all equal. */
+export function innerWeights({ left, right }: ArrangedProduct): { weights?: number[]; factor: number } {
+  if (isPlain(left) || isPlain(right)) return { factor: 1 };
+  const leftScales = left.metadata.columnScales;
+  const rightScales = right.metadata.rowScales;
+  const products = (leftScales ?? rightScales ?? [1]).map((_, k) => (leftScales?.[k] ?? 1) * (rightScales?.[k] ?? 1));
+  const factor = largestOf(products);
+  const isUniform = products.every((product) => product === factor);
+  return { weights: isUniform ? undefined : products.map((product) => product / factor), factor };
 }

@@ -1,19 +1,22 @@
 import { totalMemory } from "@fame/math/internal";
+import type { PlainProductRequest, ProductRequest } from "../../encodings/encoding.ts";
 import { encodingFor } from "../../encodings/index.ts";
-import type { MatrixMetadata } from "../../encrypted/metadata.ts";
-import { type KeyProfile, toCkksLevel } from "../../keys/profile.ts";
-import { checkSize, type Shape, type Size } from "../../matrix.ts";
+import { type KeyProfile, productLevel, toCkksLevel } from "../../keys/profile.ts";
+import { checkSize, type Shape, type Side, type Size } from "../../matrix.ts";
 import { once } from "../../memoize.ts";
 import { estimateNoise } from "../../program/analyses/noise.ts";
 import { outputScale } from "../../program/analyses/scale.ts";
 import type { Gains } from "../../program/context.ts";
 import type { Program } from "../../program/program.ts";
 import { checkMagnitude } from "../errors/bounds.ts";
-import { productErrors, productGrowth, rootOfPaddedEntries, scaleErrors } from "../errors/propagation.ts";
-import { cutPlainOperand } from "./plaintext.ts";
+import { productGrowth, productNorms } from "../errors/norms.ts";
+import { addErrors, biasErrors, FLOAT_ERROR, productErrors, scaleErrors } from "../errors/propagation.ts";
+import { checkPrecision } from "./budget.ts";
+import { changeLineScales } from "./entrywise.ts";
+import { cutPlainOperand, type Plaintext } from "./plaintext.ts";
 import {
+  adjustable,
   canonicalScale,
-  checkPrecision,
   contextFor,
   type PlannedMatrix,
   planProgram,
@@ -23,17 +26,22 @@ import {
   type ArrangedProduct,
   arrangeProduct,
   encryptedOperands,
+  innerWeights,
   isPlain,
   type ProductOperand,
   requireKeyShape,
   shapeOf,
 } from "./product-operands.ts";
-import { requireOperation } from "./refusals.ts";
+import { requireLevels, requireOperation } from "./refusals.ts";
 import { roleIfAny } from "./roles.ts";
+import { withLineScales } from "./scaling.ts";
+import { materialize, weighColumns } from "./views.ts";
 
 /** A product's temporaries take about this much at most, and no more than this share of the machine's memory. */
 const WORKING_BYTES = 1.75e9;
 const WORKING_SHARE = 0.25;
+
+const SIDES: readonly Side[] = ["left", "right"];
 
 /** How many polynomials at a level fit in the working memory. */
 function workingPolynomialsAt(profile: KeyProfile, level: number): number {
@@ -41,27 +49,63 @@ function workingPolynomialsAt(profile: KeyProfile, level: number): number {
   return Math.floor(bytes / (8 * profile.parameters.n * (toCkksLevel(profile, level) + 1)));
 }
 
-/** The program for two encrypted matrices at a level. `whole` is the product that theirs is a block of. */
-export function encryptedProductProgram(
-  profile: KeyProfile,
-  shape: Shape,
-  level: number,
-  whole: Shape = shape,
-): Program {
-  requireKeyShape(profile, whole);
-  // The temporaries are made after the first masks, a level lower.
-  return encodingFor(profile).product({ shape, whole, workingPolynomials: workingPolynomialsAt(profile, level - 1) });
+/** The program for a product of two fresh encrypted matrices. */
+export function encryptedProductProgram(profile: KeyProfile, shape: Shape): Program {
+  return encodingFor(profile).product({
+    shape,
+    workingPolynomials: workingPolynomialsAt(profile, productLevel(profile) - 1),
+  });
 }
 
-export function productProgram(product: ArrangedProduct, whole: Shape): Program {
+/** What the encoding is asked for. `whole` is the product that this one is a block of. */
+function requestFor(product: ArrangedProduct, whole: Shape): ProductRequest | PlainProductRequest {
   const { profile, level } = product;
-  const shape = shapeOf(product);
+  const [left, right] = SIDES.map((side) => (product[side] as PlannedMatrix).view?.gather);
+  const common = { shape: shapeOf(product), whole, gathers: left || right ? { left, right } : undefined };
   const side = isPlain(product.left) ? "left" : "right";
   const plain = product[side];
-  if (!isPlain(plain)) return encryptedProductProgram(profile, shape, level, whole);
-  const plainProduct = requireOperation(encryptedOperands(product)[0], "plainProduct", "a plaintext operand");
+  // Between encrypted matrices, the temporaries are made after the first masks, a level lower.
+  if (!isPlain(plain)) return { ...common, workingPolynomials: workingPolynomialsAt(profile, level - 1) };
   const workingPolynomials = workingPolynomialsAt(profile, level);
-  return plainProduct({ shape, whole, workingPolynomials, side, plain: plain.matrix, origin: plain.origin });
+  return { ...common, workingPolynomials, side, plain: plain.matrix, origin: plain.origin };
+}
+
+function productProgram(product: ArrangedProduct, whole: Shape): Program {
+  const request = requestFor(product, whole);
+  if ("plain" in request)
+    return requireOperation(encryptedOperands(product)[0], "plainProduct", "a plaintext operand")(request);
+  requireKeyShape(product.profile, whole);
+  return encodingFor(product.profile).product(request);
+}
+
+/** Whether the product's own masks can do the work of the view on one side. */
+function absorbsView(product: ArrangedProduct, side: Side): boolean {
+  return encodingFor(product.profile).absorbs?.(requestFor(product, shapeOf(product)), side) ?? false;
+}
+
+/** The product with one operand replaced by one that may be a level lower. */
+function replaceOperand(product: ArrangedProduct, side: Side, operand: PlannedMatrix): ArrangedProduct {
+  const replaced = { ...product, [side]: operand, level: Math.min(product.level, operand.metadata.level) };
+  const depth = encryptedOperands(replaced).length === 2 ? product.profile.productDepth : 1;
+  requireLevels(depth, "after rearranging an operand, a matrix product", operand);
+  return replaced;
+}
+
+/** The product, where each view that its masks cannot absorb has been given ciphertexts of its own. */
+function settleViews(product: ArrangedProduct): ArrangedProduct {
+  return SIDES.reduce((settled, side) => {
+    const operand = settled[side];
+    if (isPlain(operand) || !operand.view || absorbsView(settled, side)) return settled;
+    return replaceOperand(settled, side, materialize(operand));
+  }, product);
+}
+
+/** The product with the weights along its inner side put into the left operand: into its masks, or else with a level. */
+function applyInnerWeights(product: ArrangedProduct, weights: readonly number[]): ArrangedProduct {
+  const left = product.left as PlannedMatrix;
+  const weighted = { ...product, left: weighColumns(left, weights) };
+  if (absorbsView(weighted, "left")) return weighted;
+  return replaceOperand(product, "left", changeLineScales(withMetadata(left, { columnScales: weights }), {}));
 }
 
 /**
@@ -71,7 +115,8 @@ export function productProgram(product: ArrangedProduct, whole: Shape): Program 
 function sampleOf(product: ArrangedProduct): ArrangedProduct {
   const [m, l, n] = shapeOf(product);
   const unit = encodingFor(product.profile).blocks?.unit;
-  if (unit === undefined || Math.max(m, n) < 2 * unit) return product;
+  const hasView = encryptedOperands(product).some(({ view }) => view);
+  if (unit === undefined || Math.max(m, n) < 2 * unit || hasView) return product;
   const shorten = (side: number): number => (side < 2 * unit ? side : unit + (side % unit));
   const cut = (operand: ProductOperand, size: Size): ProductOperand =>
     isPlain(operand) ? cutPlainOperand(operand, { top: 0, left: 0, ...size }) : withMetadata(operand, size);
@@ -93,39 +138,45 @@ function splitGain({ left, right }: ArrangedProduct, gain: number): Gains {
   return { left: leftGain, right: gain / leftGain };
 }
 
-/** The matrix product of operands that are arranged. `whole` is the product that this one is a block of. */
-export function planArrangedProduct(product: ArrangedProduct, whole: Shape = shapeOf(product)): PlannedMatrix {
+/** The product of the operands' slots, times `factor`. */
+function planSlotProduct(product: ArrangedProduct, whole: Shape, factor: number): PlannedMatrix {
   const { profile, level, transposed } = product;
   const [rows, inner, cols] = shapeOf(product);
   const size = { profile, rows, cols };
   checkSize(size, "The result");
   const [a, b] = [product.left, product.right].map((operand) => (isPlain(operand) ? operand : operand.metadata));
-  const growth = productGrowth(a, b, inner);
-  const magnitude = checkMagnitude(a.magnitude * b.magnitude * growth);
-  const scale = canonicalScale(profile, magnitude);
+  const growth = productGrowth(a.norms, b.norms);
+  const magnitude = checkMagnitude(a.magnitude * b.magnitude * growth * factor);
+  const norms = productNorms(a.norms, b.norms, size);
+  const operands = encryptedOperands(product);
+  const resultLevel = level - (operands.length === 2 ? profile.productDepth : 1);
 
   const sample = sampleOf(product);
   const sampleProgram = productProgram(sample, whole);
   const sampleContext = contextFor(encryptedOperands(sample), level);
-  const gains = splitGain(product, scale / growth / outputScale(sampleProgram, sampleContext));
-  const noise = estimateNoise(sampleProgram, { ...sampleContext, gains });
-
-  const operands = encryptedOperands(product);
-  const metadata: MatrixMetadata = checkPrecision({
-    ...size,
-    transposed,
-    role: roleIfAny(profile, "result"),
-    level: level - (operands.length === 2 ? profile.productDepth : 1),
-    magnitude,
-    scale,
-    norm: Math.max(1, Math.min((a.norm * b.norm) / growth, rootOfPaddedEntries(size))),
-    errors: scaleErrors(productErrors(a, b, inner, size, noise), 1 / growth),
-  });
+  const untunedScale = outputScale(sampleProgram, sampleContext);
   const program = once(() => (sample === product ? sampleProgram : productProgram(product, whole)));
-  return planProgram(program, operands, contextFor(operands, level, gains), metadata);
+  // An entry that a view takes several times brings the noise of reading it each time.
+  const copies = Math.max(...operands.map(({ view }) => view?.copies ?? 1));
+  return adjustable(canonicalScale(profile, magnitude), (scale) => {
+    const gains = splitGain(product, scale / growth / untunedScale);
+    const noise = estimateNoise(sampleProgram, { ...sampleContext, gains });
+    const carried = scaleErrors(productErrors(a, b, inner, size, noise, copies), 1 / growth);
+    const errors = addErrors(carried, biasErrors(4 * FLOAT_ERROR, norms));
+    const role = roleIfAny(profile, "result");
+    const metadata = checkPrecision({ ...size, transposed, role, level: resultLevel, magnitude, scale, norms, errors });
+    return planProgram(program, operands, contextFor(operands, level, gains), metadata);
+  });
 }
 
-/** The matrix product. With `whole`, it has the bits that it has as a block of a product of that shape. */
-export function planProduct(left: ProductOperand, right: ProductOperand, whole?: Shape): PlannedMatrix {
-  return planArrangedProduct(arrangeProduct(left, right), whole);
+/** The matrix product of operands that are arranged. With `whole`, it has the bits that it has as a block of that one. */
+export function planArrangedProduct(given: ArrangedProduct, whole: Shape = shapeOf(given)): PlannedMatrix {
+  const settled = settleViews(given);
+  const { weights, factor } = innerWeights(settled);
+  const product = weights ? applyInnerWeights(settled, weights) : settled;
+  return withLineScales(planSlotProduct(product, whole, factor), product.resultScales);
+}
+
+export function planProduct(left: PlannedMatrix | Plaintext, right: PlannedMatrix | Plaintext): PlannedMatrix {
+  return planArrangedProduct(arrangeProduct(left, right));
 }

@@ -1,11 +1,13 @@
+import { largestOf } from "../../collections.ts";
 import { ciphertextCountOf, layoutOf } from "../../encodings/index.ts";
-import type { MatrixMetadata } from "../../encrypted/metadata.ts";
+import type { LineScales, MatrixMetadata } from "../../encrypted/metadata.ts";
 import { type KeyProfile, nominalScale, toCkksLevel } from "../../keys/profile.ts";
 import { rescaleDivisor } from "../../program/context.ts";
 import { rescaling, weightedSum } from "../../program/entrywise.ts";
 import { checkMagnitude } from "../errors/bounds.ts";
+import type { Scales } from "../errors/line-scales.ts";
 import { addErrors, biasErrors, programErrors } from "../errors/propagation.ts";
-import { canonicalScale, type PlannedMatrix, ProgramCall, withMetadata } from "./planned-matrix.ts";
+import { canonicalScale, keepAdjustable, type PlannedMatrix, ProgramCall, withMetadata } from "./planned-matrix.ts";
 
 /** What the Rescale from a level divides by. */
 export function divisorAt(profile: KeyProfile, level: number): number {
@@ -27,7 +29,7 @@ export function planRescale(matrix: PlannedMatrix, level: number, scale: number)
     realVariance: noise.realVariance * ratio,
     imaginaryVariance: noise.imaginaryVariance * ratio,
   });
-  const bias = biasErrors(Math.abs(factor / exactFactor - 1), metadata.norm, metadata);
+  const bias = biasErrors(Math.abs(factor / exactFactor - 1), metadata.norms);
   return withMetadata(call.result({ scale }), { errors: addErrors(metadata.errors, rounding, bias) });
 }
 
@@ -55,6 +57,26 @@ export function planIntegerProduct(
 /** Every entry times a number. Its size goes into the magnitude, so only a sign or a zero touches the ciphertexts. */
 export function planScalarProduct(matrix: PlannedMatrix, factor: number): PlannedMatrix {
   const magnitude = checkMagnitude(matrix.metadata.magnitude * (Math.abs(factor) || 1));
-  if (factor > 0) return withMetadata(matrix, { magnitude });
-  return planIntegerProduct(matrix, BigInt(Math.sign(factor)), { magnitude });
+  return keepAdjustable(matrix, (operand) =>
+    factor > 0
+      ? withMetadata(operand, { magnitude })
+      : planIntegerProduct(operand, BigInt(Math.sign(factor)), { magnitude }),
+  );
+}
+
+/** The same slots, read with these scales for the rows and columns. What the scales share goes into the magnitude. */
+export function withLineScales(matrix: PlannedMatrix, { rowScales, columnScales }: LineScales): PlannedMatrix {
+  const largest = (scales: Scales): number => largestOf(scales ?? [1]);
+  const smallest = (scales: Scales): number => (scales ?? [1]).reduce((a, b) => Math.min(a, b));
+  const normalize = (scales: Scales): Scales => {
+    const top = largest(scales);
+    return scales?.map((scale) => scale / top);
+  };
+  checkMagnitude(matrix.metadata.magnitude * smallest(rowScales) * smallest(columnScales));
+  const changes = {
+    magnitude: matrix.metadata.magnitude * largest(rowScales) * largest(columnScales),
+    rowScales: normalize(rowScales),
+    columnScales: normalize(columnScales),
+  };
+  return keepAdjustable(matrix, (operand) => withMetadata(operand, changes));
 }

@@ -1,7 +1,7 @@
 import { type ParameterLiteral, securityLimit } from "@fame/ckks";
 import { range } from "@fame/ckks/internal";
 import { FAST_PRIME_BITS, FameError, findNttPrimes } from "@fame/math/internal";
-import { sumOf } from "../../collections.ts";
+import { distinct, sumOf } from "../../collections.ts";
 
 /** The rings and the scales are never smaller than these. */
 export const SMALLEST_LOG_N = 13;
@@ -39,13 +39,18 @@ function secureChain(logN: number, levels: number, scaleBits: number): ModulusCh
   for (const headroom of [ROOMY_HEADROOM_BITS, LEAST_HEADROOM_BITS]) {
     const baseBits = fitsOnePrime ? Math.min(FAST_PRIME_BITS, logScale + headroom) : logScale + headroom;
     const q = [...primeSizesFor(baseBits), ...range(0, levels).flatMap(() => levelPrimes)];
-    for (const digits of DIGIT_CHOICES.filter((count) => count <= q.length)) {
+    for (const digits of distinct(DIGIT_CHOICES.map((count) => Math.min(count, q.length)))) {
       const p = primeSizesFor(largestDigitBits(q, digits) + SPECIAL_MARGIN_BITS);
       if (sumOf(q) + sumOf(p) > securityLimit(logN)) continue;
       return { literal: { logN, q, p, digits, logScale }, primesPerLevel: levelPrimes.length };
     }
   }
   return undefined;
+}
+
+/** Whether a ring can be secure with so many levels and bits of scale. It does not look for the primes. */
+export function fitsRing(logN: number, levels: number, scaleBits: number): boolean {
+  return secureChain(logN, levels, scaleBits) !== undefined;
 }
 
 /** Small primes are scarce in a large ring, and a long chain can want more of one size than there are. */

@@ -4,10 +4,11 @@ import { type KeyProfile, productLevel, toCkksLevel } from "../../keys/profile.t
 import type { SwitchingKeyName } from "../../program/analyses/requirements.ts";
 import { entryProduct } from "../../program/entrywise.ts";
 import type { Program } from "../../program/program.ts";
-import { keyLevels } from "../../runtime/plan.ts";
+import { keyLevels, programNodesOf } from "../../runtime/plan.ts";
+import type { PlannedMatrix } from "../operations/planned-matrix.ts";
 
 /** The keys that CKKS makes for some names and CKKS levels. */
-export function toKeyEntries({ parameters }: KeyProfile, levels: ReadonlyMap<SwitchingKeyName, number>): KeyEntry[] {
+function toKeyEntries({ parameters }: KeyProfile, levels: ReadonlyMap<SwitchingKeyName, number>): KeyEntry[] {
   const request = (name: SwitchingKeyName): false | { level: number } =>
     levels.has(name) && { level: levels.get(name) as number };
   return keyEntries(parameters, {
@@ -15,6 +16,11 @@ export function toKeyEntries({ parameters }: KeyProfile, levels: ReadonlyMap<Swi
     relinearization: request("relinearization"),
     conjugation: request("conjugation"),
   });
+}
+
+/** The switching keys that a planned matrix takes to compute, each at the highest level where it is used. */
+export function switchingKeysOf({ metadata, node }: PlannedMatrix): KeyEntry[] {
+  return toKeyEntries(metadata.profile, keyLevels(programNodesOf(node)));
 }
 
 /** The switching keys that serve every operation of an encoding, each at the highest level where a program uses it. */

@@ -82,7 +82,7 @@ class NoiseRules {
       }
       case "add": {
         const at = { ckksLevel: Math.min(a.ckksLevel, b.ckksLevel), scale: a.scale };
-        const size = instruction.disjoint ? Math.max(a.size, b.size) : a.size + b.size;
+        const size = instruction.largest ?? (instruction.disjoint ? Math.max(a.size, b.size) : a.size + b.size);
         const maskErrors = new MaskErrors().add(a.maskErrors, 1).add(b.maskErrors, 1);
         const sum = noisyValue(at, size, varianceOf(a) + varianceOf(b), maskErrors);
         return [{ ...sum, isRaised: a.isRaised || b.isRaised }];
@@ -163,12 +163,14 @@ class NoiseRules {
 }
 
 /**
- * The noise in the worst of a program's outputs, for exact real inputs of size at most 1. Errors from different
+ * The noise in the worst of a program's outputs, for exact real inputs within their sizes. Errors from different
  * instructions are independent, except those of a mask that is used more than once.
  */
 export const estimateNoise = cachedAnalysis((program: Program, context: ProgramContext): NoiseEstimate => {
   const rules = new NoiseRules(context, program.slots);
-  const inputs = context.scales.map((scale) => noisyValue({ ckksLevel: context.ckksLevel, scale }, 1, 0));
+  const inputs = context.scales.map((scale, i) =>
+    noisyValue({ ckksLevel: context.ckksLevel, scale }, context.sizes?.[i] ?? 1, 0),
+  );
   const outputs = walk(program, inputs, (instruction, values) => rules.apply(instruction, values));
   const worst = (measure: (output: NoisyValue) => number): number => largestOf(outputs.map(measure));
   return {

@@ -1,0 +1,98 @@
+import { refuseTextCopy } from "@fame/ckks/internal";
+import { FameError, invalidArgument } from "@fame/math/internal";
+import type { EncryptedMatrix } from "../encrypted/encrypted-matrix.ts";
+import { visibleSize } from "../encrypted/metadata.ts";
+import { buildGraph } from "../expression/evaluate.ts";
+import { ExpressionError } from "../expression/mistake.ts";
+import type { EvalKey } from "../keys/keys.ts";
+import { GraphBuilder } from "../planner/graph/builder.ts";
+import type { GraphNode } from "../planner/graph/graph.ts";
+import { BudgetError } from "../planner/operations/budget.ts";
+import type { PlannedMatrix } from "../planner/operations/planned-matrix.ts";
+import { type Computation, orderProducts, planGraph } from "../planner/plan-graph.ts";
+import type { WorkOptions } from "../runtime/progress.ts";
+import { keygenLine } from "./keygen-line.ts";
+import {
+  type CheckedOperand,
+  checkOperands,
+  entriesByName,
+  isEncrypted,
+  type NamedOperand,
+  type Operand,
+} from "./operands.ts";
+import { type OperationSource, PlannedOperation } from "./run.ts";
+
+/** The computation that an expression spells. Its result must be encrypted. */
+export function parseComputation(
+  expression: string,
+  graph: GraphBuilder,
+  inputs: ReadonlyMap<string, GraphNode | number>,
+): Computation {
+  if (typeof expression !== "string") throw invalidArgument("The expression", 'text such as "A @ B"', expression);
+  refuseTextCopy("The expression", expression);
+  const root = buildGraph(expression, graph, inputs);
+  if (root.op !== "constant") return { graph, root };
+  throw new FameError(
+    "invalid-input",
+    "The expression's result does not depend on any encrypted matrix, so there is nothing to compute under encryption.",
+  );
+}
+
+/** A refusal as it reads for one operation, whose caller wrote no expression. */
+function withoutPlace(error: unknown): unknown {
+  return error instanceof ExpressionError ? new FameError(error.code, error.reason) : error;
+}
+
+/**
+ * Plans an expression on its operands, by their names in it. Every refusal but those of the key is made here. With
+ * `isOneOperation`, the caller named an operation and wrote no expression.
+ */
+export function planExpression(
+  expression: string,
+  named: ReadonlyMap<string, NamedOperand>,
+  isOneOperation = false,
+): PlannedOperation {
+  const checked = checkOperands([...named.values()]);
+  const operands = new Map([...named.keys()].map((name, i) => [name, checked.operands[i]]));
+  const graph = new GraphBuilder();
+  const toInput = (name: string, operand: CheckedOperand): GraphNode | number => {
+    if (typeof operand === "number") return operand;
+    const node = isEncrypted(operand) ? graph.input(name, visibleSize(operand.metadata)) : graph.plaintext(operand);
+    graph.rename(node, named.get(name)?.name as string);
+    return node;
+  };
+  const inputs = new Map([...operands].map(([name, operand]) => [name, toInput(name, operand)]));
+  const matrices = new Map([...operands].filter((entry): entry is [string, PlannedMatrix] => isEncrypted(entry[1])));
+  const { profile } = (checked.operands.find(isEncrypted) as PlannedMatrix).metadata;
+  const source: OperationSource = {
+    expression,
+    cure: (tolerance) =>
+      `Make keys for it, and encrypt each input again with its name (as, --as): ${keygenLine(expression, operands, tolerance)}`,
+  };
+  try {
+    // Keys for a job give each input just the levels that its place in the best order needs, so that order stands.
+    const usedLevels = (name: string): number =>
+      profile.isForJob ? 0 : profile.freshLevel - (matrices.get(name) as PlannedMatrix).metadata.level;
+    const computation = orderProducts(parseComputation(expression, graph, inputs), profile, usedLevels);
+    return new PlannedOperation(planGraph(computation, matrices).result, checked.provenance, source);
+  } catch (error) {
+    // For one operation on general keys, the cure that the planner gives is the simpler one.
+    if (error instanceof BudgetError && (profile.isForJob || !isOneOperation))
+      throw new FameError(error.code, `${error.reason} ${source.cure()}`);
+    throw isOneOperation ? withoutPlace(error) : error;
+  }
+}
+
+/**
+ * The value of an expression such as `"X @ W + b"`, written as in NumPy, for the values that its names stand for. It
+ * runs on any keys that suffice. `key` may be left out where nothing is multiplied, moved or repeated.
+ */
+export async function compute(
+  expression: string,
+  values: Readonly<Record<string, Operand | number>>,
+  key?: EvalKey,
+  options: WorkOptions = {},
+): Promise<EncryptedMatrix> {
+  const named = new Map(entriesByName(values, "The values").map(([name, value]) => [name, { name, value }]));
+  return planExpression(expression, named).run(key, options);
+}

@@ -1,0 +1,145 @@
+import { range } from "@fame/ckks/internal";
+import { appendTo, groupBy, sumOf } from "../../collections.ts";
+import { digestOf } from "../../digest.ts";
+import { Builder, type Route } from "../../program/builder.ts";
+import { LinearMap } from "../../program/linear-map.ts";
+import type { Program, ValueId } from "../../program/program.ts";
+import type { Gather } from "../encoding.ts";
+import { BABY_STEPS, DOWN, RIGHT } from "./directions.ts";
+import { SLOTS, TILE, tileLayout, tilesAcross } from "./layout.ts";
+import { routeTo } from "./routes.ts";
+
+/** A product absorbs a gather only if each tile has at most this many pieces, since each takes masks of its own. */
+const MOST_PIECES = 16;
+
+/** One entry of a gathered tile: its slot takes the weight times the input's slot that is `offset` further on. */
+interface GatheredEntry {
+  readonly slot: number;
+  readonly offset: number;
+  readonly weight: number;
+}
+
+/** A weight for each slot of a tile, and a name for those contents. */
+export interface SlotWeights {
+  readonly digest: string;
+  readonly values: Float64Array;
+}
+
+/** The part of a gathered tile that one rotation of one input brings into place. */
+export interface Piece {
+  /** Counted over the ciphertexts of all the gather's sources. */
+  readonly input: number;
+  readonly route: Route;
+  readonly weights: SlotWeights;
+}
+
+export function inputCountOf({ sources }: Gather): number {
+  return sumOf(sources.map(tileLayout.ciphertextCount));
+}
+
+/** A function that gives the entries of one gathered tile, by the input ciphertext that they come from. */
+function entryReader({
+  size,
+  sources,
+  sourceOf,
+  indexOf,
+  weights,
+}: Gather): (tile: number) => Map<number, GatheredEntry[]> {
+  const firstInputs = sources.map((_, source) => sumOf(sources.slice(0, source).map(tileLayout.ciphertextCount)));
+  return (tile) => {
+    const byInput = new Map<number, GatheredEntry[]>();
+    tileLayout.forEachEntry(size, tile, (slot, at) => {
+      if (weights[at] === 0) return;
+      const { cols } = sources[sourceOf[at]];
+      const row = Math.floor(indexOf[at] / cols);
+      const column = indexOf[at] % cols;
+      const input = firstInputs[sourceOf[at]] + Math.floor(row / TILE) * tilesAcross(cols) + Math.floor(column / TILE);
+      const offset = ((row % TILE) * TILE + (column % TILE) - slot) & (SLOTS - 1);
+      appendTo(byInput, input, { slot, offset, weight: weights[at] });
+    });
+    return byInput;
+  };
+}
+
+/** A function that gives a route for each reading of an input. Where entries repeat, no two readings share one. */
+function routeMaker({ hasRepeats }: Gather): (offset: number) => Route {
+  let readings = 0;
+  return (offset) => {
+    const route = routeTo(offset, hasRepeats ? readings : 0);
+    readings++;
+    return route;
+  };
+}
+
+function findPieces(gather: Gather): Piece[][] | undefined {
+  if (gather.weights.includes(0)) return undefined;
+  const entriesOf = entryReader(gather);
+  const routeFor = routeMaker(gather);
+  const distinctWeights = new Map<string, SlotWeights>();
+  const toWeights = (entries: readonly GatheredEntry[]): SlotWeights => {
+    const values = new Float64Array(SLOTS);
+    for (const { slot, weight } of entries) values[slot] = weight;
+    const digest = digestOf(values);
+    const weights = distinctWeights.get(digest) ?? { digest, values };
+    distinctWeights.set(digest, weights);
+    return weights;
+  };
+  const pieces: Piece[][] = [];
+  for (const tile of range(0, tileLayout.ciphertextCount(gather.size))) {
+    const groups = [...entriesOf(tile)].flatMap(([input, entries]) =>
+      [...groupBy(entries, ({ offset }) => offset)].map(([offset, own]) => ({ input, offset, entries: own })),
+    );
+    if (groups.length > MOST_PIECES) return undefined;
+    pieces.push(
+      groups.map(({ input, offset, entries }) => ({ input, route: routeFor(offset), weights: toWeights(entries) })),
+    );
+  }
+  return pieces;
+}
+
+const piecesByGather = new WeakMap<Gather, Piece[][] | undefined>();
+
+/** The pieces of each gathered tile, unless some tile has too many or some entry has no source. */
+export function piecesOf(gather: Gather): Piece[][] | undefined {
+  if (!piecesByGather.has(gather)) piecesByGather.set(gather, findPieces(gather));
+  return piecesByGather.get(gather);
+}
+
+/**
+ * The entries that one input gives a tile, as a rotation and then a map. Entries that move by whole rows after that
+ * rotation take their steps down. Any others take theirs to the right, of which up to 128 giant ones reach any slot.
+ */
+function toMap(entries: readonly GatheredEntry[]): { shift: number; map: LinearMap } {
+  const first = entries[0].offset;
+  const movesByRows = entries.every(({ offset }) => (offset - first) % TILE === 0);
+  const shift = movesByRows ? first : first - (first % TILE);
+  const split = { babySteps: BABY_STEPS, stride: movesByRows ? DOWN : RIGHT };
+  const map = new LinearMap({ slots: SLOTS, split }, (addTerm) => {
+    for (const { slot, offset, weight } of entries) addTerm(slot, (slot + offset - shift) & (SLOTS - 1), weight);
+  });
+  return { shift, map };
+}
+
+/** From the tiles of a gather's sources to those of its result. Depth 1. The masks on the left set its scale. */
+export function gatherTiles(gather: Gather): Program {
+  const builder = new Builder(SLOTS, inputCountOf(gather));
+  const entriesOf = entryReader(gather);
+  const routeFor = routeMaker(gather);
+  const distinctMaps = new Map<string, LinearMap>();
+  const read = (input: number, entries: readonly GatheredEntry[]): ValueId => {
+    const { shift, map } = toMap(entries);
+    const maps = [distinctMaps.get(map.id) ?? map];
+    distinctMaps.set(map.id, maps[0]);
+    const [rotated] = builder.rotateAlong(input, [routeFor(shift)]);
+    return builder.emit({ op: "transform", maps, method: "mo-hlt", side: "left" }, rotated);
+  };
+  const gatherTile = (tile: number): ValueId => {
+    const parts = [...entriesOf(tile)].map(([input, entries]) => read(input, entries));
+    if (parts.length > 0) return parts.reduce((a, b) => builder.emit({ op: "add", disjoint: true }, a, b));
+    // A tile of zeros must still have the level and the scale of the others.
+    return builder.emit({ op: "multiplyInteger", factor: 0n }, read(0, [{ slot: 0, offset: 0, weight: 0 }]));
+  };
+  return builder.finish(
+    range(0, tileLayout.ciphertextCount(gather.size)).map((tile) => builder.strand(() => gatherTile(tile))),
+  );
+}

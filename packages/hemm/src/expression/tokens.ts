@@ -1,0 +1,64 @@
+import { ExpressionError, type Span } from "./mistake.ts";
+
+export const MAX_NAME_LENGTH = 64;
+
+export interface Token extends Span {
+  /** A `separator` ends a step: a semicolon, or a new line outside brackets. */
+  readonly kind: "number" | "name" | "symbol" | "separator" | "end";
+  readonly text: string;
+}
+
+const NAME = /[\p{L}_][\p{L}\p{N}_]*/uy;
+
+/** In the order in which they are tried. Blanks, comments and a backslash that continues a line have no kind. */
+const PATTERNS: readonly { readonly kind?: Token["kind"]; readonly pattern: RegExp }[] = [
+  { pattern: /[^\S\n]+|#[^\n]*|\\\r?\n/y },
+  { kind: "separator", pattern: /[;\n]/y },
+  { kind: "number", pattern: /(\d(_?\d)*(\.(\d(_?\d)*)?)?|\.\d(_?\d)*)([eE][+-]?\d+)?/y },
+  { kind: "name", pattern: NAME },
+  { kind: "symbol", pattern: /\*\*|\/\/|[-+*/@()[\],:=.]/y },
+];
+
+/** What to write in place of a character that other notations use. */
+const CURES: Readonly<Record<string, string | undefined>> = {
+  "^": "Write ** for a power of each entry, or matrix_power(A, n).",
+  "'": "Write .T for a transpose.",
+  "×": "Write @ for a matrix product, or * for an entry-wise one.",
+  "·": "Write @ for a matrix product, or * for an entry-wise one.",
+  "−": "Write the minus sign as a hyphen.",
+};
+
+export function isName(text: string): boolean {
+  NAME.lastIndex = 0;
+  return text.length <= MAX_NAME_LENGTH && NAME.exec(text)?.[0] === text;
+}
+
+function matchAt(text: string, start: number): { kind?: Token["kind"]; end: number } {
+  for (const { kind, pattern } of PATTERNS) {
+    pattern.lastIndex = start;
+    if (pattern.test(text)) return { kind, end: pattern.lastIndex };
+  }
+  const character = String.fromCodePoint(text.codePointAt(start) as number);
+  const shown = /\p{C}/u.test(character) ? `U+${character.codePointAt(0)?.toString(16).toUpperCase()}` : character;
+  const cure = CURES[character] ?? "The operators are @, +, -, *, / and **.";
+  throw new ExpressionError(text, { start, end: start + 1 }, `The character ${shown} has no meaning here. ${cure}`);
+}
+
+/** The tokens of an expression. The last is of the kind `end`. */
+export function tokenize(text: string): Token[] {
+  const tokens: Token[] = [];
+  let openBrackets = 0;
+  let start = 0;
+  while (start < text.length) {
+    const { kind, end } = matchAt(text, start);
+    const matched = text.slice(start, end);
+    if (matched === "(" || matched === "[") openBrackets++;
+    if (matched === ")" || matched === "]") openBrackets--;
+    if (kind === "name" && matched.length > MAX_NAME_LENGTH)
+      throw new ExpressionError(text, { start, end }, `A name can have at most ${MAX_NAME_LENGTH} characters.`);
+    const continuesLine = matched === "\n" && openBrackets > 0;
+    if (kind && !continuesLine) tokens.push({ kind, text: matched, start, end });
+    start = end;
+  }
+  return [...tokens, { kind: "end", text: "", start: text.length, end: text.length }];
+}

@@ -1,0 +1,52 @@
+import type { Matrix, Size } from "../../matrix.ts";
+
+/** In a selection, a place that takes no entry and holds zero. */
+export const NO_ENTRY = -1;
+
+/** Which entry of which operand each entry of a result is. Both lists are row-major over the result. */
+export interface Selection {
+  /** The operand's place in the node's list. */
+  readonly operandOf: Uint16Array;
+  /** The row-major index in that operand, or NO_ENTRY. */
+  readonly indexOf: Int32Array;
+}
+
+export type GraphOperation =
+  | { readonly op: "input"; readonly name: string }
+  /** With `isBound`, the plaintext is not known yet, and `matrix` bounds the size of each of its entries. */
+  | { readonly op: "constant"; readonly matrix: Matrix; readonly isBound: boolean }
+  | { readonly op: "scale"; readonly factor: number }
+  /** A single row, column or entry of either operand is repeated to the size of the result. */
+  | { readonly op: "sum" }
+  | { readonly op: "entryProduct" }
+  | { readonly op: "product" }
+  | { readonly op: "transpose" }
+  /** Slices, stacks, diagonals and reshapes. No operand is a constant. */
+  | { readonly op: "select"; readonly selection: Selection };
+
+/**
+ * A matrix in a computation. Operations on constants alone are folded, so every node but a constant is encrypted. Equal
+ * operations on equal operands are one node.
+ */
+export type GraphNode = GraphOperation & Size & { readonly id: number; readonly operands: readonly GraphNode[] };
+
+export type NodeOf<Op extends GraphOperation["op"]> = Extract<GraphNode, { op: Op }>;
+
+/** Each node that the root depends on, once, after its operands. */
+export function nodesOf(root: GraphNode): GraphNode[] {
+  const reached = new Set([root]);
+  for (const node of reached) {
+    for (const operand of node.operands) reached.add(operand);
+  }
+  // A node is made after its operands, so its id is larger.
+  return [...reached].sort((a, b) => a.id - b.id);
+}
+
+/** How many times each node below the root is an operand. */
+export function useCounts(root: GraphNode): Map<GraphNode, number> {
+  const counts = new Map<GraphNode, number>();
+  for (const operand of nodesOf(root).flatMap(({ operands }) => operands)) {
+    counts.set(operand, (counts.get(operand) ?? 0) + 1);
+  }
+  return counts;
+}

@@ -1,0 +1,230 @@
+import { createParameters } from "@fame/ckks";
+import { range } from "@fame/ckks/internal";
+import { FameError, MAX_LOG_N } from "@fame/math/internal";
+import { cheapestOf, largestOf, sumOf } from "../../collections.ts";
+import { DEFAULT_ALGORITHM, encodingFor } from "../../encodings/index.ts";
+import { errorBoundOf } from "../../encrypted/metadata.ts";
+import type { InputLimits } from "../../keys/job.ts";
+import { type KeyProfile, MAX_LEVELS } from "../../keys/profile.ts";
+import { BudgetError, counted, unlessLacking } from "../operations/budget.ts";
+import { type Computation, orderProducts, type PlannedStep } from "../plan-graph.ts";
+import { DEFAULT_PRECISION, MAX_PRECISION } from "./choose.ts";
+import { chooseTransposedInputs, type PlannedJob, planJob } from "./job-inputs.ts";
+import { findChain, fitsRing, type ModulusChain, SMALLEST_LOG_N, SMALLEST_SCALE_BITS } from "./primes.ts";
+
+/** Past this scale, float64's own error in encoding and decoding is all that is left. */
+const LARGEST_SCALE_BITS = 72;
+/** The command rounds to a power of ten, which can make a bound this many times larger. The search leaves room for it. */
+const ROUNDING_ROOM = 3.5;
+/** When a plan is refused as mostly noise, the next try has this many more bits. */
+const BLIND_STEP_BITS = 8;
+/** Real parameters can have less room for sums than the probe's, and then need a level or two more. */
+const MOST_EXTRA_LEVELS = 4;
+
+const PURPOSE = { algorithm: DEFAULT_ALGORITHM, shape: undefined };
+
+/** How exact a job's result must be. With neither field, the default precision applies. */
+export interface Accuracy {
+  /** The largest error bound to accept. */
+  readonly tolerance?: number;
+  /** The error bound is at most 2^-precision times the result's bound. */
+  readonly precision?: number;
+}
+
+const figure = (value: number): string => String(Number(value.toPrecision(2)));
+
+const errorOf = (plan: PlannedJob): number => errorBoundOf(plan.result.metadata);
+
+function jobProfile(
+  { literal, primesPerLevel }: ModulusChain,
+  freshLevel: number,
+  precision: number,
+  allowInsecure = false,
+): KeyProfile {
+  const { productDepth } = encodingFor(PURPOSE);
+  const products = Math.max(1, Math.floor(freshLevel / productDepth));
+  const parameters = createParameters(literal, { allowInsecure });
+  return { ...PURPOSE, products, precision, parameters, primesPerLevel, freshLevel, productDepth, isForJob: true };
+}
+
+/** Parameters with ample levels and bits, in which a plan shows what it needs. They are insecure, and make no key. */
+function probeProfile(levels: number): KeyProfile {
+  const half = LARGEST_SCALE_BITS / 2;
+  const q = [half + 4, half + 4, ...new Array<number>(2 * levels).fill(half)];
+  const literal = { logN: SMALLEST_LOG_N, q, p: [50, 50], digits: levels + 1, logScale: 2 * half };
+  return jobProfile({ literal, primesPerLevel: 2 }, levels, DEFAULT_PRECISION, true);
+}
+
+/** The step whose error bound is the largest multiple of its operands', and that multiple in bits. */
+function worstStep(steps: readonly PlannedStep[]): string {
+  const errors = new Map(steps.map(({ node, metadata }) => [node, errorBoundOf(metadata)]));
+  const bitsLost = ({ node, metadata }: PlannedStep): number => {
+    const before = largestOf(node.operands.map((operand) => errors.get(operand) ?? 0));
+    return before > 0 ? Math.log2(errorBoundOf(metadata) / before) : 0;
+  };
+  const worst = cheapestOf(steps, (step) => -bitsLost(step));
+  if (bitsLost(worst) < 1)
+    return `The entries of ${worst.name} alone can be as large as ${figure(worst.metadata.magnitude)}.`;
+  return `The step ${worst.name} loses the most: its error bound is 2^${Math.round(bitsLost(worst))} times its operands'.`;
+}
+
+/** The refusal of an accuracy that the best plan does not reach. */
+function outOfReach(best: PlannedJob, { tolerance, precision = DEFAULT_PRECISION }: Accuracy): FameError {
+  const error = errorOf(best);
+  const bits = Math.floor(Math.log2(best.result.metadata.magnitude / error));
+  const failsTolerance = tolerance !== undefined && error > tolerance;
+  const wanted = failsTolerance ? `The tolerance of ${tolerance}` : `A precision of ${precision} bits`;
+  const option = failsTolerance
+    ? `tolerance (--tolerance) to at least ${figure(1.06 * error)}`
+    : `precision (--precision) to at most ${bits}`;
+  return new FameError(
+    "too-large",
+    `${wanted} cannot be met. The least error bound that can be reached is ${figure(error)}, which is ${bits} bits below ` +
+      `the result's bound. ${worstStep(best.steps)} Set ${option}, or give tighter bounds or samples.`,
+  );
+}
+
+function tooDeep(levels: string): FameError {
+  return new FameError(
+    "too-large",
+    `The expression takes ${levels}, which no secure ring holds at a useful precision. A matrix product takes 2, and most ` +
+      "other products 1. Compute it in parts, and decrypt and encrypt again between them.",
+  );
+}
+
+/** The bytes of one coefficient in a file, over all the primes. */
+function storedBytes({ literal: { q, p } }: ModulusChain): number {
+  return sumOf(([...q, ...p] as number[]).map((bits) => Math.ceil(bits / 8)));
+}
+
+/** The chain with the most bits of scale that has no more primes, digits or stored bytes than this one. */
+function withFreeBits(chain: ModulusChain, levels: number): ModulusChain {
+  const { logN, logScale, q, p, digits } = chain.literal;
+  const larger = findChain(logN, levels, (logScale as number) + 1);
+  if (!larger || (larger.literal.logScale as number) > LARGEST_SCALE_BITS) return chain;
+  const headroomOf = ({ literal }: ModulusChain): number =>
+    sumOf(literal.q as number[]) - (levels + 1) * (literal.logScale as number);
+  const isFree =
+    larger.literal.q.length === q.length &&
+    larger.literal.p.length === p.length &&
+    larger.literal.digits === digits &&
+    headroomOf(larger) >= headroomOf(chain) &&
+    storedBytes(larger) <= storedBytes(chain);
+  return isFree ? withFreeBits(larger, levels) : chain;
+}
+
+/** Finds the parameters for one job. */
+class ParameterSearch {
+  readonly #computation: Computation;
+  readonly #limits: readonly InputLimits[];
+  readonly #transposed: ReadonlySet<string>;
+  readonly #accuracy: Accuracy;
+
+  constructor(computation: Computation, limits: readonly InputLimits[], accuracy: Accuracy) {
+    this.#computation = orderProducts(computation, PURPOSE, () => 0);
+    this.#limits = limits;
+    this.#transposed = chooseTransposedInputs(this.#computation.root);
+    this.#accuracy = accuracy;
+  }
+
+  run(): PlannedJob {
+    const probe = this.#probe();
+    const { magnitude } = probe.result.metadata;
+    const { tolerance = Number.POSITIVE_INFINITY } = this.#accuracy;
+    const precision = this.#accuracy.precision ?? (Number.isFinite(tolerance) ? undefined : DEFAULT_PRECISION);
+    const byPrecision = precision === undefined ? Number.POSITIVE_INFINITY : magnitude * 2 ** -precision;
+    const limit = Math.min(tolerance, byPrecision);
+    if (errorOf(probe) > limit) throw outOfReach(probe, this.#accuracy);
+
+    const goal = Math.min(tolerance / ROUNDING_ROOM, byPrecision);
+    const keyPrecision = Math.min(MAX_PRECISION, Math.max(1, Math.ceil(Math.log2(magnitude / limit))));
+    const depth = largestOf(probe.levelsNeeded.values());
+    for (const extra of range(0, Math.min(MOST_EXTRA_LEVELS, MAX_LEVELS - depth) + 1)) {
+      const planIn = (chain: ModulusChain): PlannedJob | undefined => {
+        const levelOf = (name: string): number => (probe.levelsNeeded.get(name) as number) + extra;
+        return unlessLacking("precision", () => this.#plan(jobProfile(chain, depth + extra, keyPrecision), levelOf));
+      };
+      const found = unlessLacking("levels", () => this.#smallestPlan(depth + extra, goal, limit, planIn));
+      if (found) return found;
+    }
+    throw tooDeep(`over ${counted(depth, "level")}`);
+  }
+
+  #plan(profile: KeyProfile, levelOf: (name: string) => number): PlannedJob {
+    const requests = this.#limits.map((limits) => ({
+      ...limits,
+      transposed: this.#transposed.has(limits.name),
+      level: levelOf(limits.name),
+    }));
+    return planJob(this.#computation, profile, requests);
+  }
+
+  /** The plan with ample parameters. It shows the depth, and the least error that any parameters could give. */
+  #probe(): PlannedJob {
+    for (const levels of [8, 24, MAX_LEVELS]) {
+      try {
+        return this.#plan(probeProfile(levels), () => levels);
+      } catch (error) {
+        if (!(error instanceof BudgetError)) throw error;
+        if (error.lacks === "levels") continue;
+        const cure = "No parameters are exact enough. Compute it in parts, or give samples in place of sizes.";
+        throw new FameError("too-large", `${error.reason} ${cure}`);
+      }
+    }
+    throw tooDeep(`over ${counted(MAX_LEVELS, "level")}`);
+  }
+
+  /** The plan in the smallest ring, with the fewest bits, whose error meets the goal. Failing that, the limit will do. */
+  #smallestPlan(
+    levels: number,
+    goal: number,
+    limit: number,
+    planIn: (chain: ModulusChain) => PlannedJob | undefined,
+  ): PlannedJob {
+    let bits = SMALLEST_SCALE_BITS;
+    let best: PlannedJob | undefined;
+    for (const logN of range(SMALLEST_LOG_N, MAX_LOG_N + 1)) {
+      const mostBits = range(bits, LARGEST_SCALE_BITS + 1).findLast((count) => fitsRing(logN, levels, count));
+      if (mostBits === undefined) continue;
+      while (bits <= mostBits) {
+        const chain = findChain(logN, levels, bits);
+        const plan = chain && planIn(chain);
+        if (chain && plan && errorOf(plan) <= goal) return this.#withFreeBits(plan, chain, levels, planIn);
+        if (plan && (!best || errorOf(plan) < errorOf(best))) best = plan;
+        if (bits === LARGEST_SCALE_BITS) return this.#settleFor(best, limit, levels);
+        // A bit of scale halves the error. A ring is tried at its most bits if they may do, or if it is the last.
+        const missing = plan ? Math.max(1, Math.floor(Math.log2(errorOf(plan) / goal))) : chain ? BLIND_STEP_BITS : 1;
+        const isLastChance = bits < mostBits && (!plan || logN === MAX_LOG_N || mostBits === LARGEST_SCALE_BITS);
+        bits = isLastChance ? Math.min(mostBits, bits + missing) : bits + missing;
+      }
+      bits = Math.min(bits, LARGEST_SCALE_BITS);
+    }
+    return this.#settleFor(best, limit, levels);
+  }
+
+  #withFreeBits(
+    plan: PlannedJob,
+    chain: ModulusChain,
+    levels: number,
+    planIn: (chain: ModulusChain) => PlannedJob | undefined,
+  ): PlannedJob {
+    const larger = withFreeBits(chain, levels);
+    const better = larger === chain ? undefined : unlessLacking("levels", () => planIn(larger));
+    return better && errorOf(better) < errorOf(plan) ? better : plan;
+  }
+
+  #settleFor(best: PlannedJob | undefined, limit: number, levels: number): PlannedJob {
+    if (!best) throw tooDeep(counted(levels, "level"));
+    if (errorOf(best) > limit) throw outOfReach(best, this.#accuracy);
+    return best;
+  }
+}
+
+/** The plan for a job, with the smallest ring and the fewest primes that meet its accuracy. */
+export function searchParameters(
+  computation: Computation,
+  limits: readonly InputLimits[],
+  accuracy: Accuracy,
+): PlannedJob {
+  return new ParameterSearch(computation, limits, accuracy).run();
+}

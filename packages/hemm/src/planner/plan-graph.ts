@@ -1,0 +1,190 @@
+import { distinct, groupBy } from "../collections.ts";
+import { encodingFor } from "../encodings/index.ts";
+import type { MatrixMetadata } from "../encrypted/metadata.ts";
+import type { KeyProfile } from "../keys/profile.ts";
+import { areEqualScales } from "./errors/line-scales.ts";
+import { deriveNorms } from "./errors/norms.ts";
+import type { GraphBuilder } from "./graph/builder.ts";
+import { orderChains } from "./graph/chains.ts";
+import { type GraphNode, type NodeOf, nodesOf } from "./graph/graph.ts";
+import { planAddition, planMultiplication } from "./operations/entrywise.ts";
+import type { Plaintext } from "./operations/plaintext.ts";
+import { keepAdjustable, type PlannedMatrix, withMetadata } from "./operations/planned-matrix.ts";
+import { planProduct } from "./operations/product.ts";
+import { requireOperation } from "./operations/refusals.ts";
+import { planScalarProduct } from "./operations/scaling.ts";
+import { markTransposed, settleTranspose } from "./operations/transpose.ts";
+import { materialize, planView } from "./operations/views.ts";
+
+/** A graph, and the node that is wanted from it. */
+export interface Computation {
+  readonly graph: GraphBuilder;
+  readonly root: GraphNode;
+}
+
+/** One encrypted matrix in a computation. */
+export interface PlannedStep {
+  readonly node: GraphNode;
+  readonly name: string;
+  readonly metadata: MatrixMetadata;
+}
+
+export interface PlannedComputation {
+  readonly result: PlannedMatrix;
+  /** The inputs and the operations, each after its operands. */
+  readonly steps: readonly PlannedStep[];
+}
+
+/** The same computation, with its chains of products in the best order for some keys and the inputs' levels. */
+export function orderProducts(
+  { graph, root }: Computation,
+  profile: Pick<KeyProfile, "algorithm" | "shape" | "hlt">,
+  depthOfInput: (name: string) => number,
+): Computation {
+  const { productDepth, blocks } = encodingFor(profile);
+  // Keys for one shape serve the products as they are written, and perhaps no others.
+  if (!blocks) return { graph, root };
+  return { graph, root: orderChains(graph, root, { depthOfInput, productDepth, cost: blocks.cost }) };
+}
+
+/** Which side's mean a sum takes away, if it is X - mean(X, axis). That is a projection, so it lengthens no such line. */
+function centredLines({ operands: [matrix, other] }: GraphNode): "column" | "row" | undefined {
+  const mean = other.op === "scale" && other.factor === -1 ? other.operands[0] : undefined;
+  if (mean?.op !== "product") return undefined;
+  const [left, right] = mean.operands;
+  const averages = (node: GraphNode, count: number): boolean =>
+    node.op === "constant" && !node.isBound && node.matrix.data.every((weight) => weight === 1 / count);
+  if (right === matrix && left.rows === 1 && averages(left, matrix.rows)) return "column";
+  return left === matrix && right.cols === 1 && averages(right, matrix.cols) ? "row" : undefined;
+}
+
+/** A centred matrix, with the norms that it keeps from the matrix that it was made of. */
+function tightenCentred(centred: PlannedMatrix, original: MatrixMetadata, lines: "column" | "row"): PlannedMatrix {
+  const { metadata } = centred;
+  const storedLines = (lines === "column") !== original.transposed ? "column" : "row";
+  const along = storedLines === "column" ? "rowScales" : "columnScales";
+  const across = storedLines === "column" ? "columnScales" : "rowScales";
+  const isComparable =
+    metadata.transposed === original.transposed &&
+    areEqualScales(metadata[across], original[across]) &&
+    [metadata, original].every((each) => areEqualScales(each[along], undefined));
+  if (!isComparable) return centred;
+  const share = original.magnitude / metadata.magnitude;
+  const kept = ([storedLines, "spectral", "frobenius"] as const).map((name) => [
+    name,
+    Math.min(metadata.norms[name], share * original.norms[name]),
+  ]);
+  const norms = deriveNorms(metadata, { ...metadata.norms, ...Object.fromEntries(kept) });
+  return keepAdjustable(centred, (matrix) => withMetadata(matrix, { norms }));
+}
+
+/** Plans each node of a graph once. A selection stays a view until something other than a product reads it. */
+class GraphPlanner {
+  readonly #graph: GraphBuilder;
+  readonly #inputs: ReadonlyMap<string, PlannedMatrix>;
+  readonly #readers: ReadonlyMap<GraphNode, readonly GraphNode[]>;
+  readonly #feedProducts = new Set<GraphNode>();
+  readonly #planned = new Map<GraphNode, PlannedMatrix>();
+  readonly steps = new Map<GraphNode, PlannedStep>();
+
+  constructor({ graph, root }: Computation, inputs: ReadonlyMap<string, PlannedMatrix>) {
+    const nodes = nodesOf(root);
+    const edges = nodes.flatMap((reader) => distinct(reader.operands).map((operand) => ({ reader, operand })));
+    const edgesByOperand = groupBy(edges, ({ operand }) => operand);
+    this.#graph = graph;
+    this.#inputs = inputs;
+    this.#readers = new Map([...edgesByOperand].map(([operand, own]) => [operand, own.map(({ reader }) => reader)]));
+    for (const { reader, operand } of edges.toReversed()) {
+      if (reader.op === "product" || this.#feedProducts.has(reader)) this.#feedProducts.add(operand);
+    }
+  }
+
+  /** The matrix that a node gives, with ciphertexts of its own. */
+  matrixOf(node: GraphNode): PlannedMatrix {
+    const known = this.#planned.get(node);
+    if (known) return known;
+    const planned = this.#plan(node);
+    // Planning a shared matrix again for one reader would compute it twice.
+    const isShared = (this.#readers.get(node)?.length ?? 0) > 1;
+    const matrix = this.#noteStep(node, { ...planned, atScale: isShared ? undefined : planned.atScale });
+    this.#planned.set(node, matrix);
+    return matrix;
+  }
+
+  #noteStep(node: GraphNode, matrix: PlannedMatrix): PlannedMatrix {
+    const name = this.#graph.labelOf(node);
+    this.steps.set(node, { node, name, metadata: matrix.metadata });
+    return { ...matrix, name };
+  }
+
+  #operandOf(reader: GraphNode, node: GraphNode): PlannedMatrix | Plaintext {
+    if (node.op !== "constant") return this.matrixOf(node);
+    return { name: this.#graph.labelOf(node), matrix: node.matrix, feedsProduct: this.#feedProducts.has(reader) };
+  }
+
+  #plan(node: GraphNode): PlannedMatrix {
+    const [first, second] = node.operands;
+    switch (node.op) {
+      case "input":
+        return this.#inputs.get(node.name) as PlannedMatrix;
+      case "scale":
+        return planScalarProduct(this.matrixOf(first), node.factor);
+      case "transpose":
+        requireOperation(this.matrixOf(first), "transpose", "a transpose");
+        return markTransposed(this.matrixOf(first));
+      case "sum": {
+        const sum = planAddition(this.matrixOf(first), this.#operandOf(node, second), node);
+        const lines = centredLines(node);
+        return lines ? tightenCentred(sum, this.matrixOf(first).metadata, lines) : sum;
+      }
+      case "entryProduct":
+        return planMultiplication(this.matrixOf(first), this.#operandOf(node, second), node);
+      case "product":
+        return this.#planProduct(node);
+      case "select":
+        return materialize(this.#viewOf(node, this.#naturalOrientation(node)));
+      case "constant":
+        throw new Error("A constant has no ciphertexts");
+    }
+  }
+
+  #viewOf(node: NodeOf<"select">, transposed: boolean): PlannedMatrix {
+    const operands = node.operands.map((operand) => this.matrixOf(operand));
+    return planView({ ...node, name: this.#graph.labelOf(node), operands, transposed });
+  }
+
+  /** Whether a node's ciphertexts hold its transpose, or for a view would most easily do so. */
+  #naturalOrientation(node: GraphNode): boolean {
+    if (node.op === "select") return this.matrixOf(node.operands[0]).metadata.transposed;
+    if (node.op === "transpose") return !this.#naturalOrientation(node.operands[0]);
+    return this.matrixOf(node).metadata.transposed;
+  }
+
+  /** A selection, or its transpose, is read as a view, which is made the same way round as the other operand. */
+  #planProduct(node: GraphNode): PlannedMatrix {
+    const selectionIn = (operand: GraphNode): NodeOf<"select"> | undefined => {
+      const base = operand.op === "transpose" ? operand.operands[0] : operand;
+      return base.op === "select" ? base : undefined;
+    };
+    const encrypted = node.operands.filter(({ op }) => op !== "constant");
+    const transposed = this.#naturalOrientation(encrypted.find((operand) => !selectionIn(operand)) ?? encrypted[0]);
+    const [left, right] = node.operands.map((operand) => {
+      const selection = selectionIn(operand);
+      if (!selection) return this.#operandOf(node, operand);
+      const isFlipped = operand !== selection;
+      const view = this.#noteStep(selection, this.#viewOf(selection, transposed !== isFlipped));
+      return isFlipped ? markTransposed(view) : view;
+    });
+    return planProduct(left, right);
+  }
+}
+
+/** Plans a computation whose root is encrypted, for inputs that exist or are imagined. It makes every refusal. */
+export function planGraph(computation: Computation, inputs: ReadonlyMap<string, PlannedMatrix>): PlannedComputation {
+  const { root } = computation;
+  const planner = new GraphPlanner(computation, inputs);
+  const planned = planner.matrixOf(root);
+  const result = root.op === "transpose" ? settleTranspose(planned) : planned;
+  const steps = [...planner.steps.values()].sort((a, b) => a.node.id - b.node.id);
+  return { result, steps };
+}
