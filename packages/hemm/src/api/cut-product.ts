@@ -20,7 +20,7 @@ import {
   type ProductOperand,
   shapeOf,
 } from "../planner/operations/product-operands.ts";
-import { withStoredNorms } from "../planner/stored.ts";
+import { withStoredNorms } from "../planner/parameters/stored.ts";
 import { blocksOf, chooseBlockSize } from "../runtime/blocks.ts";
 import type { WorkOptions } from "../runtime/progress.ts";
 import { checkOperands, isEncrypted, nameOperands, type Operand } from "./operands.ts";

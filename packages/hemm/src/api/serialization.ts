@@ -25,7 +25,7 @@ import {
 import { formatVersionOf, metaOf } from "../files/header.ts";
 import { isKey, unwrapKey, wrapKey } from "../keys/keys.ts";
 import { checkOptions } from "../options.ts";
-import { metadataFromHeader, profileFromHeader } from "../planner/stored.ts";
+import { metadataFromHeader, profileFromHeader } from "../planner/parameters/stored.ts";
 import type { EvalKeyHeader } from "./run.ts";
 
 export interface ReadOptions<K extends ItemKind = ItemKind> {

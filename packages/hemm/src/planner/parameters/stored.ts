@@ -1,13 +1,13 @@
 import type { Parameters } from "@fame/ckks";
 import { damaged, type Fields } from "@fame/ckks/internal";
-import { ALGORITHMS, encodingFor, encodingOf, layoutOf } from "../encodings/index.ts";
-import type { MatrixMetadata } from "../encrypted/metadata.ts";
-import { matrixOutline, readJob, readStoredMatrix, readStoredProfile, type StoredMatrix } from "../files/header.ts";
-import { type AlgorithmName, type KeyProfile, toCkksLevel } from "../keys/profile.ts";
-import { MAX_ENTRIES, type Norms } from "../matrix.ts";
-import { deriveNorms } from "./errors/norms.ts";
-import { withErrorFloor } from "./errors/propagation.ts";
-import { levelsFor } from "./parameters/choose.ts";
+import { ALGORITHMS, encodingFor, encodingOf, layoutOf } from "../../encodings/index.ts";
+import type { MatrixMetadata } from "../../encrypted/metadata.ts";
+import { matrixOutline, readJob, readStoredMatrix, readStoredProfile, type StoredMatrix } from "../../files/header.ts";
+import { type AlgorithmName, type KeyProfile, toCkksLevel } from "../../keys/profile.ts";
+import { MAX_ENTRIES, type Norms } from "../../matrix.ts";
+import { deriveNorms } from "../errors/norms.ts";
+import { withErrorFloor } from "../errors/propagation.ts";
+import { levelsFor } from "./choose.ts";
 
 // What a file's header says, once it is checked against the encoding that it names.
 
