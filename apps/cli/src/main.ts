@@ -1,6 +1,6 @@
 import { CommanderError } from "commander";
 import { refusePastedKeys } from "./pasted-keys.ts";
-import { createProgram } from "./program.ts";
+import { createProgram, protectExpression } from "./program.ts";
 import { reportFailure } from "./report-failure.ts";
 import { exitOnSignals } from "./run/signals.ts";
 import { clearProgress } from "./terminal/progress.ts";
@@ -14,7 +14,7 @@ const args = process.argv.slice(2);
 try {
   await refusePastedKeys(args);
   const program = await createProgram(args);
-  await program.parseAsync(args, { from: "user" });
+  await program.parseAsync(protectExpression(program, args), { from: "user" });
 } catch (error) {
   const showedHelp = error instanceof CommanderError && error.exitCode === 0;
   if (!showedHelp) process.exitCode = await reportFailure(error, args);

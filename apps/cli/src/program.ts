@@ -2,13 +2,14 @@ import { Command } from "commander";
 import manifest from "../package.json";
 import { COMMANDS } from "./commands/index.ts";
 import { addInsecureFlag, addJsonFlag } from "./flags/global-flags.ts";
+import { separateOperands, takesExpression } from "./flags/leading-minus.ts";
 
 const GUIDE = `
 Example:
-  fame keygen --out keys
-  fame encrypt A.csv --key keys/public.key -o A.ct
-  fame encrypt B.csv --key keys/public.key -o B.ct
-  fame multiply A.ct B.ct --key keys/eval.key -o C.ct
+  fame keygen --for 'A @ B' A=A.csv B=B.csv --out keys
+  fame encrypt A.csv --as A --key keys/public.key -o A.ct
+  fame encrypt B.csv --as B --key keys/public.key -o B.ct
+  fame compute 'A @ B' A=A.ct B=B.ct --key keys/eval.key -o C.ct
   fame decrypt C.ct --key keys/secret.key
 
 Environment:
@@ -17,10 +18,14 @@ Environment:
 
 "fame <command> --help" gives a command's options and examples.`;
 
+function chosenName(args: readonly string[]): string | undefined {
+  return args.find((arg) => !arg.startsWith("-") && arg !== "help");
+}
+
 /** The program, with only the command that `args` names defined in full. */
 export async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command("fame")
-    .description("Multiply matrices while both stay encrypted.")
+    .description("Compute on matrices while they stay encrypted.")
     .version(manifest.version, "-V, --version", "print the version")
     .helpOption("-h, --help", "show this help")
     .helpCommand("help [command]", "show a command's help")
@@ -31,14 +36,21 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   addJsonFlag(program);
   addInsecureFlag(program);
 
-  const chosenName = args.find((arg) => !arg.startsWith("-") && arg !== "help");
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
-    if (name !== chosenName) continue;
+    if (name !== chosenName(args)) continue;
     const { defineCommand } = await load();
     defineCommand(command);
     addJsonFlag(command);
     addInsecureFlag(command);
   }
   return program;
+}
+
+/** The arguments in the form to parse, in which an expression that starts with a minus sign cannot pass for a flag. */
+export function protectExpression(program: Command, args: readonly string[]): readonly string[] {
+  const command = program.commands.find((each) => each.name() === chosenName(args));
+  if (!command || !takesExpression(command)) return args;
+  const start = args.indexOf(command.name()) + 1;
+  return [...args.slice(0, start), ...separateOperands(command, args.slice(start))];
 }

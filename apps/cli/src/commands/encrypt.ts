@@ -1,4 +1,4 @@
-import { encrypt } from "@fame/hemm";
+import { type EncryptOptions, encrypt, inspect } from "@fame/hemm";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { checkFiles } from "../files/check-files.ts";
@@ -6,14 +6,15 @@ import { readItem, readPlaintext, workOnFiles } from "../files/input.ts";
 import { writeCiphertext } from "../files/output.ts";
 import { addExamples, addOutputFlag } from "../flags/common.ts";
 import { addReadFlags } from "../flags/read-flags.ts";
-import { parsePositiveNumber } from "../flags/values.ts";
+import { parseBounds } from "../flags/values.ts";
 import { setAction } from "../run/action.ts";
 import { startProgress } from "../terminal/progress.ts";
 
 interface Options extends ReadOptions {
   readonly key: string;
   readonly out: string;
-  readonly bound?: number;
+  readonly as?: string;
+  readonly bound?: EncryptOptions["bound"];
   readonly side?: "left" | "right";
 }
 
@@ -28,10 +29,13 @@ export function defineCommand(command: Command): void {
     )
     .requiredOption("-k, --key <file>", "public.key (secret.key works too)");
   addOutputFlag(command);
+  const asFlag = new Option("--as <NAME>", "which input of the keys' expression this is; the keys hold its limits");
+  command.addOption(asFlag.conflicts(["bound", "side"]));
   command.option(
     "--bound <B>",
-    "publish this limit on the entries' size, not one taken from the data",
-    parsePositiveNumber,
+    "publish this limit on the entries' size, not one taken from the data; a list such as 10,50000 gives each " +
+      'column its own, and "columns" takes those from the data',
+    (text) => (text === "columns" ? text : parseBounds(text)),
   );
   command.addOption(
     new Option("--side <SIDE>", "which operand this is, for keys of a baseline algorithm").choices(["left", "right"]),
@@ -39,18 +43,26 @@ export function defineCommand(command: Command): void {
   addReadFlags(command, "Reading the matrix (worked out from the file where left out):");
   addExamples(
     command,
+    "fame encrypt x.csv --as X --key keys/public.key -o x.ct",
     "fame encrypt A.csv --key keys/public.key -o A.ct",
     "fame encrypt people.csv --columns age,height --bound 250 -k public.key -o X.ct",
     "echo '[[1, 2], [3, 4]]' | fame encrypt - --key keys/public.key -o A.ct",
   );
   setAction<Options>(command, async (run) => {
     const [path] = run.args;
-    const { key: keyPath, out, bound, side } = run.options;
+    const { key: keyPath, out, as, bound, side } = run.options;
     checkFiles(run, { inputs: [path, keyPath], out });
     const key = await readItem(keyPath, { kind: ["public-key", "secret-key"] });
+    const { inputs } = inspect(key);
+    if (inputs && as === undefined) {
+      run.note(
+        "These keys were made for an expression. To give this matrix the limits and the layout that were planned " +
+          `for it, add --as with its name: ${Object.keys(inputs).join(", ")}.`,
+      );
+    }
     const matrix = await readPlaintext(path, run);
     const onProgress = startProgress("Encrypting");
-    const result = await workOnFiles([path], () => encrypt(matrix, key, { bound, side, onProgress }));
+    const result = await workOnFiles([path], () => encrypt(matrix, key, { as, bound, side, onProgress }));
     for (const warning of result.warnings) run.warn(warning);
     return writeCiphertext(out, result);
   });

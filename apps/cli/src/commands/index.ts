@@ -8,13 +8,14 @@ export interface CommandEntry {
 }
 
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
-  plan: { summary: "show what keys and a product would cost, before making any", load: () => import("./plan.ts") },
+  plan: { summary: "show what keys and a computation would cost, before making any", load: () => import("./plan.ts") },
   keygen: { summary: "make a secret, a public and an evaluation key", load: () => import("./keygen.ts") },
   encrypt: { summary: "encrypt a matrix file", load: () => import("./encrypt.ts") },
+  compute: { summary: "compute an expression, written as in NumPy", load: () => import("./compute.ts") },
   multiply: { summary: "multiply two matrices", load: () => import("./multiply.ts") },
   transpose: { summary: "transpose a matrix", load: () => import("./transpose.ts") },
-  add: { summary: "add two matrices, or a row to every row", load: () => import("./add.ts") },
-  subtract: { summary: "subtract a matrix, or a row from every row", load: () => import("./subtract.ts") },
+  add: { summary: "add two matrices", load: () => import("./add.ts") },
+  subtract: { summary: "subtract one matrix from another", load: () => import("./subtract.ts") },
   scale: { summary: "multiply a matrix by a number", load: () => import("./scale.ts") },
   "multiply-entries": { summary: "multiply two matrices entry by entry", load: () => import("./multiply-entries.ts") },
   decrypt: { summary: "decrypt a matrix", load: () => import("./decrypt.ts") },

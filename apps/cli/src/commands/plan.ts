@@ -1,6 +1,8 @@
 import { costModel, type Plan, plan } from "@fame/hemm";
+import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
 import { Refusal } from "../errors/refusal.ts";
+import { addJobFlags, type JobFlags, type PlannedJob } from "../expressions/job.ts";
 import { addExamples } from "../flags/common.ts";
 import {
   type AlgorithmFlags,
@@ -12,11 +14,12 @@ import {
 import { parsePositiveNumber, parseShape } from "../flags/values.ts";
 import { type Outcome, type Run, setAction } from "../run/action.ts";
 import { costHeading, costRows, MEBIBYTE } from "../terminal/cost.ts";
+import { stepTable } from "../terminal/job-text.ts";
 import { keyRows } from "../terminal/key-rows.ts";
 import { boundText, bytesText, formatTable, type Row } from "../terminal/text.ts";
-import { checkResources, keyBytes } from "./resources.ts";
+import { checkResources, keyBytes, SMALLER_JOB } from "./resources.ts";
 
-interface Options extends KeyFlags, AlgorithmFlags {
+interface Options extends KeyFlags, AlgorithmFlags, JobFlags {
   readonly cost?: boolean;
   readonly onChip?: number;
   readonly out?: string;
@@ -70,9 +73,29 @@ async function showPlan(run: Run<Options>): Promise<Outcome> {
   return { fields: { ...planned, cost }, text: `${planTable}\n${costHeading(cost)}\n${costTable}` };
 }
 
+function showJobPlan({ plan: planned }: PlannedJob, folder = "."): Outcome {
+  const { fileBytes } = planned;
+  const inputs = Object.entries(fileBytes.inputs);
+  const allBytes = inputs.reduce((sum, [, bytes]) => sum + bytes, keyBytes(planned) + fileBytes.result);
+  checkResources(planned, { folder, fileBytes: allBytes, advice: SMALLER_JOB });
+  const keys = `${count(planned.switchingKeys, "switching key")}, ${planned.rotationKeys} for rotations`;
+  const costs = formatTable([
+    ...keyRows(planned),
+    ["secret.key", bytesText(fileBytes.secretKey)],
+    ["public.key", bytesText(fileBytes.publicKey)],
+    ["eval.key", `${bytesText(fileBytes.evalKey)} (${keys})`],
+    ...inputs.map(([name, bytes]): Row => [`Encrypted ${name}`, bytesText(bytes)]),
+    ["Result", bytesText(fileBytes.result)],
+    ["Peak memory", `${bytesText(planned.peakMemoryBytes)} (modelled)`],
+    ["Time", `${boundText(planned.seconds)} s to compute, on one core with AVX-512 (modelled)`],
+  ]);
+  return { fields: planned, text: `${stepTable(planned)}\n${costs}` };
+}
+
 export function defineCommand(command: Command): void {
   command.description(
     "Show the parameters, security, file sizes, memory and error of keys and one product, without making any key. " +
+      "With --for, show each step of an expression, and what it costs. " +
       "What cannot be reached, or does not fit in this machine's memory or on its disk, is refused. With the cost " +
       "model, not fitting is only a warning.",
   );
@@ -86,12 +109,17 @@ export function defineCommand(command: Command): void {
       "the on-chip memory that off-chip traffic is modelled for (default: 43)",
       parsePositiveNumber,
     );
+  const planJob = addJobFlags(command);
   addAlgorithmFlags(command);
   addExamples(
     command,
+    "fame plan --for 'X @ W + b' X=256x30:4 --plain W=w.csv --plain b=0.5 --tolerance 1e-4",
     "fame plan",
     "fame plan --products 4 --precision 24 --shape 300x200x100",
     "fame plan --algorithm general --hlt mo-hlt --shape 160x160x160 --params paper-c --allow-insecure",
   );
-  setAction(command, showPlan);
+  setAction<Options>(command, async (run) => {
+    const job = await planJob(run);
+    return job ? showJobPlan(job, run.options.out) : showPlan(run);
+  });
 }

@@ -1,12 +1,14 @@
-import type { Plan } from "@fame/hemm";
+import type { JobPlan, Plan } from "@fame/hemm";
 import { Refusal } from "../errors/refusal.ts";
 import { freeBytes } from "../files/disk.ts";
 import { bytesText } from "../terminal/text.ts";
 
 /** The size of the three key files together. */
-export function keyBytes({ fileBytes }: Plan): number {
+export function keyBytes({ fileBytes }: Plan | JobPlan): number {
   return fileBytes.secretKey + fileBytes.publicKey + fileBytes.evalKey;
 }
+
+export const SMALLER_JOB = "Smaller inputs, or a looser --tolerance, need less.";
 
 interface ResourceCheck {
   /** Where the files would go. */
@@ -18,11 +20,12 @@ interface ResourceCheck {
 }
 
 /** Refuses a plan that does not fit in memory, or whose files do not fit on the disk. */
-export function checkResources(plan: Plan, { folder, fileBytes, advice }: ResourceCheck): void {
+export function checkResources(plan: Plan | JobPlan, { folder, fileBytes, advice }: ResourceCheck): void {
   if (!plan.fitsMemory) {
+    const work = plan.shape ? `A ${plan.shape.join("x")} product` : "The computation";
     throw new Refusal(
       "too-large",
-      `A ${plan.shape.join("x")} product with these keys would take about ${bytesText(plan.peakMemoryBytes)} of memory, ` +
+      `${work} with these keys would take about ${bytesText(plan.peakMemoryBytes)} of memory, ` +
         `which is more than this machine has. ${advice}`,
     );
   }

@@ -102,15 +102,20 @@ function checkBinaryStandardOutput(run: Run): void {
   }
 }
 
+/** Refuses inputs' names that cannot work together. */
+export function checkInputs(paths: readonly string[]): void {
+  if (paths.includes("")) throw new Refusal("usage", "An input's file name is empty. Give the name of a file.");
+  const piped = paths.filter((path) => path === "-");
+  if (piped.length > 1) {
+    throw new Refusal("usage", `Only one input can come from standard input (-), and ${piped.length} are given as -.`);
+  }
+}
+
 /** Refuses file names that cannot work together, and an output that cannot be written. Call it before any work. */
 export function checkFiles(run: Run, { inputs, out, isText = false }: CommandFiles): void {
   const given = inputs.filter((path) => path !== undefined);
   if (out === "") throw new Refusal("usage", "The output's file name is empty. Give -o the name of a file.");
-  if (given.includes("")) throw new Refusal("usage", "An input's file name is empty. Give the name of a file.");
-  const piped = given.filter((path) => path === "-");
-  if (piped.length > 1) {
-    throw new Refusal("usage", `Only one input can come from standard input (-), and ${piped.length} are given as -.`);
-  }
+  checkInputs(given);
   if (isStandardOutput(out)) {
     if (!isText) checkBinaryStandardOutput(run);
     return;

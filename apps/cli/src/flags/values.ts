@@ -18,9 +18,15 @@ export function parseLineCount(text: string): number {
   throw new InvalidArgumentError("Give a whole number, 0 or more.");
 }
 
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
+
+export function isNumberText(text: string): boolean {
+  return NUMBER.test(text);
+}
+
 /** A decimal number. One that overflows float64, or underflows to zero, is refused. */
 export function parseNumber(text: string): number {
-  const significand = /^[-+]?(\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i.exec(text)?.[1];
+  const significand = NUMBER.exec(text)?.[1];
   const value = Number(text);
   const underflows = value === 0 && Number(significand) !== 0;
   if (significand && Number.isFinite(value) && !underflows) return value;
@@ -31,6 +37,13 @@ export function parsePositiveNumber(text: string): number {
   const value = parseNumber(text);
   if (value > 0) return value;
   throw new InvalidArgumentError("Give a number above 0.");
+}
+
+/** One bound for all of a matrix's entries, or from a list with commas, one for each column. */
+export function parseBounds(text: string): number | number[] {
+  return text.includes(",")
+    ? text.split(",").map((bound) => parsePositiveNumber(bound.trim()))
+    : parsePositiveNumber(text);
 }
 
 /** The sides of an m x l matrix times an l x n one, from "MxLxN". */

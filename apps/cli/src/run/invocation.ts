@@ -1,5 +1,8 @@
-import type { Command } from "commander";
+import type { Command, Option } from "commander";
 import { Refusal } from "../errors/refusal.ts";
+
+/** The flags that may be given more than once, because something keeps every value. */
+export const REPEATABLE_FLAGS: WeakSet<Option> = new WeakSet();
 
 let currentCommand: string | undefined;
 
@@ -21,6 +24,7 @@ function fullName(command: Command): string {
 function refuseRepeatedFlags(command: Command): void {
   const flagByAttribute = new Map<string, string | undefined>();
   for (const option of command.options) {
+    if (REPEATABLE_FLAGS.has(option)) continue;
     command.on(`option:${option.name()}`, () => {
       const flag = option.long;
       const takesValue = option.required;

@@ -7,8 +7,13 @@ const STDOUT_DESCRIPTOR = 1;
 
 /** Prints one line on standard error. */
 export function printMessage(line: string): void {
+  printLines(printable(line));
+}
+
+/** Prints text that is already `printable`, and may span lines, on standard error. */
+export function printLines(text: string): void {
   clearProgress();
-  process.stderr.write(`${printable(line)}\n`);
+  process.stderr.write(`${text}\n`);
 }
 
 function writeToStream(chunk: Uint8Array | string): Promise<void> {

@@ -2,6 +2,7 @@ import { printable } from "@fame/hemm/internal/words";
 
 export type Row = readonly [label: string, value: string];
 
+const MOST_LISTED = 16;
 const BYTE_UNITS = ["bytes", "kB", "MB", "GB", "TB"];
 
 export function sizeText({ rows, cols }: { readonly rows: number; readonly cols: number }): string {
@@ -29,8 +30,19 @@ export function boundText(bound: number): string {
   return numberText(Number(`${roundedUp}e${exponent}`));
 }
 
+/** As `printable`, but line ends and tabs stay, so that a command whose expression spans lines can be pasted. */
+export function printableLines(text: string): string {
+  return text.replaceAll("\r\n", "\n").replace(/[^\n\t]+/g, printable);
+}
+
+/** The numbers with commas between them. A long list gives only its start. */
+export function listText(values: readonly number[]): string {
+  const shown = values.slice(0, MOST_LISTED).map(numberText).join(", ");
+  return values.length > MOST_LISTED ? `${shown} and ${values.length - MOST_LISTED} more (see --json)` : shown;
+}
+
 /** The rows as lines, with their values in one column. */
 export function formatTable(rows: readonly Row[]): string {
   const width = Math.max(...rows.map(([label]) => label.length));
-  return rows.map(([label, value]) => `${label.padEnd(width)}  ${printable(value)}\n`).join("");
+  return rows.map(([label, value]) => `${printable(label).padEnd(width)}  ${printable(value)}\n`).join("");
 }

@@ -1,5 +1,6 @@
 import { quote } from "./common/errors.ts";
 import type { Source } from "./common/source.ts";
+import { NOT_A_PLAINTEXT } from "./common/words.ts";
 
 const UTF32_MARKS = ["\xff\xfe\0\0", "\0\0\xfe\xff"];
 const CONVERT = "save the matrix as UTF-8 CSV or as .npy";
@@ -11,8 +12,7 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
 
 /** The file's text, with no byte-order mark. Its line ends stay, since rewriting them costs many times its size. */
 export function decodeText(source: Source, bytes: Uint8Array): string {
-  if (startsWith(bytes, "\x89FAME"))
-    throw source.error("this is a FAME key or ciphertext, where a plaintext matrix belongs");
+  if (startsWith(bytes, "\x89FAME")) throw source.error(NOT_A_PLAINTEXT);
   if (UTF32_MARKS.some((mark) => startsWith(bytes, mark))) throw source.error(`the file is UTF-32 text; ${CONVERT}`);
 
   const encoding = markedEncoding(bytes) ?? source.options.encoding ?? unmarkedUtf16(bytes);

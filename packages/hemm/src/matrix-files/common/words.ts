@@ -8,3 +8,6 @@ export function printable(text: string): string {
 export function count(amount: number, noun: string, plural: string = `${noun}s`): string {
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ",")} ${amount === 1 ? noun : plural}`;
 }
+
+/** The end of the refusal of a FAME file as a matrix file. The command adds a cure that suits its arguments. */
+export const NOT_A_PLAINTEXT = "this is a FAME key or ciphertext, where a plaintext matrix belongs";

@@ -1,0 +1,37 @@
+import { join } from "node:path";
+import { KEY_FILES } from "../files/key-folder.ts";
+import type { Binding } from "./bindings.ts";
+import type { PlannedJob } from "./job.ts";
+import { isSizeText } from "./literals.ts";
+
+/** Text as one word of a POSIX shell, in which nothing is expanded. */
+function shellWord(text: string): string {
+  return /^[\w./:=,+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+/** What stands for an input's data: what was given, unless that was a size or standard input. */
+function dataOf({ name, value }: Binding): string {
+  return isSizeText(value) || value === "-" ? `${name}.csv` : value;
+}
+
+/** The commands that encrypt a job's inputs, compute it and decrypt the result, with the keys in a folder. */
+export function nextCommands({ options, bindings, readFlags }: PlannedJob, folder: string): string[] {
+  const keyFlag = (key: keyof typeof KEY_FILES): string[] => ["--key", join(folder, KEY_FILES[key])];
+  const encrypted = bindings.filter(({ isPlain }) => !isPlain);
+  const plain = bindings.filter(({ isPlain }) => isPlain);
+  const result = encrypted.some(({ name }) => name.toLowerCase() === "result") ? "the-result.ct" : "result.ct";
+  const encryptions = encrypted.map((binding) => {
+    const { name } = binding;
+    const file = dataOf(binding).replace(/^-/, "./-");
+    return ["encrypt", file, ...readFlags(binding), "--as", name, ...keyFlag("publicKey"), "-o", `${name}.ct`];
+  });
+  const plaintexts = plain.flatMap((binding) => {
+    const flags = readFlags(binding);
+    const scope = flags.length > 0 ? ["--read", binding.name] : [];
+    return ["--plain", `${binding.name}=${dataOf(binding)}`, ...scope, ...flags];
+  });
+  const operands = [...encrypted.map(({ name }) => `${name}=${name}.ct`), ...plaintexts];
+  const computation = ["compute", options.expression, ...operands, ...keyFlag("evalKey"), "-o", result];
+  const commands = [...encryptions, computation, ["decrypt", result, ...keyFlag("secretKey")]];
+  return commands.map((words) => `fame ${words.map(shellWord).join(" ")}`);
+}
