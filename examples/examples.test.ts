@@ -14,22 +14,23 @@ function expectErrorWithinBound(output, largestBound) {
   expect(bound).toBeLessThan(largestBound);
 }
 
-test("three parties compute a product, each with its own key", async () => {
+test("three parties compute the costs, each with its own key", async () => {
   const output = await run("01-three-parties/main.ts");
-  expect(output).toContain("order 1: 28.00  31.50\n  order 2: 50.00  56.00\n");
+  expect(output).toContain("order 1: 32.00  34.00\n  order 2: 54.00  58.50\n");
   expect(output).toContain("The contributor saw: orders.ct, public.key\n");
   expect(output).toContain("The server saw: costs.ct, eval.key, orders.ct, prices.ct\n");
 });
 
-test("a covariance comes from one encryption", async () => {
+test("a covariance keeps the digits of columns of very different sizes", async () => {
   const output = await run("02-covariance.ts");
   expect(output).toMatch(/temperature +44\.97 +-45\.12/);
-  expectErrorWithinBound(output, 1e-3);
+  expect(Number(/Largest error over its own bound: (\S+)/.exec(output)[1])).toBeLessThanOrEqual(1);
+  expect(Number(/Largest bound over its two deviations: (\S+)/.exec(output)[1])).toBeLessThan(1e-3);
 });
 
 test("the encrypted network agrees with the plaintext one on 99% of 256 digits", async () => {
   const output = await run("03-mnist/main.ts");
   expect(Number(/plaintext network: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThanOrEqual(0.99);
   expect(Number(/Correct: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThan(0.9);
-  expectErrorWithinBound(output, 0.1);
+  expectErrorWithinBound(output, 0.01);
 });

@@ -10,6 +10,6 @@ const ORDERS: number[][] = [
 
 const publicKey = await load("public.key", { kind: "public-key" });
 
-// Every ciphertext shows a bound on its entries. Stating one keeps the server from learning it from the data.
-await save("orders.ct", await encrypt(ORDERS, publicKey, { bound: 50 }));
+// The name says which input of the keys' expression this is. Orders past its limits would be refused here.
+await save("orders.ct", await encrypt(ORDERS, publicKey, { as: "orders" }));
 console.log("Contributor: encrypted the orders.");

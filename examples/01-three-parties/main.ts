@@ -1,7 +1,7 @@
 // Example 1: three parties, each a process with a folder of its own.
 //
-// A shop (the contributor) has orders. The owner has prices, and wants the orders' cost. A server does the
-// multiplication and learns neither. This script only starts the parties and carries files between them.
+// A shop (the contributor) has orders. The owner has prices, and wants the orders' cost. A server computes
+// it, adds its own fees, and learns neither. This script only starts the parties and carries files between them.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";

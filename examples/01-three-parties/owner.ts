@@ -10,11 +10,17 @@ const PRICES: number[][] = [
 ];
 
 if (process.argv[2] === "prepare") {
-  const { secretKey, publicKey, evalKey } = await generateKeys();
+  const { secretKey, publicKey, evalKey } = await generateKeys({
+    expression: "orders @ prices + fees",
+    // Sizes and stated bounds go into the keys, which then say nothing about the data.
+    encrypted: { orders: { rows: 2, cols: 3, bound: 50 }, prices: { rows: 3, cols: 2, bound: 20 } },
+    plain: { fees: { rows: 1, cols: 2, bound: 10 } },
+    tolerance: 0.001,
+  });
   await save("secret.key", secretKey);
   await save("public.key", publicKey);
   await save("eval.key", evalKey);
-  await save("prices.ct", await encrypt(PRICES, publicKey));
+  await save("prices.ct", await encrypt(PRICES, publicKey, { as: "prices" }));
   console.log("Owner: made the keys and encrypted the prices.");
 } else {
   // Naming the kind refuses any other file, and gives the result its type.

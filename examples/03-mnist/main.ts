@@ -2,31 +2,30 @@
 //
 // The server sees neither the model nor the images. Encryption allows only sums and products, so the activation is a
 // square.
-import { add, decrypt, type EncryptedMatrix, encrypt, generateKeys, multiply, multiplyEntries } from "@fame/hemm";
+import { compute, decrypt, type EncryptedMatrix, encrypt, generateKeys } from "@fame/hemm";
 import { CLASSES, loadDigits } from "./digits.ts";
-import { type Layer, scoresOf, train } from "./train.ts";
+import { scoresOf, train } from "./train.ts";
 
 const { training, heldOut } = loadDigits(256);
 console.log(`Training on ${training.length} digits, in the clear.`);
 const network = train(training);
 
-// Keys for K products have 2K + 1 levels. Each layer's product takes two, and the square takes the fifth.
-console.log("Making keys, and encrypting the model and the held-out digits.");
-const { secretKey, publicKey, evalKey } = await generateKeys({ products: 2 });
-
-async function encryptLayer({ weights, bias }: Layer): Promise<Record<keyof Layer, EncryptedMatrix>> {
-  return { weights: await encrypt(weights, publicKey), bias: await encrypt([bias], publicKey) };
-}
-const [first, second] = [await encryptLayer(network[0]), await encryptLayer(network[1])];
+// An image is a row, so one product takes the whole batch. A bias is one row, added to every row.
+const expression = "(X @ W1 + b1) ** 2 @ W2 + b2";
+const [first, second] = network;
 const pixels = heldOut.map((digit) => digit.pixels);
-const images = await encrypt(pixels, publicKey);
+const inputs = { X: pixels, W1: first.weights, b1: [first.bias], W2: second.weights, b2: [second.bias] };
 
-// The server. An image is a row, so one product takes the whole batch. A bias is one row, added to every row.
-console.log(`Classifying a ${images.rows}x${images.cols} batch under encryption.`);
+// Each input is its own sample here. The keys hold only limits on their sizes.
+console.log("Making keys, and encrypting the model and the held-out digits.");
+const { secretKey, publicKey, evalKey } = await generateKeys({ expression, encrypted: inputs, tolerance: 0.01 });
+const encrypted: Record<string, EncryptedMatrix> = {};
+for (const [name, matrix] of Object.entries(inputs)) encrypted[name] = await encrypt(matrix, publicKey, { as: name });
+
+// The server.
+console.log(`Classifying a ${encrypted.X.rows}x${encrypted.X.cols} batch under encryption.`);
 const start = performance.now();
-const hidden = await add(await multiply(images, first.weights, evalKey), first.bias, evalKey);
-const active = await multiplyEntries(hidden, hidden, evalKey);
-const scores = await add(await multiply(active, second.weights, evalKey), second.bias, evalKey);
+const scores = await compute(expression, encrypted, evalKey);
 const seconds = (performance.now() - start) / 1000;
 
 // The owner decrypts the scores, and takes the highest for each image.

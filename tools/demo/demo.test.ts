@@ -13,7 +13,7 @@ test("the demo runs the commands, reports its error and leaves nothing behind", 
     env: { ...process.env, TMPDIR },
     encoding: "utf8",
   });
-  expect(output.match(/(?<=^\$ fame )\w+/gm)).toEqual(["keygen", "encrypt", "encrypt", "multiply", "decrypt"]);
+  expect(output.match(/(?<=^\$ fame )\w+/gm)).toEqual(["keygen", "encrypt", "encrypt", "compute", "decrypt"]);
   expect(output).toMatch(/Back end +(native|wasm)/);
   expect(Number(/raw +(\S+)/.exec(output)[1])).toBeLessThan(2e-5);
   expect(readdirSync(TMPDIR).filter((name) => name.startsWith("fame-"))).toEqual([]);

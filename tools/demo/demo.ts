@@ -40,10 +40,10 @@ function readCsv(name: string): number[][] {
 cpSync(DATA, folder, { recursive: true });
 console.log("Multiplying examples/data/A.csv by B.csv, both 64x64 and both encrypted.\n");
 const reports = [
-  "keygen --out keys",
-  "encrypt A.csv --key keys/public.key -o A.ct",
-  "encrypt B.csv --key keys/public.key -o B.ct",
-  "multiply A.ct B.ct --key keys/eval.key -o C.ct",
+  "keygen --for A@B A=A.csv B=B.csv --out keys",
+  "encrypt A.csv --as A --key keys/public.key -o A.ct",
+  "encrypt B.csv --as B --key keys/public.key -o B.ct",
+  "compute A@B A=A.ct B=B.ct --key keys/eval.key -o C.ct",
   "decrypt C.ct --key keys/secret.key -o C.csv",
 ].map(fame);
 
@@ -56,12 +56,12 @@ const raw = await decrypt(
 );
 const { backend, roundedTo, errorBound: csvBound } = reports[4];
 const [rawError, csvError] = [errorOf(raw.data), errorOf(readCsv("C.csv").flat())];
-const [keygen, encrypt, , multiply, decryption] = reports.map(({ seconds }) => `${seconds.toFixed(2)} s`);
+const [keygen, encrypt, , compute, decryption] = reports.map(({ seconds }) => `${seconds.toFixed(2)} s`);
 const short = (x: number): string => x.toExponential(1);
 
 console.log(`
 Back end  ${backend.name} (${backend.lanes}), threads: ${backend.threads}
-Time      keygen ${keygen}, encrypt ${encrypt}, multiply ${multiply}, decrypt ${decryption}
+Time      keygen ${keygen}, encrypt ${encrypt}, compute ${compute}, decrypt ${decryption}
           (whole processes, with start-up and files)
 Largest error against float64
   raw     ${short(rawError)} (bound ${short(raw.errorBound)})
