@@ -1,89 +1,19 @@
 import { FameError } from "@fame/math";
 import type { GraphBuilder } from "../planner/graph/builder.ts";
 import type { GraphNode } from "../planner/graph/graph.ts";
-import { FUNCTIONS, type LanguageFunction, powerBySquaring, SUBSTITUTES } from "./functions.ts";
-import { type Index, indexMatrix } from "./indexing.ts";
+import { callFunction, findFunction } from "./calls.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { type Index, indexArray } from "./indexing.ts";
 import { ExpressionError, type Span, suggestName } from "./mistake.ts";
+import { applyOperator } from "./operators.ts";
 import { parse } from "./parser.ts";
-import type { Argument, Operator, Slice, Suffix, Syntax } from "./syntax.ts";
-import { isList, mistake, toInteger, toNode, type Value } from "./values.ts";
+import type { Slice, Statement, Suffix, Syntax } from "./syntax.ts";
+import { type ArrayValue, arrayOf, describe, isArray, KEYWORDS, mistake, toArray, type Value } from "./values.ts";
 
 type SyntaxOf<Kind> = Extract<Syntax, { kind: Kind }>;
 
 /** What may stand before a function's name. */
 const MODULES = ["np", "numpy"];
-const TRUTH_VALUES = new Map([
-  ["True", true],
-  ["False", false],
-]);
-const METHODS = [...FUNCTIONS].filter(([, { isMethod }]) => isMethod).map(([name]) => name);
-
-const ARITHMETIC: Readonly<Record<Exclude<Operator, "@">, (a: number, b: number) => number>> = {
-  "+": (a, b) => a + b,
-  "-": (a, b) => a - b,
-  "*": (a, b) => a * b,
-  "/": (a, b) => a / b,
-  "**": (a, b) => a ** b,
-};
-
-function applyToNumbers(operator: Exclude<Operator, "@">, a: number, b: number): number {
-  const result = ARITHMETIC[operator](a, b);
-  if (Number.isFinite(result)) return result;
-  throw mistake(operator === "/" && b === 0 ? "This divides by zero." : "This gives no finite real number.");
-}
-
-function entryPower(graph: GraphBuilder, base: GraphNode, exponent: number): GraphNode {
-  if (exponent === 0) return graph.filled(base, 1);
-  const positiveBase = exponent < 0 ? graph.reciprocal(base) : base;
-  return powerBySquaring(positiveBase, Math.abs(exponent), (a, b) => graph.entryProduct(a, b));
-}
-
-function applyOperator(graph: GraphBuilder, operator: Operator, left: Value, right: Value): Value {
-  if (operator !== "@" && typeof left === "number" && typeof right === "number")
-    return applyToNumbers(operator, left, right);
-  if (operator === "@" && (typeof left === "number" || typeof right === "number"))
-    throw mistake("@ multiplies two matrices. To multiply by a number, write *.");
-  const a = toNode(graph, left);
-  if (operator === "**") return entryPower(graph, a, toInteger(right, "The exponent"));
-  const b = toNode(graph, right);
-  switch (operator) {
-    case "@":
-      return graph.product(a, b);
-    case "+":
-      return graph.sum(a, b);
-    case "-":
-      return graph.difference(a, b);
-    case "*":
-      return graph.entryProduct(a, b);
-    case "/":
-      return graph.entryProduct(a, graph.reciprocal(b));
-  }
-}
-
-/** The values of a call's arguments, in the order of the function's parameters. */
-function bindArguments(
-  name: string,
-  { parameters, required }: LanguageFunction,
-  given: { keyword?: string; value: Value }[],
-): Value[] {
-  const usage = `${name}(${parameters.join(", ")})`;
-  const values: Value[] = [];
-  for (const [position, { keyword, value }] of given.entries()) {
-    const place = keyword === undefined ? position : parameters.indexOf(keyword);
-    if (place < 0) throw mistake(`${name} has no argument ${keyword}. ${suggestName(keyword as string, parameters)}`);
-    if (place >= parameters.length) {
-      const cure = given.every((each) => each.keyword === undefined)
-        ? " Put a shape or a list in brackets of its own."
-        : "";
-      throw mistake(`${usage} is given ${given.length} arguments.${cure}`);
-    }
-    if (values[place] !== undefined) throw mistake(`${usage} is given ${parameters[place]} twice.`);
-    values[place] = value;
-  }
-  const missing = parameters.slice(0, required).find((_, place) => values[place] === undefined);
-  if (missing) throw mistake(`${usage} is given no ${missing}.`);
-  return values;
-}
 
 /** Turns the statements of one expression into the nodes of a graph. */
 class Evaluator {
@@ -99,18 +29,16 @@ class Evaluator {
 
   result(): GraphNode {
     const statements = parse(this.#text);
-    const results = statements.map(({ name, value: syntax }, index) => {
-      if (name === undefined && index < statements.length - 1) {
-        const reason =
-          "This step has no name, so its value is lost. Write NAME = before it, or join it to the next line with brackets.";
-        throw new ExpressionError(this.#text, syntax, reason);
+    const last = statements.pop() as Statement;
+    for (const statement of statements) {
+      if (statement.name === undefined) {
+        const cure = "Write NAME = before it, or join it to the next line with brackets.";
+        throw new ExpressionError(this.#text, statement.value, `This step has no name, so its value is lost. ${cure}`);
       }
-      const value = this.#evaluate(syntax);
-      if (name !== undefined) this.#names.set(name, value);
-      return value;
-    });
-    const last = statements.length - 1;
-    return this.#at(statements[last].value, () => toNode(this.#graph, results[last]));
+      this.#names.set(statement.name, this.#evaluate(statement.value));
+    }
+    const result = this.#evaluate(last.value);
+    return this.#at(last.value, () => toArray(this.#graph, result).node);
   }
 
   /** The result of some work. A refusal that has no place yet gets this one. */
@@ -125,7 +53,7 @@ class Evaluator {
 
   /** Returns a value, and if it is a new matrix, names it after its text. */
   #labelled(value: Value, start: number, end: number): Value {
-    if (typeof value === "object" && !isList(value)) this.#graph.label(value, this.#text.slice(start, end));
+    if (isArray(value)) this.#graph.label(value.node, this.#text.slice(start, end));
     return value;
   }
 
@@ -136,7 +64,7 @@ class Evaluator {
       case "name":
         return this.#at(syntax, () => this.#lookUp(syntax.name));
       case "list":
-        return syntax.items.map((item) => this.#evaluate(item));
+        return { kind: "list", items: syntax.items.map((item) => this.#evaluate(item)), isTuple: syntax.isTuple };
       case "negation": {
         const operand = this.#evaluate(syntax.operand);
         const negated = this.#at(syntax, () => applyOperator(this.#graph, "*", -1, operand));
@@ -150,7 +78,7 @@ class Evaluator {
   }
 
   #lookUp(name: string): Value {
-    const value = this.#names.get(name) ?? TRUTH_VALUES.get(name);
+    const value = this.#names.get(name) ?? KEYWORDS.find((keyword) => keyword === name);
     if (value !== undefined) return value;
     if (FUNCTIONS.has(name)) throw mistake(`${name} is a function. Call it, as in ${name}(X).`);
     throw mistake(`Nothing is named ${name}. ${suggestName(name, [...this.#names.keys()])}`);
@@ -181,8 +109,10 @@ class Evaluator {
   /** The function that `name(`, `np.name` or `np.linalg.name` stands for, if the base starts one of those. */
   #takeFunctionName(base: Syntax, pending: Suffix[]): (Span & { name: string }) | undefined {
     if (base.kind !== "name") return undefined;
+    const isValue = this.#names.has(base.name) && !FUNCTIONS.has(base.name);
+    if (isValue) return undefined;
     if (pending[0].kind === "call") return base;
-    if (!MODULES.includes(base.name) || this.#names.has(base.name)) return undefined;
+    if (!MODULES.includes(base.name)) return undefined;
     if (pending[0].kind === "attribute" && pending[0].name === "linalg") pending.shift();
     const attribute = pending.shift();
     if (attribute?.kind === "attribute") return attribute;
@@ -190,45 +120,37 @@ class Evaluator {
   }
 
   /** Calls a function with the next pending suffix as its arguments. A method gets its matrix as `receiver`. */
-  #callFunction(callee: Span & { name: string }, pending: Suffix[], receiver?: Value): GraphNode {
+  #callFunction(callee: Span & { name: string }, pending: Suffix[], receiver?: ArrayValue): ArrayValue {
     const { name } = callee;
-    const definition = FUNCTIONS.get(name);
-    const isMethod = receiver !== undefined;
-    if (!definition || (isMethod && !definition.isMethod)) {
-      const known = isMethod ? ["T", ...METHODS] : [...FUNCTIONS.keys()];
-      const cure = definition ? `Write ${name}(X).` : (SUBSTITUTES.get(name) ?? suggestName(name, known));
-      const fault = isMethod ? `A matrix has no .${name}` : `There is no function ${name}`;
-      throw new ExpressionError(this.#text, callee, `${fault}. ${cure}`);
-    }
+    // An unknown name is reported first, and at its own place.
+    this.#at(callee, () => findFunction(name, receiver !== undefined));
     const call = pending.shift();
     if (call?.kind !== "call")
       throw new ExpressionError(this.#text, callee, `${name} must be called: write ${name}(...).`);
-    let given = call.arguments.map(({ keyword, value }: Argument) => ({ keyword, value: this.#evaluate(value) }));
-    // The method takes its sides one by one too, as NumPy's does.
-    if (isMethod && name === "reshape" && given.length > 1 && given.every(({ keyword }) => keyword === undefined))
-      given = [{ keyword: undefined, value: given.map(({ value }) => value) }];
-    const all = isMethod ? [{ value: receiver }, ...given] : given;
-    const span = { start: callee.start, end: call.end };
-    return this.#at(span, () => definition.apply(this.#graph, bindArguments(name, definition, all)));
+    const given = call.arguments.map(({ keyword, value }) => ({ keyword, value: this.#evaluate(value) }));
+    return this.#at({ start: callee.start, end: call.end }, () => callFunction(this.#graph, name, given, receiver));
   }
 
   /** The value with the next pending suffix applied. A method takes two of them. */
   #applySuffix(value: Value, pending: Suffix[]): Value {
     const suffix = pending.shift() as Suffix;
-    const matrix = this.#at(suffix, () => toNode(this.#graph, value));
-    if (suffix.kind === "call")
-      throw new ExpressionError(this.#text, suffix, "A matrix cannot be called. Is an operator missing?");
+    if (suffix.kind === "call") {
+      const reason = `Only a function can be called, and this follows ${describe(value)}. Is an operator missing?`;
+      throw new ExpressionError(this.#text, suffix, reason);
+    }
+    if (!isArray(value))
+      throw new ExpressionError(this.#text, suffix, `This must follow a matrix, not ${describe(value)}.`);
     if (suffix.kind === "index") {
       const indices = suffix.indices.map((index) => this.#evaluateIndex(index));
-      return this.#at(suffix, () => indexMatrix(this.#graph, matrix, indices));
+      return this.#at(suffix, () => indexArray(this.#graph, value, indices));
     }
-    if (suffix.name === "T") return this.#at(suffix, () => this.#graph.transpose(matrix));
-    return this.#callFunction(suffix, pending, matrix);
+    if (suffix.name !== "T") return this.#callFunction(suffix, pending, value);
+    return value.axes < 2 ? value : this.#at(suffix, () => arrayOf(this.#graph.transpose(value.node), 2));
   }
 
   #evaluateIndex(index: Syntax | Slice): Index {
     if (index.kind !== "slice") return { value: this.#evaluate(index) };
-    const [from, to, by] = [index.from, index.to, index.by].map((end) => end && this.#evaluate(end));
+    const [from, to, by] = [index.from, index.to, index.by].map((end) => (end ? this.#evaluate(end) : "None"));
     return { slice: { from, to, by } };
   }
 }
@@ -239,5 +161,7 @@ export function buildGraph(
   graph: GraphBuilder,
   inputs: ReadonlyMap<string, GraphNode | number>,
 ): GraphNode {
-  return new Evaluator(text, graph, inputs).result();
+  const values = new Map<string, Value>();
+  for (const [name, input] of inputs) values.set(name, typeof input === "number" ? input : arrayOf(input, 2));
+  return new Evaluator(text, graph, values).result();
 }

@@ -21,11 +21,11 @@ export class ExpressionError extends FameError {
     const lineStart = text.slice(0, start).lastIndexOf("\n") + 1;
     const lineEnd = `${text}\n`.indexOf("\n", start);
     const line = text.slice(0, start).split("\n").length;
-    const column = start - lineStart + 1;
+    const column = [...text.slice(lineStart, start)].length + 1;
     const from = Math.max(lineStart, start - SHOWN_CHARACTERS);
     const to = Math.min(lineEnd, start + SHOWN_CHARACTERS);
-    const excerpt = text.slice(from, to).replace(/\p{C}/gu, " ");
-    const mark = " ".repeat(start - from) + "^".repeat(Math.max(1, Math.min(end, to) - start));
+    const excerpt = text.slice(from, to).replace(/[\p{C}\p{Z}]/gu, " ");
+    const mark = " ".repeat([...text.slice(from, start)].length) + "^".repeat(Math.max(1, Math.min(end, to) - start));
     const place = text.trim().includes("\n") ? `line ${line}, column ${column}` : `column ${column}`;
     super(code, `In the expression at ${place}: ${reason}\n  ${excerpt}\n  ${mark}`);
     this.reason = reason;

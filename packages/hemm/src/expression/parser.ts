@@ -1,7 +1,7 @@
-import { FameError } from "@fame/math";
 import { ExpressionError, type Span } from "./mistake.ts";
 import type { Argument, Link, Operator, Slice, Statement, Suffix, Syntax } from "./syntax.ts";
 import { type Token, tokenize } from "./tokens.ts";
+import { KEYWORDS } from "./values.ts";
 
 export const MAX_LENGTH = 10_000;
 export const MAX_NESTING = 50;
@@ -35,7 +35,7 @@ class Parser {
       else statements.push(this.#statement());
     }
     if (statements.length > 0) return statements;
-    throw new FameError("invalid-input", 'The expression is empty. Write one such as "A @ B".');
+    throw this.#mistake(this.#next, 'The expression is empty. Write one such as "A @ B".');
   }
 
   get #next(): Token {
@@ -63,8 +63,8 @@ class Parser {
 
   #unexpected(expected: string): ExpressionError {
     const { kind, text } = this.#next;
-    if (text === "//") return this.#mistake(this.#next, "There is no floor division. Write / to divide.");
-    const found = kind === "end" ? "the expression ends" : kind === "separator" ? "the step ends" : `found ${text}`;
+    const shown = kind === "number" ? "a number" : text;
+    const found = kind === "end" ? "the expression ends" : kind === "separator" ? "the step ends" : `found ${shown}`;
     return this.#mistake(this.#next, `Expected ${expected}, but ${found}.`);
   }
 
@@ -77,7 +77,12 @@ class Parser {
   }
 
   #statement(): Statement {
+    const opening = this.#next;
+    const isImport = ["import", "from"].includes(opening.text) && this.#tokens[this.#position + 1].kind === "name";
+    if (isImport) throw this.#mistake(opening, "Leave out the import. The functions are known, with or without np.");
     const name = this.#takeKeyword();
+    if (KEYWORDS.some((keyword) => keyword === name))
+      throw this.#mistake(opening, `${name} cannot be the name of a step.`);
     const value = this.#sum();
     if (this.#next.kind === "separator" || this.#next.kind === "end") return { name, value };
     if (this.#isAt("=")) throw this.#mistake(this.#next, "Only a name can stand before =, as in C = A @ B.");
@@ -168,7 +173,7 @@ class Parser {
       if (this.#next.kind === "end") throw this.#mistake(opening, `This ${opening.text} is never closed.`);
       items.push(parseItem());
       if (this.#isAt(",")) this.#take();
-      else if (!this.#isAt(closing) && this.#next.text !== "")
+      else if (!this.#isAt(closing) && this.#tokens[this.#position].kind !== "end")
         throw this.#unexpected(`an operator, a comma or ${closing}`);
     }
     this.#take();
@@ -189,15 +194,13 @@ class Parser {
     const items = this.#items(token, token.text === "(" ? ")" : "]", () => this.#sum());
     const endsInComma = this.#tokens[this.#position - 2].text === ",";
     const isGrouping = token.text === "(" && items.length === 1 && !endsInComma;
-    return isGrouping ? items[0] : { kind: "list", items, ...this.#spanFrom(token) };
+    return isGrouping ? items[0] : { kind: "list", items, isTuple: token.text === "(", ...this.#spanFrom(token) };
   }
 }
 
 /** The statements of an expression. The text is only ever parsed, never run as JavaScript. */
 export function parse(text: string): Statement[] {
   if (text.length <= MAX_LENGTH) return new Parser(text).program();
-  throw new FameError(
-    "too-large",
-    `The expression has ${text.length} characters, and the limit is ${MAX_LENGTH}. Compute it in parts.`,
-  );
+  const reason = `The expression has ${text.length} characters, and the limit is ${MAX_LENGTH}. Compute it in parts.`;
+  throw new ExpressionError(text, { start: MAX_LENGTH, end: text.length }, reason, "too-large");
 }

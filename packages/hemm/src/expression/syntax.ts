@@ -34,8 +34,7 @@ export type Syntax = Span &
   (
     | { readonly kind: "number"; readonly value: number }
     | { readonly kind: "name"; readonly name: string }
-    /** In square brackets, or a tuple. */
-    | { readonly kind: "list"; readonly items: readonly Syntax[] }
+    | { readonly kind: "list"; readonly items: readonly Syntax[]; readonly isTuple: boolean }
     | { readonly kind: "negation"; readonly operand: Syntax }
     /** Applied from left to right. */
     | { readonly kind: "chain"; readonly first: Syntax; readonly links: readonly Link[] }

@@ -14,9 +14,20 @@ const NAME = /[\p{L}_][\p{L}\p{N}_]*/uy;
 const PATTERNS: readonly { readonly kind?: Token["kind"]; readonly pattern: RegExp }[] = [
   { pattern: /[^\S\n]+|#[^\n]*|\\\r?\n/y },
   { kind: "separator", pattern: /[;\n]/y },
-  { kind: "number", pattern: /(\d(_?\d)*(\.(\d(_?\d)*)?)?|\.\d(_?\d)*)([eE][+-]?\d+)?/y },
+  { kind: "number", pattern: /(\d(_?\d)*(\.(\d(_?\d)*)?)?|\.\d(_?\d)*)([eE][+-]?\d(_?\d)*)?/y },
   { kind: "name", pattern: NAME },
-  { kind: "symbol", pattern: /\*\*|\/\/|[-+*/@()[\],:=.]/y },
+  { kind: "symbol", pattern: /\*\*|[-+*/@()[\],:=.]/y },
+];
+
+/** What Python or other notations have and the language lacks, with what to write. These are tried first. */
+const FOREIGN: readonly { readonly pattern: RegExp; readonly reason: string }[] = [
+  { pattern: /\/\//y, reason: "There is no floor division. Write / to divide." },
+  { pattern: /(\*\*|[-+*/@])=/y, reason: "A step cannot change a value in place. Write it out, as in C = C + B." },
+  { pattern: /[=!<>]=|[<>]/y, reason: "There are no comparisons. Compare after decrypting." },
+  { pattern: /\.\.\./y, reason: "There is no ellipsis. Write : for a whole side." },
+  { pattern: /\.[*/^]/y, reason: "Leave out the dot: *, / and ** work entry by entry." },
+  { pattern: /%\*%/y, reason: "Write @ for a matrix product." },
+  { pattern: /0+[1-9]\d*(?![\d.eE_])/y, reason: "A whole number cannot start with 0." },
 ];
 
 /** What to write in place of a character that other notations use. */
@@ -25,7 +36,9 @@ const CURES: Readonly<Record<string, string | undefined>> = {
   "'": "Write .T for a transpose.",
   "×": "Write @ for a matrix product, or * for an entry-wise one.",
   "·": "Write @ for a matrix product, or * for an entry-wise one.",
+  "÷": "Write / to divide.",
   "−": "Write the minus sign as a hyphen.",
+  "–": "Write the minus sign as a hyphen.",
 };
 
 export function isName(text: string): boolean {
@@ -34,12 +47,17 @@ export function isName(text: string): boolean {
 }
 
 function matchAt(text: string, start: number): { kind?: Token["kind"]; end: number } {
+  for (const { pattern, reason } of FOREIGN) {
+    pattern.lastIndex = start;
+    if (pattern.test(text)) throw new ExpressionError(text, { start, end: pattern.lastIndex }, reason);
+  }
   for (const { kind, pattern } of PATTERNS) {
     pattern.lastIndex = start;
     if (pattern.test(text)) return { kind, end: pattern.lastIndex };
   }
   const character = String.fromCodePoint(text.codePointAt(start) as number);
-  const shown = /\p{C}/u.test(character) ? `U+${character.codePointAt(0)?.toString(16).toUpperCase()}` : character;
+  const code = character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0");
+  const shown = /\p{C}/u.test(character) ? `U+${code}` : character;
   const cure = CURES[character] ?? "The operators are @, +, -, *, / and **.";
   throw new ExpressionError(text, { start, end: start + 1 }, `The character ${shown} has no meaning here. ${cure}`);
 }

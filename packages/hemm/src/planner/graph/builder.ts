@@ -1,26 +1,13 @@
 import { FameError } from "@fame/math";
 import { sumOf } from "../../collections.ts";
 import { digestOf } from "../../digest.ts";
-import { checkSize, type Matrix, type Size, sizeText, transposeMatrix } from "../../matrix.ts";
-import { combineEntries, mapEntries, multiplyMatrices, selectEntries } from "./folding.ts";
-import type { GraphNode, GraphOperation, NodeOf } from "./graph.ts";
+import { type Matrix, type Size, sizeText, transposeMatrix } from "../../matrix.ts";
+import { Allowance } from "./allowance.ts";
+import { combineEntries, identityMatrix, multiplyMatrices, selectEntries } from "./folding.ts";
+import { type Constant, type GraphNode, isConstant, numberIn } from "./graph.ts";
+import { Labels } from "./labels.ts";
+import { NodeTable } from "./node-table.ts";
 import { flattenSelection, isWholeOperand, type SelectionFrom, selectionOf, stackSelection } from "./selections.ts";
-
-export const MAX_OPERATIONS = 1000;
-
-/**
- * The plaintext work that building a graph may take, in multiplications: this much for any expression, and more for
- * each entry of its inputs. Writing an entry counts as several.
- */
-const FREE_WORK = 2 ** 28;
-const WORK_PER_INPUT_ENTRY = 2 ** 12;
-const WORK_PER_WRITE = 8;
-
-const LONGEST_LABEL = 60;
-
-type Constant = NodeOf<"constant">;
-
-const isConstant = (node: GraphNode): node is Constant => node.op === "constant";
 
 /** A node as a number times a node that is not scaled. */
 function splitFactor(node: GraphNode): { factor: number; base: GraphNode } {
@@ -34,32 +21,27 @@ function multiplyFactors(a: number, b: number): number {
   throw new FameError("too-large", `The factors ${a} and ${b} multiply to a number outside float64's range.`);
 }
 
-/** The number that a known 1x1 constant holds. */
-function numberIn(node: GraphNode): number | undefined {
-  return isConstant(node) && !node.isBound && node.matrix.data.length === 1 ? node.matrix.data[0] : undefined;
-}
-
 /**
  * Makes the nodes of one computation. It checks sizes, folds operations on constants, shares repeated operations, and
  * moves scalar factors outward, where they merge.
  */
 export class GraphBuilder {
-  readonly #nodes = new Map<string, GraphNode>();
-  readonly #labels = new Map<GraphNode, string>();
-  #nextId = 0;
-  #operations = 0;
-  #workLeft = FREE_WORK;
+  readonly #allowance = new Allowance();
+  readonly #nodes = new NodeTable(this.#allowance);
+  readonly #labels = new Labels();
 
   /** An encrypted input. */
   input(name: string, size: Size): GraphNode {
-    this.#workLeft += WORK_PER_INPUT_ENTRY * size.rows * size.cols;
-    return this.#node({ op: "input", name }, [], size, name);
+    const node = this.#nodes.operation({ op: "input", name }, [], size, name);
+    this.#allowance.addInput(size, "encrypted");
+    this.#labels.name(node, name);
+    return node;
   }
 
-  /** A plaintext input. With `isBound`, the matrix only bounds the size of each entry. */
+  /** A plaintext input. With `isBound`, the matrix only bounds the size of each entry, so none is negative. */
   plaintext(matrix: Matrix, isBound = false): GraphNode {
-    this.#workLeft += WORK_PER_INPUT_ENTRY * matrix.data.length;
-    return this.#constant(`input ${this.#nextId}`, matrix, isBound);
+    this.#allowance.addInput(matrix, "plain");
+    return this.#nodes.plaintext(matrix, isBound);
   }
 
   number(value: number): GraphNode {
@@ -68,36 +50,41 @@ export class GraphBuilder {
 
   filled({ rows, cols }: Size, value: number): GraphNode {
     const makeMatrix = (): Matrix => ({ rows, cols, data: new Float64Array(rows * cols).fill(value) });
-    return this.#fold(`${value}`, [], { rows, cols }, makeMatrix);
+    return this.#nodes.fold(`${value}`, [], { rows, cols }, makeMatrix);
+  }
+
+  identity(size: Size): GraphNode {
+    return this.#nodes.fold("identity", [], size, () => identityMatrix(size));
   }
 
   /** Gives a node the text that messages and plans call it by, unless it has one. */
   label(node: GraphNode, text: string): void {
-    const line = text.replace(/#.*/g, "").replace(/\s+/g, " ");
-    if (this.#labels.has(node)) return;
-    this.#labels.set(node, line.length <= LONGEST_LABEL ? line : `${line.slice(0, 28)} ... ${line.slice(-27)}`);
+    this.#labels.write(node, text);
   }
 
   /** Gives an input the name that messages call it by, such as its file's. */
   rename(node: GraphNode, name: string): void {
-    this.#labels.set(node, name);
+    this.#labels.name(node, name);
   }
 
   hasLabel(node: GraphNode): boolean {
     return this.#labels.has(node);
   }
 
-  /** A node's label, or for one that the expression does not spell out, a text made from its operands' labels. */
   labelOf(node: GraphNode): string {
-    if (!this.#labels.has(node)) this.label(node, this.#spellOut(node));
-    return this.#labels.get(node) as string;
+    return this.#labels.of(node);
+  }
+
+  /** The result of work that builds another form of what is built already, so that its operations do not count again. */
+  rearrange(work: () => GraphNode): GraphNode {
+    return this.#allowance.withoutCounting(work);
   }
 
   scale(node: GraphNode, by: number): GraphNode {
     if (isConstant(node)) return this.#foldEntries("*", node, this.number(by), (x, y) => x * y);
     const { factor: own, base } = splitFactor(node);
     const factor = multiplyFactors(own, by);
-    return factor === 1 ? base : this.#node({ op: "scale", factor }, [base], node, `${factor}`);
+    return factor === 1 ? base : this.#nodes.operation({ op: "scale", factor }, [base], node, `${factor}`);
   }
 
   sum(a: GraphNode, b: GraphNode): GraphNode {
@@ -112,7 +99,7 @@ export class GraphBuilder {
   difference(a: GraphNode, b: GraphNode): GraphNode {
     this.#broadcastSize(a, b, "a difference");
     const negated = this.scale(b, -1);
-    this.label(negated, this.labelOf(b));
+    this.#labels.borrow(negated, b);
     return this.sum(a, negated);
   }
 
@@ -124,29 +111,19 @@ export class GraphBuilder {
     if (number !== undefined) return this.scale(a, number);
     const left = splitFactor(a);
     const right = splitFactor(b);
-    return this.scale(
-      this.#commutative("entryProduct", left.base, right.base, size),
-      multiplyFactors(left.factor, right.factor),
-    );
+    const product = this.#commutative("entryProduct", left.base, right.base, size);
+    return this.scale(product, multiplyFactors(left.factor, right.factor));
   }
 
   /** One over each entry, of a plaintext that is known. */
   reciprocal(node: GraphNode): GraphNode {
-    const name = this.labelOf(node);
-    if (!isConstant(node))
-      throw new FameError(
-        "invalid-input",
-        `This divides by ${name}, which is encrypted. Divide by a number or a plaintext.`,
-      );
-    if (node.isBound)
-      throw new FameError(
-        "invalid-input",
-        `This divides by ${name}, whose size alone cannot bound the result. Give its values.`,
-      );
-    if (node.matrix.data.includes(0))
-      throw new FameError("invalid-input", `This divides by ${name}, which holds a zero.`);
-    const reciprocal = this.#foldEntries("/", this.number(1) as Constant, node, (x, y) => x / y);
-    this.label(reciprocal, name);
+    const refusal = (reason: string): FameError =>
+      new FameError("invalid-input", `This divides by ${this.labelOf(node)}, ${reason}`);
+    if (!isConstant(node)) throw refusal("which is encrypted. Divide by a number or a plaintext.");
+    if (node.isBound) throw refusal("whose size alone cannot bound the result. Give its values.");
+    if (node.matrix.data.includes(0)) throw refusal("which holds a zero.");
+    const reciprocal = this.#foldEntries("/", this.number(1), node, (x, y) => x / y);
+    this.#labels.borrow(reciprocal, node);
     return reciprocal;
   }
 
@@ -157,28 +134,28 @@ export class GraphBuilder {
     }
     const size = { rows: a.rows, cols: b.cols };
     if (isConstant(a) && isConstant(b)) {
-      this.#spend(a.rows * a.cols * b.cols);
-      return this.#fold("@", [a, b], size, multiplyMatrices);
+      return this.#nodes.fold("@", [a, b], size, ([x, y]) => {
+        this.#allowance.spendMultiplications(a.rows * a.cols * b.cols);
+        return multiplyMatrices(x, y);
+      });
     }
     const left = splitFactor(a);
     const right = splitFactor(b);
-    return this.scale(
-      this.#node({ op: "product" }, [left.base, right.base], size),
-      multiplyFactors(left.factor, right.factor),
-    );
+    const product = this.#nodes.operation({ op: "product" }, [left.base, right.base], size);
+    return this.scale(product, multiplyFactors(left.factor, right.factor));
   }
 
   transpose(node: GraphNode): GraphNode {
     const size = { rows: node.cols, cols: node.rows };
-    if (isConstant(node)) return this.#fold("T", [node], size, transposeMatrix);
+    if (isConstant(node)) return this.#nodes.fold("T", [node], size, ([matrix]) => transposeMatrix(matrix));
     const { factor, base } = splitFactor(node);
     if (base.op === "transpose") return this.scale(base.operands[0], factor);
-    return this.scale(this.#node({ op: "transpose" }, [base], size), factor);
+    return this.scale(this.#nodes.operation({ op: "transpose" }, [base], size), factor);
   }
 
   /** The matrix of a size whose entry (i, j) is the node's at the row-major index that `indexAt` gives. */
   select(node: GraphNode, size: Size, indexAt: (i: number, j: number) => number): GraphNode {
-    this.#checkNewMatrix(size);
+    this.#allowance.spendEntries(size);
     const { factor, base } = splitFactor(node);
     const selected = this.selectFrom({ operands: [base], selection: selectionOf(size, indexAt) }, size);
     return factor === 1 ? selected : this.scale(selected, factor);
@@ -193,58 +170,31 @@ export class GraphBuilder {
       throw this.#shapeMismatch(parts[0], odd, rule);
     }
     const size = { rows: parts[0].rows, cols: parts[0].cols, [along]: sumOf(parts.map((part) => part[along])) };
-    this.#checkNewMatrix(size);
+    this.#allowance.spendEntries(size);
     return this.selectFrom({ operands: parts, selection: stackSelection(parts, along, size) }, size);
   }
 
   /** A selection from any nodes: what it takes from encrypted ones, plus what it takes from constants. */
   selectFrom(given: SelectionFrom, size: Size): GraphNode {
-    const constants = given.operands.filter(isConstant);
-    const { operandOf, indexOf } = given.selection;
-    const foldConstants = (): GraphNode =>
-      this.#fold(
-        `${given.operands.map(({ id }) => id)} ${digestOf(operandOf, indexOf)}`,
-        constants,
-        size,
-        (...matrices) => {
-          const present = given.operands.map((operand) =>
-            isConstant(operand) ? matrices[constants.indexOf(operand)] : undefined,
-          );
-          return selectEntries(present, size, given.selection);
-        },
-      );
+    if (given.operands.every(isConstant)) return this.#selectConstants(given, size);
     const flat = flattenSelection(given);
-    if (flat.operands.length === 0) return foldConstants();
+    if (flat.operands.length === 0) return this.#selectConstants(given, size);
     if (isWholeOperand(flat, size)) return flat.operands[0];
-    const { selection } = flat;
-    this.#countOperations(flat.operands.length - 1);
-    const encrypted = this.#node(
-      { op: "select", selection },
-      flat.operands,
-      size,
-      digestOf(selection.operandOf, selection.indexOf),
-    );
-    return constants.length === 0 ? encrypted : this.sum(encrypted, foldConstants());
+    const { operands, selection } = flat;
+    const digest = digestOf(selection.operandOf, selection.indexOf);
+    const encrypted = this.#nodes.operation({ op: "select", selection }, operands, size, digest);
+    return given.operands.some(isConstant) ? this.sum(encrypted, this.#selectConstants(given, size)) : encrypted;
   }
 
-  #spellOut(node: GraphNode): string {
-    const [a, b] = node.operands
-      .map((operand) => this.labelOf(operand))
-      .map((text) => (/ [-+*/@] /.test(text) ? `(${text})` : text));
-    switch (node.op) {
-      case "input":
-        return node.name;
-      case "constant":
-        return `${numberIn(node) ?? `constant(${sizeText(node)})`}`;
-      case "scale":
-        return `${node.factor} * ${a}`;
-      case "transpose":
-        return `${a}.T`;
-      case "select":
-        return `${a}[...]`;
-      default:
-        return `${a} ${{ sum: "+", entryProduct: "*", product: "@" }[node.op]} ${b}`;
-    }
+  /** What a selection takes from constants, with zeros in its other places. */
+  #selectConstants({ operands, selection }: SelectionFrom, size: Size): GraphNode {
+    const constants = operands.filter(isConstant);
+    const details = `select ${operands.map(({ id }) => id)} ${digestOf(selection.operandOf, selection.indexOf)}`;
+    return this.#nodes.fold(details, constants, size, (matrices) => {
+      const matrixOf = new Map<GraphNode, Matrix>(constants.map((constant, i) => [constant, matrices[i]]));
+      const present = operands.map((operand) => matrixOf.get(operand));
+      return selectEntries(present, size, selection);
+    });
   }
 
   #shapeMismatch(a: GraphNode, b: GraphNode, rule: string): FameError {
@@ -261,72 +211,15 @@ export class GraphBuilder {
     throw this.#shapeMismatch(a, b, rule);
   }
 
-  #spend(work: number): void {
-    this.#workLeft -= work;
-    if (this.#workLeft >= 0) return;
-    throw new FameError(
-      "too-large",
-      "The expression asks for too much work on plaintexts. Compute its plaintext parts first, and pass them by name.",
-    );
-  }
-
-  #countOperations(count: number): void {
-    this.#operations += count;
-    if (this.#operations <= MAX_OPERATIONS) return;
-    throw new FameError(
-      "too-large",
-      `The expression has more than ${MAX_OPERATIONS} operations on encrypted matrices. Compute it in parts.`,
-    );
-  }
-
-  #checkNewMatrix(size: Size): void {
-    checkSize(size, "The result");
-    this.#spend(WORK_PER_WRITE * size.rows * size.cols);
-  }
-
-  /** The node of an operation. `details` must tell it from any other of its kind on the same operands. */
-  #node(operation: GraphOperation, operands: readonly GraphNode[], { rows, cols }: Size, details = ""): GraphNode {
-    const key = [operation.op, operands.map(({ id }) => id), rows, cols, details].join(" ");
-    const known = this.#nodes.get(key);
-    if (known) return known;
-    checkSize({ rows, cols }, "The result");
-    if (operands.length > 0) this.#countOperations(1);
-    const node = { ...operation, id: this.#nextId, operands, rows, cols };
-    this.#nextId++;
-    this.#nodes.set(key, node);
-    return node;
-  }
-
   /** The operands are put in one order, with a constant last, so that a + b and b + a are one node. */
   #commutative(op: "sum" | "entryProduct", a: GraphNode, b: GraphNode, size: Size): GraphNode {
     const isInOrder = isConstant(b) || (!isConstant(a) && a.id <= b.id);
-    return this.#node({ op }, isInOrder ? [a, b] : [b, a], size);
+    return this.#nodes.operation({ op }, isInOrder ? [a, b] : [b, a], size);
   }
 
-  #constant(details: string, matrix: Matrix, isBound: boolean): GraphNode {
-    const { rows, cols, data } = matrix;
-    return this.#node({ op: "constant", matrix: { rows, cols, data }, isBound }, [], matrix, details);
-  }
-
-  /** The constant that an operation on constants gives. If one is only a bound, the same work on sizes gives a bound. */
-  #fold(
-    operation: string,
-    operands: readonly Constant[],
-    size: Size,
-    compute: (...matrices: Matrix[]) => Matrix,
-  ): GraphNode {
-    this.#checkNewMatrix(size);
-    const isBound = operands.some((operand) => operand.isBound);
-    const matrix = compute(
-      ...operands.map((operand) => (isBound ? mapEntries(operand.matrix, Math.abs) : operand.matrix)),
-    );
-    if (!matrix.data.every(Number.isFinite))
-      throw new FameError("too-large", "This gives plaintext entries that are too large for float64.");
-    return this.#constant(`${operation} ${operands.map(({ id }) => id)}`, matrix, isBound);
-  }
-
-  #foldEntries(operation: string, a: Constant, b: GraphNode, combine: (x: number, y: number) => number): GraphNode {
+  /** An entry-wise operation on two constants. */
+  #foldEntries(operation: string, a: GraphNode, b: GraphNode, combine: (x: number, y: number) => number): GraphNode {
     const size = { rows: Math.max(a.rows, b.rows), cols: Math.max(a.cols, b.cols) };
-    return this.#fold(operation, [a, b as Constant], size, (x, y) => combineEntries(x, y, size, combine));
+    return this.#nodes.fold(operation, [a, b] as Constant[], size, ([x, y]) => combineEntries(x, y, size, combine));
   }
 }

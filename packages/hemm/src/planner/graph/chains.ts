@@ -107,11 +107,7 @@ function depthOf(node: GraphNode, costs: ProductCosts, known: Map<GraphNode, num
   return depth;
 }
 
-/**
- * The same computation, with each chain of products in the order that takes the fewest levels, and then the least work.
- * A product that is used more than once stays as it is, so that it is still computed once.
- */
-export function orderChains(graph: GraphBuilder, root: GraphNode, costs: ProductCosts): GraphNode {
+function reorder(graph: GraphBuilder, root: GraphNode, costs: ProductCosts): GraphNode {
   const uses = useCounts(root);
   const nodes = nodesOf(root);
   // For each product, the chain that it ends. One that a longer chain takes in is dropped from here.
@@ -148,4 +144,12 @@ export function orderChains(graph: GraphBuilder, root: GraphNode, costs: Product
     replacements.set(node, replacement);
   }
   return replacements.get(root) as GraphNode;
+}
+
+/**
+ * The same computation, with each chain of products in the order that takes the fewest levels, and then the least work.
+ * A product that is used more than once stays as it is, so that it is still computed once.
+ */
+export function orderChains(graph: GraphBuilder, root: GraphNode, costs: ProductCosts): GraphNode {
+  return graph.rearrange(() => reorder(graph, root, costs));
 }

@@ -7,6 +7,12 @@ export function mapEntries(matrix: Matrix, map: (entry: number) => number): Matr
   return { rows: matrix.rows, cols: matrix.cols, data: matrix.data.map(map) };
 }
 
+export function identityMatrix({ rows, cols }: Size): Matrix {
+  const data = new Float64Array(rows * cols);
+  for (let i = 0; i < Math.min(rows, cols); i++) data[i * cols + i] = 1;
+  return { rows, cols, data };
+}
+
 /** A matrix with its single row, column or entry repeated to a size. */
 export function repeatTo(matrix: Matrix, { rows, cols }: Size): Matrix {
   if (matrix.rows === rows && matrix.cols === cols) return matrix;

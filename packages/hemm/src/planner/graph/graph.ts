@@ -32,6 +32,15 @@ export type GraphNode = GraphOperation & Size & { readonly id: number; readonly 
 
 export type NodeOf<Op extends GraphOperation["op"]> = Extract<GraphNode, { op: Op }>;
 
+export type Constant = NodeOf<"constant">;
+
+export const isConstant = (node: GraphNode): node is Constant => node.op === "constant";
+
+/** The number that a known 1x1 constant holds. */
+export function numberIn(node: GraphNode): number | undefined {
+  return isConstant(node) && !node.isBound && node.matrix.data.length === 1 ? node.matrix.data[0] : undefined;
+}
+
 /** Each node that the root depends on, once, after its operands. */
 export function nodesOf(root: GraphNode): GraphNode[] {
   const reached = new Set([root]);

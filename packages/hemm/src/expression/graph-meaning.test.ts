@@ -1,0 +1,135 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { toMatrix } from "../matrix-input.ts";
+import { GraphBuilder } from "../planner/graph/builder.ts";
+import { orderChains } from "../planner/graph/chains.ts";
+import { NO_ENTRY, nodesOf } from "../planner/graph/graph.ts";
+import { at, flipped, largestError, matrix, product, random } from "../testing/matrices.ts";
+import { buildGraph } from "./evaluate.ts";
+
+const fixture = JSON.parse(readFileSync(new URL("fixtures/numpy.json", import.meta.url), "utf8"));
+const INPUTS = Object.fromEntries(Object.entries(fixture.inputs).map(([name, rows]) => [name, toMatrix(rows)]));
+const NAMES = Object.keys(INPUTS);
+const VALID = fixture.cases.filter(({ value }) => value);
+const COSTS = { depthOfInput: () => 0, productDepth: 2, cost: ([m, l, n]) => m * l * n };
+
+/** Expressions whose nodes differ in one detail only, or in which the builder has something to merge or reorder. */
+const LOOK_ALIKES = [
+  "A @ B - B @ A + A * B - A / 2 + A * 2",
+  "A[0] + A[1] + A[:, 0].T + A[[0]] + A.T[0]",
+  "hstack([A, B]) - 2 * hstack([B, A]) + vstack([A, B]).reshape(3, 6)",
+  "vstack([r, ones(3), A])[::-1] + vstack([ones(3), r, A]) + vstack([r, 2 * ones(3), -A])",
+  "vstack([(2 * A).T, diag(r), B[::-1]])[1::3] @ hstack([c, 3 * c, W])",
+  "diag(r)[0, 1] + eye(3) + ones((3, 3)) + diag(c) - diag(r)[::-1]",
+  "D = A @ B; (2 * D @ C @ -c) @ (r @ D @ W / 3) + (X @ A @ B @ c)[1:]",
+  "(A @ B @ C @ c)[::-1] @ hstack([r @ A @ B, u]) @ X @ A @ W",
+];
+
+const repeated = (a, i, j) => at(a, a.rows === 1 ? 0 : i, a.cols === 1 ? 0 : j);
+const largest = ({ data }) => Math.max(1, ...data.map(Math.abs));
+
+/** A graph's value in float64, by loops that share nothing with the builder. */
+function valueOfGraph(root) {
+  const values = new Map();
+  for (const node of nodesOf(root)) {
+    const operands = node.operands.map((operand) => values.get(operand));
+    const [a, b] = operands;
+    const entries = (entry) => matrix(node.rows, node.cols, entry);
+    const selected = (place) => {
+      const index = node.selection.indexOf[place];
+      return index === NO_ENTRY ? 0 : operands[node.selection.operandOf[place]].data[index];
+    };
+    const operations = {
+      input: () => INPUTS[node.name],
+      constant: () => node.matrix,
+      scale: () => entries((i, j) => node.factor * at(a, i, j)),
+      sum: () => entries((i, j) => repeated(a, i, j) + repeated(b, i, j)),
+      entryProduct: () => entries((i, j) => repeated(a, i, j) * repeated(b, i, j)),
+      product: () => product(a, b),
+      transpose: () => flipped(a),
+      select: () => entries((i, j) => selected(i * node.cols + j)),
+    };
+    values.set(node, operations[node.op]());
+  }
+  return values.get(root);
+}
+
+/** The graph of an expression, with the input that `nodeOf` makes for each name. It is undefined if a divisor is hidden. */
+function build(expression, nodeOf) {
+  const graph = new GraphBuilder();
+  const inputs = new Map(NAMES.map((name, i) => [name, nodeOf(graph, name, i)]));
+  try {
+    return { graph, root: buildGraph(expression, graph, inputs) };
+  } catch (error) {
+    if (/which is encrypted|size alone/.test(error.message)) return undefined;
+    throw error;
+  }
+}
+
+const plainMeaning = (expression, values) =>
+  build(expression, (graph, name) => graph.plaintext(values[name])).root.matrix;
+const allEncrypted = (expression) => build(expression, (graph, name) => graph.input(name, INPUTS[name]));
+
+/** Each expression with some subsets of the inputs, as bit masks. The look-alikes get many more. */
+const TRIALS = [
+  ...VALID.flatMap(({ expression }, i) => [255, (37 * i) % 256].map((mask) => ({ expression, mask }))),
+  ...LOOK_ALIKES.flatMap((expression) => Array.from({ length: 52 }, (_, i) => ({ expression, mask: 5 * i }))),
+];
+
+test("a graph with encrypted inputs has the plaintext meaning, before and after its chains are ordered", () => {
+  let [checked, reordered] = [0, 0];
+  for (const { expression, mask } of TRIALS) {
+    const built = build(expression, (graph, name, i) =>
+      (mask >> i) & 1 ? graph.input(name, INPUTS[name]) : graph.plaintext(INPUTS[name]),
+    );
+    if (!built) continue;
+    const exact = plainMeaning(expression, INPUTS);
+    const ordered = orderChains(built.graph, built.root, COSTS);
+    for (const root of [built.root, ordered])
+      expect(largestError(valueOfGraph(root), exact), expression).toBeLessThan(1e-11 * largest(exact));
+    checked++;
+    if (ordered !== built.root) reordered++;
+  }
+  expect(checked).toBeGreaterThan(1000);
+  expect(reordered).toBeGreaterThan(100);
+});
+
+test("a constant made from bounds bounds what any plaintexts within them give", () => {
+  let checked = 0;
+  for (const [seed, { expression, mask }] of TRIALS.entries()) {
+    const boundOf = (name) => ({ ...INPUTS[name], data: INPUTS[name].data.map(Math.abs) });
+    const isBound = (i) => ((mask >> i) & 1) === 1;
+    const built = build(expression, (graph, name, i) =>
+      graph.plaintext(isBound(i) ? boundOf(name) : INPUTS[name], isBound(i)),
+    );
+    if (!built) continue;
+    // The extremes are mostly at the corners, so half of the entries are put there.
+    const within = (name, i) => {
+      const shares = random(1, 12, seed + i, 2).data.map((x) => Math.max(-1, Math.min(1, x)));
+      return { ...INPUTS[name], data: INPUTS[name].data.map((x, place) => (isBound(i) ? x * shares[place] : x)) };
+    };
+    const real = plainMeaning(expression, Object.fromEntries(NAMES.map((name, i) => [name, within(name, i)])));
+    const { root } = built;
+    const holds = (x, i) =>
+      root.isBound ? Math.abs(x) <= root.matrix.data[i] * (1 + 1e-12) : x === root.matrix.data[i];
+    expect(real.data.every(holds), expression).toBe(true);
+    if (root.isBound) checked++;
+  }
+  expect(checked).toBeGreaterThan(800);
+});
+
+test("repeated terms are one node, and factors merge", () => {
+  const { root } = allEncrypted("(2 * A) @ (B + C) + A.T.T @ (C + B)[:] / 2");
+  expect(nodesOf(root).map(({ op }) => op)).toEqual(["input", "input", "input", "sum", "product", "scale"]);
+  expect(root.factor).toBe(2.5);
+});
+
+test.for([
+  ["A[:] * 1", "A"],
+  ["D = A - B; -B", "-B"],
+  ["(A + # first\n  B).T", "(A + B).T"],
+  ["A @ B @ C @ c", "A @ B @ C @ c"],
+])("the result of %j is called %s", ([expression, label]) => {
+  const { graph, root } = allEncrypted(expression);
+  expect(graph.labelOf(orderChains(graph, root, COSTS))).toBe(label);
+});
