@@ -4,7 +4,7 @@ import { TEST_BENCH } from "./src/tools/testbench.ts";
 
 export default defineConfig({
   ...library,
-  entry: ["src/index.ts", "src/dsl/index.ts"],
+  entry: ["src/index.ts", "src/internal.ts", "src/dsl/index.ts"],
   platform: "node",
   clean: true,
   esbuildPlugins: [

@@ -1,4 +1,4 @@
-import type { Ciphertext } from "@fame/ckks";
+import type { Ciphertext, Parameters } from "@fame/ckks";
 import { type EncryptedMatrix, type EvalKey, multiply, type Operand } from "@fame/hemm";
 import { type Delegation, type Executor, Progress } from "@fame/hemm/internal";
 import { FameError, Store, totalMemory } from "@fame/math/internal";
@@ -8,7 +8,7 @@ import { realOperands } from "./compiler/operands.ts";
 import { type Estimate, estimateExecutable, type MachineOptions } from "./estimate.ts";
 import type { Cost } from "./model/cycles.ts";
 import { checkOptions, formatValue, refuse } from "./spec/checks.ts";
-import { configure, configureMemory } from "./spec/configuration.ts";
+import { configure, configureMemory, type Hardware } from "./spec/configuration.ts";
 import { buildSystem, runSystem } from "./tools/system.ts";
 import type { BuildOptions } from "./tools/verilator.ts";
 
@@ -61,6 +61,20 @@ function checkMemoryFits(bytes: number): void {
   );
 }
 
+/** The accelerator that the options describe, if it can compute with these parameters. */
+function configureFor(parameters: Parameters, options: MachineOptions): Hardware {
+  const hardware = configure(options.hardware, parameters.logN);
+  checkRingFits(parameters.ring, hardware);
+  return hardware;
+}
+
+/** Refuses options that `simulate` would refuse for keys with these parameters. It needs no key and builds nothing. */
+export function checkSimulation(parameters: Parameters, options: SimulationOptions): void {
+  checkSimulationOptions(options);
+  configureMemory(options.memory);
+  configureFor(parameters, options);
+}
+
 /** An executor that runs programs on the emitted Verilog in Verilator, in place of the CPU, and adds each to `runs`. */
 export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Executor {
   checkSimulationOptions(options);
@@ -68,8 +82,7 @@ export function verilatorExecutor(options: SimulationOptions, runs: Run[]): Exec
   const memory = configureMemory(options.memory);
   return async (program, context, inputs, keys) => {
     const { parameters } = context;
-    const hardware = configure(options.hardware, parameters.logN);
-    checkRingFits(parameters.ring, hardware);
+    const hardware = configureFor(parameters, options);
     onProgress?.(0, "building");
     const simulator = await buildSystem(hardware, options);
     const operands = realOperands(inputs, keys, new Progress({ signal }, 1));

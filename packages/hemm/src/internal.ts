@@ -1,7 +1,7 @@
 /** For the layers above, in Node: encodings and programs as data, products in blocks, and files. It may change in any release. */
 export { dedicateMemory, refuseTextCopy } from "@fame/ckks/internal";
 export { planExpression } from "./api/compute.ts";
-export { CutProduct, defaultBlocks, multiplyBlock, type Panel } from "./api/cut-product.ts";
+export { CutProduct, checkCanBeCut, defaultBlocks, multiplyBlock, type Panel } from "./api/cut-product.ts";
 export { chooseProfile } from "./api/key-options.ts";
 export type { NamedOperand } from "./api/operands.ts";
 export { type BinaryOperationName, planBinary, planTransposeOf } from "./api/operations.ts";
@@ -10,7 +10,7 @@ export { deserializeWithHooks, type ReadHooks } from "./api/serialization.ts";
 export { ALGORITHMS, encodingFor } from "./encodings/index.ts";
 export { pack, unpackInto } from "./encodings/layout.ts";
 export { generalLayout, generalProduct } from "./encodings/paper/general.ts";
-export { checkSameKeygen, provenanceOf } from "./encrypted/items.ts";
+export { checkSameKeygen, profileOf, provenanceOf } from "./encrypted/items.ts";
 export { isName, tokenize } from "./expression/tokens.ts";
 export { writeAtomically } from "./files/atomic.ts";
 export { productLevel, type TransformMethod, toCkksLevel } from "./keys/profile.ts";

@@ -4,7 +4,7 @@ import { defineBinaryOperation } from "../operations/binary.ts";
 
 export function defineCommand(command: Command): void {
   command.description(
-    "Add two matrices of one shape, or add a single row, such as a bias, to every row of the other. " +
+    "Add two matrices. A 1x1, a column or a row, such as a bias, is repeated to match the other, as in NumPy. " +
       "This takes no level, unless their scales must first be aligned.",
   );
   defineBinaryOperation(command, { progressLabel: "Adding", name: "add", key: "optional" });

@@ -6,6 +6,7 @@ import {
   matrixChunks,
   OUTPUT_FORMATS,
   type OutputFormat,
+  roundEach,
   rounder,
   roundingUnit,
 } from "@fame/hemm/internal/matrix-files";
@@ -24,20 +25,46 @@ interface Options {
   readonly key: string;
   readonly out?: string;
   readonly format?: OutputFormat;
+  readonly integers?: boolean;
 }
 
-/** The matrix as a list of rows, without the digits below its error bound. */
-function roundedRows({ rows, cols, data, errorBound }: DecryptedMatrix): number[][] {
-  const round = rounder(errorBound);
-  return Array.from({ length: rows }, (_, row) => {
-    const entries = data.subarray(row * cols, (row + 1) * cols);
-    return Array.from(entries, round);
-  });
+function toRows(entries: Float64Array, cols: number): number[][] {
+  const rows = entries.length / cols;
+  return Array.from({ length: rows }, (_, row) => [...entries.subarray(row * cols, (row + 1) * cols)]);
+}
+
+/** The entries without the digits below their error bounds. */
+function roundedEntries({ data, errorBound, errorBounds }: DecryptedMatrix): Float64Array {
+  return errorBounds ? roundEach(data, errorBounds) : data.map(rounder(errorBound));
+}
+
+/** The error bound of an entry once it is rounded. */
+function withRounding(errorBound: number): number {
+  return errorBound + roundingUnit(errorBound) / 2;
+}
+
+/** What was rounded to, and the bound on the error of what is written. */
+function accuracyText({ errorBound, errorBounds }: DecryptedMatrix, integers: boolean): string {
+  if (integers) return `exact whole numbers, from an error bound of ${boundText(errorBound)}`;
+  const smallest = errorBounds?.reduce((a, b) => Math.min(a, b)) ?? errorBound;
+  const largest = boundText(withRounding(errorBound));
+  if (smallest === errorBound) return `rounded to ${numberText(roundingUnit(errorBound))}, error bound ${largest}`;
+  return `each entry rounded by its own error bound, from ${boundText(withRounding(smallest))} to ${largest}`;
+}
+
+/** The report's fields on accuracy. Rounding to whole numbers takes the error away, so it adds nothing to a bound. */
+function accuracyFields({ cols, errorBound, errorBounds }: DecryptedMatrix, integers: boolean): object {
+  const written = (bound: number): number => (integers ? bound : withRounding(bound));
+  return {
+    errorBound: written(errorBound),
+    ...(errorBounds && { errorBounds: toRows(errorBounds.map(written), cols) }),
+    roundedTo: integers ? 1 : roundingUnit(errorBound),
+  };
 }
 
 async function decryptFile(run: Run<Options>): Promise<Outcome> {
   const [path] = run.args;
-  const { key: keyPath, out = "-" } = run.options;
+  const { key: keyPath, out = "-", integers = false } = run.options;
   const output = outputOfPath(out, run.options.format);
   const { format } = output;
   const goesInReport = run.json && isStandardOutput(out);
@@ -52,29 +79,27 @@ async function decryptFile(run: Run<Options>): Promise<Outcome> {
   checkSameKeygen(provenanceOf(encrypted, inputName(path)), provenanceOf(key, inputName(keyPath)));
   checkOutputShape(output, encrypted.cols);
   const onProgress = startProgress("Decrypting");
-  const matrix = await workOnFiles([path], () => decrypt(encrypted, key, { onProgress }));
+  const matrix = await workOnFiles([path], () => decrypt(encrypted, key, { integers, onProgress }));
 
-  const { rows, cols, errorBound } = matrix;
+  const { rows, cols, errorBound, errorBounds } = matrix;
   if (!goesInReport) {
-    const chunks = await matrixChunks(matrix, { ...output, errorBound });
+    const chunks = await matrixChunks(matrix, { ...output, errorBound, errorBounds });
     await writeOutput(out, chunks);
   }
   for (const warning of matrix.warnings) run.warn(warning);
 
-  const unit = roundingUnit(errorBound);
-  const writtenBound = errorBound + unit / 2;
-  const result = goesInReport ? { data: roundedRows(matrix) } : { out, format };
+  const result = goesInReport ? { data: toRows(roundedEntries(matrix), cols) } : { out, format };
   const opening = isStandardOutput(out) ? "Decrypted" : `Wrote ${out}:`;
   return {
-    fields: { rows, cols, errorBound: writtenBound, roundedTo: unit, ...result },
-    summary: `${opening} ${sizeText(matrix)}, rounded to ${numberText(unit)}, error bound ${boundText(writtenBound)}`,
+    fields: { rows, cols, ...(run.json && accuracyFields(matrix, integers)), ...result },
+    summary: `${opening} ${sizeText(matrix)}, ${accuracyText(matrix, integers)}`,
   };
 }
 
 export function defineCommand(command: Command): void {
   command
     .description(
-      "Decrypt a matrix. Only the digits above the error bound are written, and that bound goes to standard error.",
+      "Decrypt a matrix. Only the digits above each entry's error bound are written, and the bound goes to standard error.",
     )
     .argument("<matrix>", "a ciphertext; - is standard input")
     .requiredOption("-k, --key <file>", "secret.key")
@@ -82,6 +107,7 @@ export function defineCommand(command: Command): void {
       "-o, --out <file>",
       "where to write the matrix; a name that ends in .gz is compressed (default: standard output)",
     )
+    .option("--integers", "round to the exact whole numbers; refused unless the error bound is under 0.5")
     .addOption(
       new Option("--format <name>", "the format, if not that of -o's extension or else CSV").choices(OUTPUT_FORMATS),
     );
@@ -89,6 +115,7 @@ export function defineCommand(command: Command): void {
     command,
     "fame decrypt C.ct --key keys/secret.key",
     "fame decrypt C.ct --key keys/secret.key -o C.npy",
+    "fame decrypt counts.ct --key keys/secret.key --integers",
     "fame decrypt C.ct --key keys/secret.key --json | jq .data",
   );
   setAction(command, decryptFile);

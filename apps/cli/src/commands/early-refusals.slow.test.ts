@@ -26,6 +26,10 @@ beforeAll(async () => {
     box.encrypt("foreign", SQUARE, "other"),
   ]);
   await box.ok("multiply A.ct A.ct --key keys/eval.key -o spent.ct");
+  await box.ok("keygen --out shaped --algorithm hegmm --shape 2x2x2");
+  await box.ok("encrypt A.csv --side left --key shaped/public.key -o left.ct");
+  await box.ok("encrypt A.csv --side right --key shaped/public.key -o right.ct");
+  box.write("shaped.key", box.read("shaped/eval.key").subarray(0, HEAD_BYTES));
   box.write("head.key", box.read("keys/eval.key").subarray(0, HEAD_BYTES));
 });
 
@@ -46,9 +50,29 @@ describe("the planner's refusals come before the body of eval.key is read", () =
     test.concurrent.for(cases)("$operands", (refusal) => expectRefusal(command, refusal));
   });
 
+  test.concurrent.for([
+    { operands: "'A @ B' A=A.ct B=wide.ct", pattern: /A \(A\.ct\) is 2x2 and B \(wide\.ct\) is 1x3/ },
+    { operands: "'A @ A @ A @ A' A=A.ct", pattern: /fame keygen --for 'A @ A @ A @ A' A=2x2:4/ },
+    { operands: "'A @ A' A=foreign.ct", pattern: /Different keygens: A \(foreign\.ct\) .* and head\.key has/ },
+    { operands: "'A @ A' A=A.ct", pattern: /head\.key: .*truncated/ },
+  ])("compute $operands", async ({ operands, pattern }) => {
+    const { code, stderr } = await box.run(`compute ${operands} --key head.key -o never`);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(pattern)]);
+  });
+
+  test.concurrent.for([
+    { operands: "A.ct A.ct --dp 24", pattern: /dp must be a power of two/ },
+    { operands: "A.ct A.ct --memory-stall 2", pattern: /stall rate/ },
+    {
+      operands: "A.csv A.ct --plain-left --preset FAME-L",
+      pattern: /built for N = 2\^16, and the keys have N = 2\^13/,
+    },
+  ])("hw simulate $operands", (refusal) => expectRefusal("hw simulate", refusal));
+
   test.skipIf(lacks("redis-server"))("multiply --queue, which also stores nothing", async () => {
     const { flags, files } = await cluster(box);
     for (const refusal of PRODUCT) await expectRefusal(`multiply ${flags}`, refusal);
+    await box.refused(`multiply left.ct right.ct --key shaped.key -o never ${flags}`, /no blocks to share out/);
     expect(files(/./)).toEqual([]);
   });
 });

@@ -1,13 +1,14 @@
-import { type EncryptOptions, encrypt, inspect } from "@fame/hemm";
+import { type EncryptOptions, encrypt, FameError, inspect } from "@fame/hemm";
 import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
 import { type Command, Option } from "commander";
 import { checkFiles } from "../files/check-files.ts";
-import { readItem, readPlaintext, workOnFiles } from "../files/input.ts";
+import { addFileNames, readItem, readPlaintext } from "../files/input.ts";
 import { writeCiphertext } from "../files/output.ts";
 import { addExamples, addOutputFlag } from "../flags/common.ts";
 import { addReadFlags } from "../flags/read-flags.ts";
 import { parseBounds } from "../flags/values.ts";
 import { setAction } from "../run/action.ts";
+import { nameColumns } from "../terminal/column-names.ts";
 import { startProgress } from "../terminal/progress.ts";
 
 interface Options extends ReadOptions {
@@ -60,10 +61,14 @@ export function defineCommand(command: Command): void {
           `for it, add --as with its name: ${Object.keys(inputs).join(", ")}.`,
       );
     }
-    const matrix = await readPlaintext(path, run);
+    const { matrix, columnNames } = await readPlaintext(path, run);
     const onProgress = startProgress("Encrypting");
-    const result = await workOnFiles([path], () => encrypt(matrix, key, { as, bound, side, onProgress }));
-    for (const warning of result.warnings) run.warn(warning);
+    const encrypting = encrypt(matrix, key, { as, bound, side, onProgress });
+    const result = await encrypting.catch((error: unknown) => {
+      if (error instanceof FameError) error.message = nameColumns(error.message, columnNames);
+      throw addFileNames(error, [path]);
+    });
+    for (const warning of result.warnings) run.warn(nameColumns(warning, columnNames));
     return writeCiphertext(out, result);
   });
 }

@@ -1,11 +1,12 @@
 import { type Description, type ItemKind, inspect } from "@fame/hemm";
+import { profileOf } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import type { Command } from "commander";
 import { inputName, readItem } from "../files/input.ts";
 import { addExamples } from "../flags/common.ts";
 import { setAction } from "../run/action.ts";
-import { keyRows } from "../terminal/key-rows.ts";
-import { boundText, bytesText, formatTable, numberText, type Row, sizeText } from "../terminal/text.ts";
+import { parameterRows, purposeRowsOf } from "../terminal/key-rows.ts";
+import { boundText, bytesText, formatTable, listText, numberText, type Row, sizeText } from "../terminal/text.ts";
 
 const KIND_LABELS: Readonly<Record<ItemKind, string>> = {
   "secret-key": "secret key",
@@ -19,14 +20,21 @@ function roleRows(role: string | undefined): Row[] {
   return [["Laid out as", role === "result" ? "a result" : `a ${role} operand`]];
 }
 
-function matrixRows({ matrix }: Description): Row[] {
+function scaleRows(label: string, scales: readonly number[] | undefined): Row[] {
+  return scales ? [[label, `${listText(scales)}, which multiply the bound and the error bound`]] : [];
+}
+
+function matrixRows({ matrix }: Description, isForJob?: boolean): Row[] {
   if (!matrix) return [];
+  const levels = count(matrix.levelsLeft, "level");
   return [
     ["Shape", `${sizeText(matrix)}, in ${count(matrix.tiles, "tile")}`],
     ...roleRows(matrix.role),
     ["Bound", `${numberText(matrix.bound)} on each entry, ${boundText(matrix.normBound)} on the spectral norm`],
     ["Error bound", boundText(matrix.errorBound)],
-    ["Budget left", `${count(matrix.productsLeft, "product")} (${count(matrix.levelsLeft, "level")})`],
+    ...scaleRows("Row scales", matrix.rowScales),
+    ...scaleRows("Column scales", matrix.columnScales),
+    ["Budget left", isForJob ? levels : `${count(matrix.productsLeft, "product")} (${levels})`],
   ];
 }
 
@@ -46,8 +54,9 @@ export function defineCommand(command: Command): void {
         ["File", `${inputName(path)} (${bytesText(bytes)}, format ${formatVersion}, checksums correct)`],
         ["Kind", KIND_LABELS[kind]],
         ["Fingerprint", fingerprint],
-        ...matrixRows(description),
-        ...keyRows(description),
+        ...matrixRows(description, profileOf(item).isForJob),
+        ...purposeRowsOf(item),
+        ...parameterRows(description),
       ]),
     };
   });

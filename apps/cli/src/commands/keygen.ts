@@ -17,7 +17,7 @@ import {
 import { parseShape } from "../flags/values.ts";
 import { type Outcome, type Run, setAction } from "../run/action.ts";
 import { warnIfInsecure } from "../run/insecure.ts";
-import { keyRows } from "../terminal/key-rows.ts";
+import { parameterRows, purposeRowsOf } from "../terminal/key-rows.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { boundText, bytesText, formatTable, printableLines, type Row, sizeText } from "../terminal/text.ts";
 import { checkResources, keyBytes, SMALLER_JOB } from "./resources.ts";
@@ -61,7 +61,7 @@ async function makeJobKeys(run: Run<Options>, job: PlannedJob): Promise<Outcome>
   const lines = next.map((line) => `  ${printableLines(line)}\n`).join("");
   return {
     ...outcome,
-    fields: { ...outcome.fields, errorBound: job.plan.errorBound, sampleMargin: SAMPLE_MARGIN, next },
+    fields: { ...outcome.fields, errorBound: job.plan.errorBound, next },
     text: `${outcome.text}\nNext, with your own data files:\n${lines}`,
   };
 }
@@ -85,7 +85,13 @@ async function makeKeyFolder(run: Run<Options>, options: KeyOptions | JobOptions
   const { kind: _kind, bytes: _bytes, ...description } = inspect(keys.publicKey);
   return {
     fields: { out, ...description, files },
-    text: formatTable([...keyRows(description, rows), ["Fingerprint", description.fingerprint], ...fileRows]),
+    text: formatTable([
+      ...purposeRowsOf(keys.publicKey),
+      ...rows,
+      ...parameterRows(description),
+      ["Fingerprint", description.fingerprint],
+      ...fileRows,
+    ]),
     summary: `Wrote three keys in ${out}`,
   };
 }

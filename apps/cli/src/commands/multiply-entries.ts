@@ -4,7 +4,7 @@ import { defineBinaryOperation } from "../operations/binary.ts";
 
 export function defineCommand(command: Command): void {
   command.description(
-    "Multiply two matrices of one shape entry by entry. A single row is repeated to match the other. " +
+    "Multiply two matrices entry by entry. A 1x1, a row or a column is repeated to match the other, as in NumPy. " +
       "This takes one level.",
   );
   defineBinaryOperation(command, { progressLabel: "Multiplying entries", name: "multiplyEntries", key: "required" });

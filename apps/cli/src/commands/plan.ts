@@ -89,7 +89,9 @@ function showJobPlan({ plan: planned }: PlannedJob, folder = "."): Outcome {
     ["Peak memory", `${bytesText(planned.peakMemoryBytes)} (modelled)`],
     ["Time", `${boundText(planned.seconds)} s to compute, on one core with AVX-512 (modelled)`],
   ]);
-  return { fields: planned, text: `${stepTable(planned)}\n${costs}` };
+  // In every report, `seconds` is the time that the process took.
+  const { seconds: modelledSeconds, ...fields } = planned;
+  return { fields: { ...fields, modelledSeconds }, text: `${stepTable(planned)}\n${costs}` };
 }
 
 export function defineCommand(command: Command): void {

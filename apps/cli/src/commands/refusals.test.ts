@@ -98,7 +98,7 @@ test("a key pasted in place of its path is never quoted", async () => {
 test("encrypt and decrypt name the digits that a small column loses", async () => {
   write("people.csv", "age,income\n-10,-30000\n0,-10000\n10,40000\n");
   const encrypting = await ok("encrypt people.csv --key keys/public.key -o X.ct");
-  expect(encrypting.stderr).toMatch(/warning: The entries of column 1 are over/);
+  expect(encrypting.stderr).toMatch(/warning: The entries of column 1 \("age"\) are over/);
   await ok(`transpose X.ct ${KEY} -o Xt.ct`);
   await ok(`multiply Xt.ct X.ct ${KEY} -o gram.ct`);
   const { warnings } = JSON.parse((await ok("decrypt gram.ct --key keys/secret.key --json")).stdout);

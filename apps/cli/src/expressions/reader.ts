@@ -72,7 +72,8 @@ export class MatrixReader {
   async read(run: Run, { name, value: path }: Binding, cureForItem: string): Promise<Matrix> {
     const flags = [...this.#scopeOf(name)];
     const options: ReadOptions = Object.fromEntries(flags.map(([attribute, { value }]) => [attribute, value]));
-    return readPlaintext(path, { ...run, options }, cureForItem);
+    const { matrix } = await readPlaintext(path, { ...run, options }, cureForItem);
+    return matrix;
   }
 }
 

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
-import { type EvalKey, FameError, type ItemByKind, type ItemKind, type Matrix } from "@fame/hemm";
+import { type EvalKey, FameError, type ItemByKind, type ItemKind } from "@fame/hemm";
 import type { PlannedOperation, ReadHooks } from "@fame/hemm/internal";
-import type { ReadOptions } from "@fame/hemm/internal/matrix-files";
+import type { ReadOptions, ReadResult } from "@fame/hemm/internal/matrix-files";
 import { NOT_A_PLAINTEXT } from "@fame/hemm/internal/words";
 import { explainFileError, Refusal } from "../errors/refusal.ts";
 import type { Run } from "../run/action.ts";
@@ -83,15 +83,15 @@ export async function readItem<K extends ItemKind = ItemKind>(
  * Reads a plaintext matrix, and passes on the reader's notes. The parsers are loaded only when one is needed.
  * `itemAdvice` is a sentence for the refusal of a key or a ciphertext.
  */
-export async function readPlaintext(path: string, run: Run<ReadOptions>, itemAdvice?: string): Promise<Matrix> {
+export async function readPlaintext(path: string, run: Run<ReadOptions>, itemAdvice?: string): Promise<ReadResult> {
   const { readMatrix } = await import("./read-matrix.ts");
   if (path === "-" && process.stdin.isTTY) run.note("Reading the matrix from the terminal. End it with Ctrl-D.");
-  const { matrix, notes } = await readMatrix(path, run.options).catch((error: Error) => {
+  const result = await readMatrix(path, run.options).catch((error: Error) => {
     if (itemAdvice && error.message.endsWith(NOT_A_PLAINTEXT)) error.message += `. ${itemAdvice}`;
     throw error;
   });
-  for (const note of notes) run.note(note);
-  return matrix;
+  for (const note of result.notes) run.note(note);
+  return result;
 }
 
 /** Reads the evaluation key for a planned operation. A key that cannot serve it is refused at its header. */

@@ -1,5 +1,5 @@
 import { type EncryptedMatrix, inspect, serializeChunks } from "@fame/hemm";
-import { writeAtomically } from "@fame/hemm/internal";
+import { profileOf, writeAtomically } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import { explainFileError } from "../errors/refusal.ts";
 import type { Outcome } from "../run/action.ts";
@@ -29,9 +29,12 @@ export async function writeCiphertext(path: string, result: EncryptedMatrix): Pr
   const name = outputName(path);
   const chunks = trackProgress(serializeChunks(result), bytes, `Writing ${name}`);
   await writeOutput(path, chunks);
-  const budget = `${count(result.productsLeft, "product")} left`;
+  const hasScales = matrix?.rowScales || matrix?.columnScales;
+  const accuracy = `error bound ${hasScales ? "up to " : ""}${boundText(result.errorBound)}`;
+  // Keys for an expression give each matrix just the levels that it needs, so there is no budget to watch.
+  const budget = profileOf(result).isForJob ? "" : `, ${count(result.productsLeft, "product")} left`;
   return {
     fields: { out: path, bytes, fingerprint, ...matrix },
-    summary: `Wrote ${name}: ${sizeText(result)}, error bound ${boundText(result.errorBound)}, ${budget}`,
+    summary: `Wrote ${name}: ${sizeText(result)}, ${accuracy}${budget}`,
   };
 }

@@ -30,11 +30,11 @@ export interface BinaryOperation {
 
 const hasPlaintext = ({ plainLeft, plainRight }: Options): boolean => Boolean(plainLeft || plainRight);
 
-function readOperand(run: Run<Options>, side: "left" | "right", hooks?: ReadHooks): Promise<Operand> {
+async function readOperand(run: Run<Options>, side: "left" | "right", hooks?: ReadHooks): Promise<Operand> {
   const { args, options } = run;
   const path = side === "left" ? args[0] : args[1];
   const isPlaintext = side === "left" ? options.plainLeft : options.plainRight;
-  if (isPlaintext) return readPlaintext(path, run);
+  if (isPlaintext) return (await readPlaintext(path, run)).matrix;
   const plaintextAdvice = hasPlaintext(options)
     ? "Only one operand can be plaintext."
     : `To use it unencrypted, pass --plain-${side}.`;
@@ -57,6 +57,8 @@ async function computeResult(
     { name: inputName(rightPath), value: right },
   ];
   const planned = await workOnFiles(paths, () => planBinary(operation.name, operands));
+  const encrypted = (options.plainLeft ? right : left) as EncryptedMatrix;
+  await workOnFiles(paths, () => delegate?.check(encrypted));
   const key = options.key === undefined ? undefined : await readEvalKey(options.key, planned);
   if (delegate && key) return workOnFiles(paths, () => delegate.compute(left, right, key));
   const onProgress = startProgress(operation.progressLabel);
@@ -74,7 +76,9 @@ function checkReadFlags(command: Command, readFlags: readonly Option[]): void {
 /** Gives a command two operands, of which either may be plaintext, and the action that combines them. */
 export function defineBinaryOperation(command: Command, operation: BinaryOperation): void {
   const required = operation.key === "required";
-  const keyHelp = required ? "eval.key" : "eval.key, needed only to repeat an encrypted row or to finish a transpose";
+  const keyHelp = required
+    ? "eval.key"
+    : "eval.key, needed only to repeat an encrypted operand or to finish a transpose";
   command
     .argument("<left>", "a ciphertext; - is standard input")
     .argument("<right>", "a ciphertext; - is standard input")

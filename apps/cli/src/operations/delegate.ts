@@ -6,6 +6,8 @@ import type { Outcome } from "../run/action.ts";
 export interface Delegate {
   /** How its encrypted operands are to be read. */
   readonly readHooks?: ReadHooks;
+  /** Refuses what it cannot do with an operand like this one. It is called before the key is read. */
+  check(operand: EncryptedMatrix): void;
   /** The result, for operands and a key that the planner has accepted. */
   compute(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix>;
   /** Releases what it holds. It is called before the result is written, and after a failure too. */

@@ -1,5 +1,5 @@
 import { type EncryptedMatrix, type EvalKey, FameError, type Operand } from "@fame/hemm";
-import { blocksOf, CutProduct, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
+import { blocksOf, CutProduct, checkCanBeCut, MAX_SIDE, type Region, type Size } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
 import { Refusal } from "../errors/refusal.ts";
 import type { Delegate } from "../operations/delegate.ts";
@@ -73,6 +73,10 @@ export class Submitter implements Delegate {
     const address = parseAddress(run.options.queue);
     const store = new Store(run.options.store, run.warn);
     return new Submitter(run, store, await BlockQueue.open(address));
+  }
+
+  check(operand: EncryptedMatrix): void {
+    checkCanBeCut(operand);
   }
 
   async compute(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {

@@ -18,7 +18,7 @@ export function stepTable({ steps }: JobPlan): string {
   const body = steps.map((step) => [
     stepText(step.expression),
     sizeText(step),
-    boundText(step.bound),
+    Number.isInteger(step.bound) && step.bound < 1e6 ? String(step.bound) : boundText(step.bound),
     boundText(step.errorBound),
     String(step.level),
   ]);

@@ -1,7 +1,16 @@
-import type { InputSummary, KeySummary } from "@fame/hemm";
-import { ALGORITHMS } from "@fame/hemm/internal";
+import { type InputSummary, type Item, inspect, type KeySummary } from "@fame/hemm";
+import { ALGORITHMS, profileOf } from "@fame/hemm/internal";
 import { count } from "@fame/hemm/internal/words";
-import { listText, numberText, type Row, sizeText } from "./text.ts";
+import { boundText, listText, numberText, type Row, sizeText } from "./text.ts";
+
+const NORM_LABELS = {
+  row: "row",
+  column: "column",
+  spectral: "spectral",
+  frobenius: "Frobenius",
+  rowSum: "row sum",
+  columnSum: "column sum",
+} as const;
 
 /** A row for keys that serve one shape only. A plan has a shape even if its keys serve all, so the algorithm is asked. */
 function algorithmRows({ algorithm, shape, hlt }: KeySummary): Row[] {
@@ -10,32 +19,53 @@ function algorithmRows({ algorithm, shape, hlt }: KeySummary): Row[] {
   return [["Algorithm", `${algorithm}, for ${shape.join("x")} only${method}`]];
 }
 
-function limitsText({ bound, columnBounds, ...size }: InputSummary): string {
-  const limits = columnBounds ? `${listText(columnBounds)}, by column` : numberText(bound);
-  return `${sizeText(size)}, with entries up to ${limits}`;
+function limitsRow(name: string, { bound, columnBounds, ...size }: InputSummary): Row {
+  const limits = columnBounds ? `${listText(columnBounds)} by column` : numberText(bound);
+  return [`Limits of ${name}`, `${sizeText(size)}, with entries up to ${limits}`];
 }
 
-/** What keys were made for: an expression with limits on its inputs, or so many products. */
-function purposeRows({ expression, tolerance, inputs = {}, products, precision }: KeySummary): Row[] {
-  if (expression === undefined)
-    return [["Keys for", `${count(products, "product")} in a row, at ${precision} bits of precision`]];
+/** What keys were made for: so many products, or an expression. `norms` has a further row for each input, by name. */
+function purposeRows(keys: KeySummary, norms?: ReadonlyMap<string, Row>): Row[] {
+  const { expression, tolerance, inputs = {}, products, precision } = keys;
+  if (expression === undefined) {
+    return [
+      ...algorithmRows(keys),
+      ["Keys for", `${count(products, "product")} in a row, at ${precision} bits of precision`],
+    ];
+  }
   const lines = expression.trim().split(/\r?\n/);
   return [
     ...lines.map((line, index): Row => [index === 0 ? "Keys for" : "", line.replaceAll("\t", " ")]),
     tolerance === undefined ? ["Precision", `${precision} bits`] : ["Tolerance", numberText(tolerance)],
-    ...Object.entries(inputs).map(([name, input]): Row => [`Limits of ${name}`, limitsText(input)]),
+    ...Object.entries(inputs)
+      .flatMap(([name, input]) => [limitsRow(name, input), norms?.get(name)])
+      .filter((row) => row !== undefined),
   ];
 }
 
-/** What a set of keys is for, then any `details` of that, then its parameters and its security. */
-export function keyRows(keys: KeySummary, details: readonly Row[] = []): Row[] {
+/** As `purposeRows`, for a key or a ciphertext. A key also holds limits on its inputs' norms. */
+export function purposeRowsOf(item: Item): Row[] {
+  const { isForJob, job } = profileOf(item);
+  if (isForJob && item.kind === "ciphertext") return [["Keys for", "one expression, which the key files hold"]];
+  const norms = job?.inputs.map(({ name, magnitude, columnScales, norms }): [string, Row] => {
+    const unit = columnScales ? 1 : magnitude;
+    const names = Object.keys(NORM_LABELS) as (keyof typeof NORM_LABELS)[];
+    const limits = names.map((norm) => `${NORM_LABELS[norm]} ${boundText(norms[norm] * unit)}`).join(", ");
+    return [name, [`Norms of ${name}`, columnScales ? `${limits}, with each column over its limit` : limits]];
+  });
+  return purposeRows(inspect(item), new Map(norms));
+}
+
+export function parameterRows(keys: KeySummary): Row[] {
   const limit = `log PQ is ${keys.logPQ.toFixed(1)}, and the limit for 128 bits is ${keys.logPQLimit}`;
   const primes = `Q of ${keys.primes.join("+")} bits, P of ${keys.specialPrimes.join("+")} bits`;
   return [
-    ...algorithmRows(keys),
-    ...purposeRows(keys),
-    ...details,
     ["Parameters", `N = ${keys.ringDegree}, ${primes}, ${count(keys.digits, "digit")}`],
     ["Security", `${keys.secure ? "128-bit" : "NOT SECURE"} (${limit})`],
   ];
+}
+
+/** What a set of keys would be for, with its parameters and its security. */
+export function keyRows(keys: KeySummary): Row[] {
+  return [...purposeRows(keys), ...parameterRows(keys)];
 }

@@ -7,6 +7,10 @@ import { afterAll, expect } from "vitest";
 
 const BIN = fileURLToPath(new URL("../../bin/fame.js", import.meta.url));
 
+/** A command line is a list of words, or text in which single quotes keep blanks inside a word. */
+const wordsOf = (line) =>
+  Array.isArray(line) ? line : (line.match(/'[^']*'|[^ ]+/g) ?? []).map((word) => word.replace(/^'(.*)'$/s, "$1"));
+
 /**
  * A temporary folder in which the built command runs. Its options are `input`, `env`, `node` (Node's flags), `preload`
  * (a module's source, to inject a fault) and `shell` (a script in which "$@" is the command).
@@ -19,7 +23,7 @@ export function sandbox() {
   /** `stderr()` is what the command has said so far, and `ended` its result. */
   function start(line, { input = "", env = {}, node = [], preload, shell } = {}) {
     const imports = preload ? ["--import", `data:text/javascript,${encodeURIComponent(preload)}`] : [];
-    const words = [process.execPath, ...node, ...imports, BIN, ...line.split(" ").filter(Boolean)];
+    const words = [process.execPath, ...node, ...imports, BIN, ...wordsOf(line)];
     const [file, ...args] = shell ? ["bash", "-c", shell, "bash", ...words] : words;
     const child = spawn(file, args, { cwd: folder, env: { ...process.env, ...env } });
     const [out, err] = [[], []];
@@ -48,7 +52,7 @@ export function sandbox() {
     start,
     run,
     ok,
-    json: async (line, options) => JSON.parse((await ok(`${line} --json`, options)).stdout),
+    json: async (line, options) => JSON.parse((await ok([...wordsOf(line), "--json"], options)).stdout),
     /** Expects one line of error that matches, and no output. */
     async refused(line, pattern, { code = 1, ...options } = {}) {
       const result = await run(line, options);
@@ -83,3 +87,13 @@ export const SQUARE = [
   [1, 2],
   [3, 4],
 ];
+
+export const transposed = (a) => filled(a[0].length, a.length, (i, j) => a[j][i]);
+
+/** Expects each entry of decrypt's JSON report to be within its own bound of the exact one. */
+export function expectWithinBounds({ data, errorBound, errorBounds }, exact) {
+  expect(data.map((row) => row.length)).toEqual(exact.map((row) => row.length));
+  const shares = exact.flatMap((row, i) => row.map((x, j) => Math.abs(data[i][j] - x) / errorBounds[i][j]));
+  expect(Math.max(...shares)).toBeLessThanOrEqual(1);
+  expect(Math.max(...errorBounds.flat())).toBe(errorBound);
+}

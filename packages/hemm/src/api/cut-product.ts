@@ -46,6 +46,11 @@ function blocksFor(profile: Pick<KeyProfile, "algorithm" | "shape">): ProductBlo
   );
 }
 
+/** Refuses a matrix whose keys give no product that can be cut. It needs no key, so it can come before one is read. */
+export function checkCanBeCut(matrix: EncryptedMatrix): void {
+  blocksFor(unwrapMatrix(matrix).metadata.profile);
+}
+
 /** How products under default keys are cut, for a caller that has no key yet. */
 export function defaultBlocks(): ProductBlocks {
   return blocksFor({ algorithm: DEFAULT_ALGORITHM, shape: undefined });

@@ -22,7 +22,10 @@ export interface FormatOptions {
   readonly format?: OutputFormat;
   /** Whether to compress the file with gzip. */
   readonly gzip?: boolean;
-  /** Digits below this absolute error are dropped. By default it is the matrix's own `errorBound`, or else 0. */
+  /**
+   * Digits below this absolute error are dropped. By default each entry has its own from the matrix's
+   * `errorBounds`, or else the matrix's `errorBound`, or else 0.
+   */
   readonly errorBound?: number;
 }
 
@@ -42,8 +45,21 @@ export async function formatMatrix(matrix: MatrixLike, options: FormatOptions = 
   checkOptions(options, FORMAT_RULES);
   const plain = toMatrix(matrix);
   const { format = "csv", gzip, errorBound = (matrix as FormatOptions).errorBound ?? 0 } = options;
-  const chunks = [...(await matrixChunks(plain, { format, gzip, errorBound }))] as BlobPart[];
+  const errorBounds = options.errorBound === undefined ? errorBoundsOf(matrix, plain.data.length) : undefined;
+  const chunks = [...(await matrixChunks(plain, { format, gzip, errorBound, errorBounds }))] as BlobPart[];
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
+}
+
+/** The error bounds that a decrypted matrix has for its entries, if it has them. */
+function errorBoundsOf(matrix: MatrixLike, entries: number): ArrayLike<number> | undefined {
+  const { errorBounds } = matrix as { errorBounds?: Float64Array };
+  if (errorBounds === undefined) return undefined;
+  const { expected, holds } = FORMAT_RULES.errorBound;
+  if (errorBounds?.length === entries && Array.prototype.every.call(errorBounds, holds)) return errorBounds;
+  throw new FameError(
+    "invalid-input",
+    `The matrix's errorBounds must have ${expected} for each of its ${entries} entries. Or pass the option errorBound.`,
+  );
 }
 
 function bytesOf(content: unknown): Uint8Array {

@@ -12,5 +12,5 @@ export {
 } from "./common/options.ts";
 export { Source } from "./common/source.ts";
 export { parseAnyFile, parseInPart, type ReadResult } from "./parse.ts";
-export { rounder, roundingUnit } from "./round.ts";
+export { roundEach, rounder, roundingUnit } from "./round.ts";
 export { checkOutputShape, matrixChunks, type Output } from "./write.ts";

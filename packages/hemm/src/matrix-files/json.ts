@@ -54,6 +54,8 @@ export function matrixOfJson(source: Source, text: string, root: Json): Matrix {
   checkShape(source, grid.rows, Math.min(grid.width, 1));
 
   const columns = pickColumns(source, grid.width, grid.names) ?? unlabelledColumns(source, grid);
+  const { names } = grid;
+  source.columnNames = names && columns.map((column) => names[column]);
   let booleans = false;
   const matrix = gather(source, grid.rows, columns, (row, column) => {
     const cell = grid.cell(row, column);

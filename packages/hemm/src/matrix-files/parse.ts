@@ -18,6 +18,8 @@ export interface ReadResult {
   readonly matrix: Matrix;
   /** What was skipped or assumed, one printable line each, starting with the file's name. */
   readonly notes: string[];
+  /** What the file calls the matrix's columns, if it has a header. */
+  readonly columnNames?: readonly string[];
 }
 
 const GZIP_MAGIC = "\x1f\x8b";
@@ -57,7 +59,7 @@ export function parseInPart(source: Source, file: ByteRanges): ReadResult | unde
 
 function finish(source: Source, matrix: Matrix): ReadResult {
   source.checkLayoutFlags();
-  return { matrix, notes: source.notes };
+  return { matrix, notes: source.notes, columnNames: source.columnNames };
 }
 
 function isGzip(bytes: Uint8Array): boolean {

@@ -37,6 +37,18 @@ export function rounder(errorBound: number): (value: number) => number {
   };
 }
 
+/** Each value rounded by its own error bound. */
+export function roundEach(values: Float64Array, errorBounds: ArrayLike<number>): Float64Array {
+  // The bounds differ by powers of two, so there are few of them.
+  const rounders = new Map<number, (value: number) => number>();
+  return values.map((value, index) => {
+    const errorBound = errorBounds[index];
+    const round = rounders.get(errorBound) ?? rounder(errorBound);
+    rounders.set(errorBound, round);
+    return round(value);
+  });
+}
+
 /** The shortest text that reads back as `value`, with an exponent where zeros would be hard to count. */
 export function formatNumber(value: number): string {
   return Math.abs(value) >= 1e15 ? value.toExponential() : String(value);

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
+import { formatMatrix, parseMatrix } from "./api.ts";
 import { OUTPUT_FORMATS } from "./common/options.ts";
 import { parseAnyFile, parseFile } from "./parse.ts";
 import { roundingUnit } from "./round.ts";
@@ -38,6 +39,28 @@ test.each(OUTPUT_FORMATS)("%s reads back as the rounded values", async (format) 
   const { matrix, notes } = await parseAnyFile(await write(noisy, format, 4e-4), "output");
   expect([matrix.rows, matrix.cols, notes]).toEqual([150, 100, []]);
   expect(matrix.data.every((value, i) => Object.is(value, exact[i]))).toBe(true);
+});
+
+const MIXED = {
+  rows: 2,
+  cols: 2,
+  data: Float64Array.of(200.00004, 700000.3, 699999.8, 2600000812),
+  errorBound: 2000,
+  errorBounds: Float64Array.of(1e-4, 0.5, 0.5, 2000),
+};
+
+test.each(OUTPUT_FORMATS)("%s rounds each entry by its own bound", async (format) => {
+  const { data } = await parseMatrix(await formatMatrix(MIXED, { format }));
+  expect([...data]).toEqual([200, 700000, 700000, 2600001000]);
+});
+
+test("a stated errorBound outranks the entries' own, and bad ones are refused", async () => {
+  expect(String(Buffer.from(await formatMatrix(MIXED, { errorBound: 2e4 })))).toBe("0,700000\n700000,2600000000\n");
+  for (const errorBounds of [[1, 1, 1], [1, 1, 1, -1], [1, 1, 1, Number.NaN], "1234", null]) {
+    await expect(formatMatrix({ ...MIXED, errorBounds })).rejects.toThrow(
+      /errorBounds must have .* each of its 4 entries/,
+    );
+  }
 });
 
 test(".npy output equals NumPy's, byte for byte, alone and in an .npz", async () => {

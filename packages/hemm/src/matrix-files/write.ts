@@ -3,7 +3,7 @@ import type { Matrix } from "../matrix.ts";
 import { count } from "./common/errors.ts";
 import type { OutputFormat } from "./common/options.ts";
 import { npyHeader } from "./npy.ts";
-import { formatNumber, rounder } from "./round.ts";
+import { formatNumber, roundEach, rounder } from "./round.ts";
 import { SHEET_COLUMNS } from "./xlsx-address.ts";
 
 /** How a matrix is to be written. */
@@ -15,6 +15,8 @@ export interface Output {
 interface WriteOptions extends Output {
   /** Digits below this absolute error are dropped; 0 keeps them all. */
   readonly errorBound: number;
+  /** One for each entry, row-major, in place of `errorBound`. */
+  readonly errorBounds?: ArrayLike<number>;
 }
 
 type Round = (value: number) => number;
@@ -38,7 +40,10 @@ export async function matrixChunks(matrix: Matrix, options: WriteOptions): Promi
   const bad = data.findIndex((value) => !Number.isFinite(value));
   if (bad >= 0) throw new RangeError(`row ${Math.floor(bad / cols) + 1}, column ${(bad % cols) + 1} is ${data[bad]}`);
   checkOutputShape(options, cols);
-  const chunks = await formatChunks(matrix, options.format, rounder(options.errorBound));
+  const { format, errorBound, errorBounds } = options;
+  const chunks = errorBounds
+    ? await formatChunks({ rows, cols, data: roundEach(data, errorBounds) }, format, rounder(0))
+    : await formatChunks(matrix, format, rounder(errorBound));
   return options.gzip ? (await import("./deflate.ts")).gzipChunks(chunks) : chunks;
 }
 

@@ -81,7 +81,9 @@ export function sheetMatrix(workbook: Source, name: string, sheet: Sheet): Matri
   respellNumbers(source, sheet, stored, decimal);
   // The table reader honours --header, and takes it from its own source.
   workbook.take("header");
-  return parseTable(source, tableText(source, sheet, start, end));
+  const matrix = parseTable(source, tableText(source, sheet, start, end));
+  workbook.columnNames = source.columnNames;
+  return matrix;
 }
 
 /** Blanks all but the first cell of each merged area. LibreOffice can keep values there that nobody sees. */

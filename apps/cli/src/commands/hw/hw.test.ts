@@ -44,6 +44,23 @@ test.skipIf(lacks("verilator", "c++"))("simulate writes the very file that multi
   expect(Math.abs(runs[0].modelled.cycles / cycles - 1)).toBeLessThan(0.05);
 });
 
+test.skipIf(lacks("verilator", "c++")).for([
+  { right: "W=W.csv", operand: "W.ct" },
+  { right: "--plain W=W.csv", operand: "W.csv --plain-right" },
+])("simulate does so with keys for an expression and column scales: $right", async ({ right, operand }) => {
+  write("X.csv", "1,2000\n3,-4000\n");
+  write("W.csv", "1,3000\n0.001,2\n");
+  await ok(`keygen --for X@W X=X.csv ${right} --out job --force`);
+  await ok("encrypt X.csv --as X --key job/public.key -o X.ct");
+  if (operand === "W.ct") await ok("encrypt W.csv --as W --key job/public.key -o W.ct");
+  await ok(`hw simulate X.ct ${operand} --key job/eval.key -o hw.ct --dp 8 --pes 1`, { env });
+  await ok(`multiply X.ct ${operand} --key job/eval.key -o cpu.ct`);
+  expect(read("hw.ct").equals(read("cpu.ct"))).toBe(true);
+  const { data, errorBounds } = await json("decrypt hw.ct --key job/secret.key");
+  const errors = [3, 7000, -1, 1000].map((exact, i) => Math.abs(data.flat()[i] - exact) / errorBounds.flat()[i]);
+  expect(Math.max(...errors)).toBeLessThanOrEqual(1);
+});
+
 test("simulate says when Verilator is missing, and writes nothing", async () => {
   await refused(`hw simulate ${PRODUCT} -o none.ct --dp 8`, /verilator was not found. Install it/, {
     env: { PATH: "/nowhere" },

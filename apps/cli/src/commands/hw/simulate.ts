@@ -1,5 +1,7 @@
 import { type Run as AcceleratorRun, type SimulationOptions, simulate } from "@fame/fame-hw";
+import { checkSimulation } from "@fame/fame-hw/internal";
 import { type EncryptedMatrix, type EvalKey, multiply, type Operand, serialize } from "@fame/hemm";
+import { profileOf } from "@fame/hemm/internal";
 import type { Command } from "commander";
 import { addExamples } from "../../flags/common.ts";
 import { parseNonNegativeInteger } from "../../flags/values.ts";
@@ -30,15 +32,19 @@ function simulationProgress(): SimulationOptions["onProgress"] {
 
 /** A product on the accelerator's Verilog, checked bit for bit against the CPU's. */
 class Simulator implements Delegate {
-  readonly #flags: SimulateFlags;
+  readonly #options: SimulationOptions;
   #runs: readonly AcceleratorRun[] = [];
 
   constructor(flags: SimulateFlags) {
-    this.#flags = flags;
+    this.#options = { ...machineOptionsOf(flags), seed: flags.seed };
+  }
+
+  check(operand: EncryptedMatrix): void {
+    checkSimulation(profileOf(operand).parameters, this.#options);
   }
 
   async compute(left: Operand, right: Operand, key: EvalKey): Promise<EncryptedMatrix> {
-    const options = { ...machineOptionsOf(this.#flags), seed: this.#flags.seed, onProgress: simulationProgress() };
+    const options = { ...this.#options, onProgress: simulationProgress() };
     const { result, runs } = await simulate(left, right, key, options);
     const expected = await multiply(left, right, key);
     const isIdentical = Buffer.compare(serialize(result), serialize(expected)) === 0;

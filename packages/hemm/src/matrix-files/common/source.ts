@@ -16,6 +16,8 @@ export class Source {
   readonly name: string;
   readonly options: ReadOptions;
   readonly notes: string[] = [];
+  /** What the file calls the columns that were read, if it has a header. */
+  columnNames: readonly string[] | undefined;
   readonly #spell: Spelling;
   readonly #taken = new Set<LayoutFlag>();
 

@@ -18,7 +18,9 @@ export function parseTable(source: Source, text: string): Matrix {
   const head = findHead(table);
   const rows = table.rows.slice(head.start);
   checkCommasSeparate(table, head);
-  const columns = dataColumns(table, head);
+  const names = headerNames(table, head);
+  const columns = dataColumns(table, head, names);
+  source.columnNames = names && columns.map((column) => names[column] ?? "");
   checkShape(source, rows.length, columns.length);
   noteDecimalCommas(table, head, rows);
   const mark = findDecimalMark(table, rows, columns);
@@ -42,7 +44,15 @@ export function parseTable(source: Source, text: string): Matrix {
   return matrix;
 }
 
-function dataColumns(table: Table, head: Head): number[] {
+/** The names of all the table's columns, from its header or from a comment above it. */
+function headerNames(table: Table, { header, width, sample }: Head): readonly string[] | undefined {
+  if (!header) return commentHeader(table, sample[0])?.names;
+  const names = header.cells.slice(0, header.width);
+  // R writes no cell above its row names.
+  return names.length < width && header.cells.length === names.length ? ["", ...names] : names;
+}
+
+function dataColumns(table: Table, head: Head, names: readonly string[] | undefined): number[] {
   const { source } = table;
   const { header, width, sample } = head;
   if (header && header.width < width - 1) {
@@ -52,10 +62,7 @@ function dataColumns(table: Table, head: Head): number[] {
       column: header.width + 1,
     });
   }
-  const names = header?.cells.slice(0, header.width);
-  // R writes no cell above its row names.
-  if (names && names.length < width && header?.cells.length === names.length) names.unshift("");
-  const picked = pickColumns(source, width, names ?? commentHeader(table, sample[0])?.names);
+  const picked = pickColumns(source, width, names);
   const labels = picked ? Number(holdsText(firstColumn(sample))) : labelColumns(table, head);
   const words = textColumns(head).filter((column) => column >= labels);
   if (labels > 0 || words.length > 0) checkLabelledRows(table, head);

@@ -1,0 +1,2 @@
+/** For the command. It may change in any release. */
+export { checkSimulation } from "./simulate.ts";
