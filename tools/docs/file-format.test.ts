@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { compute, encrypt, generateKeys, serialize } from "../../packages/hemm/src/index.ts";
 import { decryptFile, decryptMatrix, readEvaluationKeys, readPublicKey, readSecret } from "./testing/format-reader.ts";
 import { ROOT, read } from "./testing/pages.ts";
 
@@ -39,6 +40,49 @@ test.for(["tiny", "packed"])("the page's rules decrypt the fresh matrix of the %
 test("they decrypt a transposed grid of tiles at default parameters", () => {
   const expected = Array.from({ length: 65 }, (_, i) => [i, -2 * i]);
   expect(decryptMatrix(fixture("default-result.ct"), secretOf("default"))).toEqual(closeTo(expected, 4));
+});
+
+describe("version 2", () => {
+  const X = [
+    [-10, -30000],
+    [5, -10000],
+    [10, 40000],
+  ];
+  const transposedX = X[0].map((_, j) => X.map((row) => row[j]));
+  const gram = transposedX.map((a) => transposedX.map((b) => a.reduce((sum, x, k) => sum + x * b[k], 0)));
+  const fileOf = (item) => Buffer.from(serialize(item));
+  const metaOf = (file) => JSON.parse(file.toString("utf8", 16, 16 + file.readUInt32LE(12))).meta;
+  const toFourDigits = (rows) => rows.map((row) => row.map((x) => expect.closeTo(x, 4 - Math.log10(Math.abs(x)))));
+
+  /** Expects a file of version 2 to have some fields, and to hold a matrix. */
+  function expectToHold(matrix, secretKey, fields, expected) {
+    const file = fileOf(matrix);
+    expect([file.readUInt32LE(8), metaOf(file).matrix]).toMatchObject([2, fields]);
+    expect(decryptMatrix(file, readSecret(fileOf(secretKey)))).toEqual(toFourDigits(expected));
+  }
+
+  test("the rules decrypt column scales under general keys, which stay at version 1", async () => {
+    const { secretKey, publicKey } = await generateKeys();
+    expect([secretKey, await encrypt(X, publicKey)].map((item) => fileOf(item).readUInt32LE(8))).toEqual([1, 1]);
+    const scaled = await encrypt(X, publicKey, { bound: "columns" });
+    expectToHold(scaled, secretKey, { transposed: false, columnExponents: [-12, 0] }, X);
+  });
+
+  test("they decrypt an input that is stored transposed, and a result with scales on both sides", async () => {
+    const expression = "X.T @ Y";
+    const { secretKey, publicKey, evalKey } = await generateKeys({ expression, encrypted: { X, Y: X } });
+    const limits = { rows: 3, cols: 2, magnitude: 65536, columnExponents: [-12, 0] };
+    const inputs = [
+      { name: "X", transposed: true, ...limits },
+      { name: "Y", transposed: false, ...limits },
+    ];
+    expect(metaOf(fileOf(publicKey))).toMatchObject({ levels: 2, job: { expression, inputs } });
+
+    const values = { X: await encrypt(X, publicKey, { as: "X" }), Y: await encrypt(X, publicKey, { as: "Y" }) };
+    expectToHold(values.X, secretKey, { transposed: true, rows: 2, cols: 3, rowExponents: [-12, 0] }, X);
+    const result = await compute(expression, values, evalKey);
+    expectToHold(result, secretKey, { rowExponents: [-12, 0], columnExponents: [-12, 0] }, gram);
+  });
 });
 
 test("they decrypt three parts with four complex slots, whose repeats are averaged", () => {

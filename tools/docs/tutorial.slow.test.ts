@@ -77,9 +77,11 @@ test("the results are those of float64", () => {
   const matrixIn = (path) => rowsOf(readFileSync(join(home, "fame-tutorial", path), "utf8"));
   const [x, w, b] = ["owner/X.csv", "contributor/w.csv", "server/b.csv"].map(matrixIn);
   const scores = x.map((row) => [row.reduce((sum, entry, k) => sum + entry * w[k][0], b[0][0])]);
-  const gram = w.map((_, i) => w.map((_, j) => x.reduce((sum, row) => sum + row[i] * row[j], 0)));
+  const means = w.map((_, j) => x.reduce((sum, row) => sum + row[j], 0) / x.length);
+  const centred = x.map((row) => row.map((entry, j) => entry - means[j]));
+  const covariance = w.map((_, i) => w.map((_, j) => centred.reduce((sum, row) => sum + row[i] * row[j], 0) / 3));
   const decryptions = results.map(({ output }) => output).filter((output) => rowsOf(output).length > 0);
   expect(decryptions).toHaveLength(2);
   expectWithinBound(rowsOf(decryptions[0]), scores, decryptions[0]);
-  expectWithinBound(rowsOf(decryptions[1]), gram, decryptions[1]);
+  expectWithinBound(rowsOf(decryptions[1]), covariance, decryptions[1]);
 });

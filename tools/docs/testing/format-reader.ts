@@ -1,6 +1,6 @@
 // A reader of keys and ciphertexts that follows docs/internals/file-format.md, section by section, in BigInt. It must
 // use none of FAME's code and no rule that the page lacks.
-import { deepStrictEqual, strictEqual } from "node:assert";
+import { deepStrictEqual, ok, strictEqual } from "node:assert";
 import { createCipheriv, createHash } from "node:crypto";
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
@@ -23,7 +23,7 @@ function power(base, exponent, q) {
 /** The header, the ring, and `nextBlock(size)`, which checks a block's digest and gives its payload. */
 function openContainer(bytes) {
   strictEqual(bytes.toString("hex", 0, 8), "8946414d450d0a1a");
-  strictEqual(bytes.readUInt32LE(8), 1);
+  ok([1, 2].includes(bytes.readUInt32LE(8)));
   const headerEnd = 16 + bytes.readUInt32LE(12);
   const header = JSON.parse(bytes.toString("utf8", 16, headerEnd));
   let offset = 0;
@@ -170,10 +170,11 @@ function placeOf({ algorithm, shape, matrix }, i, j) {
 /** A matrix, as a list of rows. */
 export function decryptMatrix(bytes, secret) {
   const { header, valueAt } = decryptFile(bytes, secret);
-  const { rows, cols, magnitude, transposed } = header.meta.matrix;
+  const { rows, cols, magnitude, transposed, rowExponents, columnExponents } = header.meta.matrix;
   function entry(i, j) {
     const { ciphertext, value } = placeOf(header.meta, i, j);
-    return valueAt(ciphertext, value).real * magnitude;
+    const exponent = (rowExponents?.[i] ?? 0) + (columnExponents?.[j] ?? 0);
+    return valueAt(ciphertext, value).real * magnitude * 2 ** exponent;
   }
   if (transposed) return range(cols).map((j) => range(rows).map((i) => entry(i, j)));
   return range(rows).map((i) => range(cols).map((j) => entry(i, j)));
