@@ -123,7 +123,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     });
   }
 
-  test("opens with a sample that one click multiplies, and reads files as the command does", async () => {
+  test("opens with a sample that one click computes, and reads files as the command does", async () => {
     await visit(isolated);
     await step("Run all steps");
     const sample = async (side) =>
@@ -134,6 +134,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(await text("A-notes")).toBe("skipped the header (line 1)\nskipped the row labels (column 1)");
     expect([await text("encrypt-warning"), await text("warning")]).toEqual(["", ""]);
 
+    await page.getByLabel("Make keys for").selectOption("general");
     await type("A", "1e-9,30000\n2e-9,10000");
     await type("B", "1,0\n0,1");
     await step("Run all steps");
@@ -155,8 +156,56 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(largestDifference(await shown(), [6, -92])).toBeLessThan(1e-2);
   });
 
+  test("plans an expression, points at its mistakes, and exchanges its keys with the command", async () => {
+    await visit(isolated);
+    const enter = (name, value) => page.getByRole("textbox", { name, exact: true }).fill(value);
+    const plannedSteps = () => page.locator("#plan-steps th").allTextContents();
+    await expect.poll(plannedSteps, { timeout: 60_000 }).toEqual(["A", "B", "A @ B"]);
+
+    await enter("Expression", "A @ meen(B) # <img src=x>");
+    await eventually("mistake").toMatch(/column 5:.*Did you mean mean\?\n {2}A @ meen\(B\) # <img src=x>\n {6}\^{4}$/);
+    expect(await press(page, "Run all steps")).toBe(await text("mistake"));
+    expect([await page.locator("img").count(), await page.locator("#plan").isVisible()]).toEqual([0, false]);
+
+    await type("A", "-10,-30000\n0,-10000\n10,40000");
+    await type("B", "");
+    await enter("Expression", "A.T@A");
+    await enter("Tolerance", "tiny");
+    await eventually("mistake").toMatch(/tolerance must be a positive number/);
+    await enter("Tolerance", "1e-12");
+    await eventually("mistake").toMatch(/tolerance of 1e-12 cannot be met/);
+    await enter("Tolerance", "5000");
+    await step("Run all steps");
+    await expect.poll(plannedSteps, { timeout: 60_000 }).toEqual(["A", "A.T", "A.T@A"]);
+    const [shape, , errorBound, level] = await page.locator("#plan-steps tr:last-child td").allTextContents();
+    expect([shape, errorBound, level]).toEqual(["2 × 2", await text("bound"), "0"]);
+    expect(await text("plan-key")).toBe(await text("eval.key-state"));
+    const gram = [200, 7e5, 7e5, 26e8];
+    expect((await shown()).map((entry, i) => entry / gram[i])).toEqual(gram.map(() => expect.closeTo(1, 4)));
+
+    for (const name of ["secret.key", "eval.key", "A.ct", "C.ct", "C.csv"]) await save(name);
+    await fame("compute A.T@A A=A.ct --key eval.key -o gram.ct");
+    expect(sameBytes("gram.ct", "C.ct")).toBe(true);
+    expect(await fame("decrypt gram.ct --key secret.key")).toBe(readFileSync(at("C.csv"), "utf8"));
+
+    // Keys that were saved are not replaced unasked.
+    const fingerprint = await text("fingerprint");
+    await enter("Expression", "A @ A.T @ A");
+    expect(await text("keys-warning")).toMatch(/make keys again/);
+    expect(await press(page, "Run all steps")).toMatch(/Make keys for it/);
+    expect(await text("fingerprint")).toBe(fingerprint);
+
+    await step("Forget all");
+    for (const name of ["eval.key", "secret.key"]) expect(await open(name, name)).toBe("");
+    expect(await page.inputValue("#expression")).toBe("A.T@A");
+    await type("A", "1,0\n2,1000\n3,0");
+    await step("Run all steps");
+    expect((await shown())[0]).toBeCloseTo(14, 2);
+  });
+
   test("multiplies 64 x 64 matrices, and the command multiplies its files to the same bytes", async () => {
     await visit(isolated);
+    await page.getByLabel("Make keys for").selectOption("general");
     await step("Fill with random 64 × 64");
     await step("Run all steps");
     const [a, b] = [numbersIn(await page.inputValue("#A-text")), numbersIn(await page.inputValue("#B-text"))];
@@ -167,8 +216,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(error).toBeGreaterThan(0);
     expect(error).toBeLessThan(bound);
     expect(largestDifference(await shown(), exact)).toBeLessThan(1.05 * error + unit / 2);
-    for (const name of ["keys", "encrypt", "multiply", "decrypt"])
-      expect(await text(`${name}-time`)).toMatch(/\d m?s$/);
+    for (const name of ["keys", "encrypt", "compute", "decrypt"]) expect(await text(`${name}-time`)).toMatch(/\d m?s$/);
     expect(await page.evaluate("crossOriginIsolated")).toBe(true);
     expect(await text("backend")).toContain(
       `on ${Math.min(8, await page.evaluate("navigator.hardwareConcurrency"))} thread`,
@@ -206,10 +254,10 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     ]) {
       expect(await open(slot, name)).toMatch(/from another keygen.*Forget all/);
     }
-    await step("Multiply");
+    await step("Compute");
     await step("Forget all");
     expect(questions).toHaveLength(1);
-    expect(await press(page, "Multiply")).toMatch(/no eval.key/);
+    expect(await press(page, "Compute")).toMatch(/no eval.key/);
   });
 
   test("with no isolation and a phone's width, it multiplies and decrypts the command's files", async () => {
@@ -221,7 +269,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     ]) {
       expect(await open(slot, name)).toBe("");
     }
-    await step("Multiply");
+    await step("Compute");
     await save("C.ct");
     expect(sameBytes("Z.ct", "C.ct")).toBe(true);
     expect(await text("backend")).toMatch(/1 thread, as this page is not cross-origin isolated/);
@@ -243,7 +291,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     await save("A.ct");
     const decrypted = numbersIn(await fame("decrypt A.ct --key cli/secret.key"));
     expect(largestDifference(decrypted.flat(), y.flat())).toBeLessThan(1e-6);
-    expect(await press(page, "Multiply")).toMatch(/shapes do not match/);
+    expect(await press(page, "Compute")).toMatch(/shapes do not match/);
   });
 
   test("bad input is named, stays text, and changes nothing", async () => {
@@ -255,7 +303,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
       ["1,2\n3", /Matrix A, line 2, column 2: this row has 1 cell/],
       ["1,234\t2\n3\t4", /\{ decimal: "comma" \}/],
       ["1\t<img src=x>", /"<img src=x>" is not a number/],
-      ["1\t2", /A is 1 × 2 and B is 1 × 3/],
+      ["1\t2", /shapes do not match.*1x2.*1x3/],
     ]) {
       await type("A", value);
       expect(await press(page, "Run all steps")).toMatch(message);
@@ -275,7 +323,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
       ["A.ct", file("empty.ct", Buffer.alloc(0)), /truncated|empty/],
       ["A.ct", file("cut.ct", good.subarray(0, -9)), /truncated/],
       ["C.ct", file("<img src=x>.ct", flipped(good, 99_999)), /^<img src=x>.ct was not opened.*damaged/],
-      ["eval.key", file("eval.key", flipped(readFileSync(at("cli/eval.key")).subarray(0, 1e6), 99_999)), /damaged/],
+      ["eval.key", file("eval.key", flipped(readFileSync(at("cli/eval.key")).subarray(0, 5e6), 99_999)), /damaged/],
     ]) {
       expect(await open(slot, offered)).toMatch(message);
       expect(await text(`${slot}-state`)).toBe("None yet");
@@ -298,7 +346,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
 
     await type("B", "2\n1");
     expect(await page.locator("#result").isVisible()).toBe(false);
-    expect(await Promise.all(["B.ct-state", "C.ct-state", "multiply-time"].map(text))).toEqual([
+    expect(await Promise.all(["B.ct-state", "C.ct-state", "compute-time"].map(text))).toEqual([
       "None yet",
       "None yet",
       "",
@@ -326,7 +374,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
         },
         [id, event],
       );
-      await step("Multiply");
+      await step("Compute");
       expect([await text("status"), await text("C.ct-state")]).toEqual(["Stopped.", "None yet"]);
     }
   });

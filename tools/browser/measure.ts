@@ -25,19 +25,20 @@ for (const flags of [["--no-isolation"], []]) {
   };
   try {
     await page.goto(url);
+    await page.selectOption("#purpose", "general");
     for (const side of ["A", "B"]) {
       const file = { name: `${side}.csv`, mimeType: "text/csv", buffer: randomCsv() };
       await page.setInputFiles(`#${side}-open + input`, file);
     }
     await step("Run all steps");
     const [keys, encrypt, cold, decrypt] = await Promise.all(
-      ["keys", "encrypt", "multiply", "decrypt"].map(milliseconds),
+      ["keys", "encrypt", "compute", "decrypt"].map(milliseconds),
     );
     const error = await page.innerText("#error");
     const times: number[] = [];
     while (times.length < WARM_UPS + RUNS) {
-      await step("Multiply");
-      times.push(await milliseconds("multiply"));
+      await step("Compute");
+      times.push(await milliseconds("compute"));
     }
     const warm = times.slice(WARM_UPS).sort((a, b) => a - b)[RUNS >> 1];
     console.log(`${SIDE} x ${SIDE}, with a largest error of ${error}. ${await page.innerText("#backend")}`);

@@ -2,9 +2,12 @@
 /** Connects the controls to the steps, and runs one step at a time. */
 import { addFields, optionsIn } from "./read-options.ts";
 import { type Begin, KINDS, SIDES, type Side, type Slot, Steps } from "./steps.ts";
-import { element, show, write } from "./view.ts";
+import { element, write, writeProblem } from "./text.ts";
+import { show } from "./view.ts";
 
 const RANDOM_SIDE = 64;
+/** Planning waits for this long a pause in typing. */
+const PAUSE_MILLISECONDS = 200;
 /** Loaves sold times what a loaf takes: the flour and the oven's time for each day. */
 const SAMPLE: Record<Side, string> = {
   A: "day,rye,wheat,spelt\nMon,12,30,8\nTue,15,26,10\nWed,9,34,6\nThu,14,28,11",
@@ -15,6 +18,10 @@ const LOSS = "The secret key is not saved, and the files that you saved are usel
 const steps = new Steps();
 const optionsForm = (side: Side): HTMLFormElement => element(`${side}-options`);
 const progress = element<HTMLProgressElement>("progress");
+const expression = element<HTMLTextAreaElement>("expression");
+const tolerance = element<HTMLInputElement>("tolerance");
+const purpose = element<HTMLSelectElement>("purpose");
+let planTimer: ReturnType<typeof setTimeout> | undefined;
 let running: { readonly controller: AbortController; readonly usesInputs: boolean } | undefined;
 
 function showBusy(): void {
@@ -42,16 +49,52 @@ async function run(work: (begin: Begin) => Promise<void>, usesInputs = true): Pr
     write("status", "Done.");
   } catch (error) {
     write("status", signal.aborted ? "Stopped." : "");
-    if (!signal.aborted) write("problem", (error as Error).message);
+    if (!signal.aborted) writeProblem("problem", (error as Error).message);
   }
   running = undefined;
   showBusy();
 }
 
-async function changeInput(side: Side, source: string | File): Promise<void> {
+function planSoon(): void {
+  clearTimeout(planTimer);
+  planTimer = setTimeout(() => steps.plan().then(() => show(steps)), PAUSE_MILLISECONDS);
+}
+
+/** Stops the work on what step 1 held before, and clears its messages. */
+function beginChange(): void {
   if (running?.usesInputs) running.controller.abort();
   if (!running) write("status");
   write("problem");
+  planSoon();
+}
+
+function readComputation(): void {
+  const wantsGeneralKeys = purpose.value === "general";
+  steps.setComputation({ expression: expression.value, tolerance: tolerance.value, wantsGeneralKeys });
+  expression.rows = Math.min(8, expression.value.split("\n").length);
+}
+
+function changeComputation(): void {
+  beginChange();
+  readComputation();
+  show(steps);
+}
+
+/** Opens a file. The first key that is opened says what it was made for, and step 1 takes that over. */
+async function openFile(slot: Slot, file: File, begin: Begin): Promise<void> {
+  const hadKeys = [...steps.files.values()].some(({ about }) => about.kind !== "ciphertext");
+  await steps.open(slot, file, begin);
+  planSoon();
+  const about = steps.files.get(slot)?.about;
+  if (hadKeys || !about || about.kind === "ciphertext") return;
+  purpose.value = about.expression === undefined ? "general" : "expression";
+  expression.value = about.expression ?? expression.value;
+  tolerance.value = String(about.tolerance ?? "");
+  readComputation();
+}
+
+async function changeInput(side: Side, source: string | File): Promise<void> {
+  beginChange();
   const read = steps.setInput(side, source, optionsIn(optionsForm(side)));
   show(steps);
   await read;
@@ -64,7 +107,7 @@ function setText(side: Side, text: string, source: string | File = text): void {
   changeInput(side, source);
 }
 
-/** Left in place, the sample would be encrypted over the user's own ciphertexts, or multiplied with them. */
+/** Left in place, the sample would be encrypted over the user's own ciphertexts, or computed with them. */
 function clearUnusedSample(): void {
   for (const side of SIDES) {
     if (steps.inputs.get(side)?.source === SAMPLE[side] && !steps.files.has(`${side}.ct`)) setText(side, "");
@@ -100,6 +143,8 @@ function onFile(id: string, action: (file: File) => unknown): void {
   });
 }
 
+for (const control of [expression, tolerance, purpose]) control.addEventListener("input", changeComputation);
+readComputation();
 for (const side of SIDES) {
   const box = element<HTMLTextAreaElement>(`${side}-text`);
   box.addEventListener("input", () => changeInput(side, box.value));
@@ -111,7 +156,7 @@ for (const side of SIDES) {
 for (const slot of Object.keys(KINDS) as Slot[]) {
   onFile(`${slot}-open`, (file) => {
     if (KINDS[slot] === "ciphertext") clearUnusedSample();
-    return run((begin) => steps.open(slot, file, begin), false);
+    return run((begin) => openFile(slot, file, begin), false);
   });
   onClick(`${slot}-save`, () => {
     save(slot, steps.files.get(slot)?.blob);
@@ -127,9 +172,9 @@ onClick("all", async () => {
   element("result").scrollIntoView({ block: "nearest" });
 });
 onClick("keys", () => mayDiscardKeys() && run((begin) => steps.makeKeys(begin), false));
-onClick("forget", () => mayDiscardKeys() && run(() => steps.forget(), false));
+onClick("forget", () => mayDiscardKeys() && run(() => steps.forget().then(planSoon), false));
 onClick("encrypt", () => run((begin) => steps.encrypt(begin)));
-onClick("multiply", () => run((begin) => steps.multiply(begin)));
+onClick("compute", () => run((begin) => steps.compute(begin)));
 onClick("decrypt", () => run((begin) => steps.decrypt(begin)));
 onClick("stop", () => running?.controller.abort());
 onClick("csv", () => save("C.csv", steps.decrypted?.result.csv));

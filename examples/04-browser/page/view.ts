@@ -1,27 +1,13 @@
-/** Shows the state of the steps. All text goes in through `textContent`, so none is ever taken for markup. */
+/** Shows the state of the steps. */
 import type { Result } from "../workers/result.ts";
+import { isProduct } from "./computation.ts";
+import { showPlan } from "./plan-view.ts";
 import { type Held, KINDS, SIDES, type Side, type Slot, type Steps } from "./steps.ts";
+import { boundText, bytesText, create, element, shapeText, write } from "./text.ts";
+
+const OLDER_KEYS = "Step 1 has changed since these keys were made. If they no longer suffice, make keys again.";
 
 let shown: Result | undefined;
-
-export function element<T extends HTMLElement = HTMLElement>(id: string): T {
-  return document.getElementById(id) as T;
-}
-
-/** Leaves equal text alone, so that a screen reader does not say it again. */
-export function write(id: string, text = ""): void {
-  if (element(id).textContent !== text) element(id).textContent = text;
-}
-
-const shapeText = ({ rows, cols }: { rows: number; cols: number }): string => `${rows} × ${cols}`;
-const bytesText = (bytes: number): string =>
-  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
-
-/** Two digits, rounded up, so that what is shown is still a bound. */
-function boundText(bound: number): string {
-  const [digits, exponent] = bound.toExponential(12).split("e");
-  return Number(`${Math.ceil(Number(digits) * 10 - 1e-9) / 10}e${exponent}`).toExponential(1);
-}
 
 function timeText(...origins: (Held["origin"] | undefined)[]): string {
   const times = origins.filter((origin) => typeof origin === "number");
@@ -50,21 +36,15 @@ function showFile(slot: Slot, held: Held | undefined): void {
 }
 
 function showTable(result: Result | undefined): void {
-  const cell = (tag: "th" | "td", text: string | number): HTMLElement =>
-    Object.assign(document.createElement(tag), { textContent: text });
-  const row = (cells: HTMLElement[]): HTMLElement => {
-    const line = document.createElement("tr");
-    line.append(...cells);
-    return line;
-  };
   const corner = result?.corner ?? [];
-  element("columns").replaceChildren(row([cell("td", ""), ...(corner[0] ?? []).map((_, j) => cell("th", j + 1))]));
+  const numbers = (corner[0] ?? []).map((_, j) => create("th", String(j + 1)));
+  element("columns").replaceChildren(create("tr", create("td"), ...numbers));
   element("entries").replaceChildren(
-    ...corner.map((texts, i) => row([cell("th", i + 1), ...texts.map((text) => cell("td", text))])),
+    ...corner.map((texts, i) => create("tr", create("th", String(i + 1)), ...texts.map((text) => create("td", text)))),
   );
 }
 
-function showResult({ decrypted, files }: Steps): void {
+function showResult({ decrypted, files, computation }: Steps): void {
   const result = decrypted?.result;
   if (result === shown) return;
   shown = result;
@@ -72,16 +52,18 @@ function showResult({ decrypted, files }: Steps): void {
   element("no-result").hidden = Boolean(result);
   showTable(result);
   if (!result) return;
-  const { rows, cols, corner, error, errorBound, unit } = result;
+  const { rows, cols, corner, error, errorBound, unit, finestUnit } = result;
   const agrees = error !== undefined && error <= errorBound;
   const opened = (["A.ct", "B.ct", "C.ct"] as const).some((slot) => typeof files.get(slot)?.origin === "string");
   const whole = corner.length === rows && corner[0].length === cols;
   write("caption", `C, ${shapeText(result)}${whole ? "" : `: the first ${corner.length} × ${corner[0].length}`}`);
   write("error", error?.toExponential(1) ?? "Unknown");
-  write("error-note", error === undefined ? "Step 1 has no A and B of this shape" : "Against float64, before rounding");
+  const whyUnknown = isProduct(computation) ? "Step 1 has no A and B of this shape" : "The page checks only A @ B";
+  write("error-note", error === undefined ? whyUnknown : "Against float64, before rounding");
   write("bound", boundText(errorBound));
   write("unit", unit.toExponential());
-  write("unit-note", `The bound is then ${boundText(errorBound + unit / 2)}`);
+  const finer = finestUnit < unit ? `. Entries with smaller bounds go down to ${finestUnit.toExponential()}` : "";
+  write("unit-note", `The bound is then ${boundText(errorBound + unit / 2)}${finer}`);
   const warnings = [
     error !== undefined &&
       !agrees &&
@@ -98,11 +80,12 @@ export function show(steps: Steps): void {
   const warningsOf = (side: Side): string[] =>
     steps.files.get(`${side}.ct`)?.warnings?.map((text) => `${side}: ${text}`) ?? [];
   write("encrypt-warning", SIDES.flatMap(warningsOf).join("\n"));
-  write("shapes", steps.shapeProblem);
+  showPlan(steps);
+  write("keys-warning", steps.areKeysOutdated && !steps.areKeysDisposable ? OLDER_KEYS : "");
   write("fingerprint", steps.fingerprint && `Fingerprint ${steps.fingerprint}`);
   write("keys-time", timeText(origin("secret.key")));
   write("encrypt-time", timeText(origin("A.ct"), origin("B.ct")));
-  write("multiply-time", timeText(origin("C.ct")));
+  write("compute-time", timeText(origin("C.ct")));
   write("decrypt-time", timeText(steps.decrypted?.milliseconds));
   showResult(steps);
 }

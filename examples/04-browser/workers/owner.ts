@@ -1,13 +1,23 @@
 /** The party that owns the data and the secret key. It is a worker only to keep the page responsive. */
-import { decrypt, encrypt, FameError, generateKeys, type ItemKind, type Matrix, type WorkOptions } from "@fame/hemm";
+import {
+  decrypt,
+  encrypt,
+  FameError,
+  generateKeys,
+  type ItemKind,
+  type JobOptions,
+  type Matrix,
+  plan,
+  type WorkOptions,
+} from "@fame/hemm";
 import type { ParseOptions } from "@fame/hemm/matrix-files";
 import { answer, timed } from "./answer.ts";
 import { type Offer, pack, unpack } from "./files.ts";
 import { readInput } from "./input.ts";
 import { present } from "./result.ts";
 
-/** More than the header of a secret key, a public key or a ciphertext. */
-const HEAD_BYTES = 2 ** 16;
+/** More than any file's header, which is at most 4 MiB. */
+const HEAD_BYTES = 2 ** 22 + 2 ** 10;
 
 const owner = {
   read: ({ source, options }: { source: string | Blob; options: ParseOptions }) => readInput(source, options),
@@ -25,20 +35,23 @@ const owner = {
     });
   },
 
-  async makeKeys(_: undefined, options: WorkOptions) {
-    const [{ secretKey, publicKey, evalKey }, milliseconds] = await timed(() => generateKeys(options));
+  plan: (job: JobOptions) => plan(job),
+
+  /** With no job, the keys are general. */
+  async makeKeys(job: JobOptions | undefined, options: WorkOptions) {
+    const [{ secretKey, publicKey, evalKey }, milliseconds] = await timed(() => generateKeys({ ...job, ...options }));
     return { secretKey: pack(secretKey), publicKey: pack(publicKey), evalKey: pack(evalKey), milliseconds };
   },
 
-  async encrypt(input: { matrix: Matrix; key: Offer }, options: WorkOptions) {
+  async encrypt(input: { matrix: Matrix; key: Offer; as?: string }, options: WorkOptions) {
     const key = await unpack(input.key, "public-key", "secret-key");
-    const [encrypted, milliseconds] = await timed(() => encrypt(input.matrix, key, options));
+    const [encrypted, milliseconds] = await timed(() => encrypt(input.matrix, key, { ...options, as: input.as }));
     return { encrypted: pack(encrypted), warnings: encrypted.warnings, milliseconds };
   },
 
-  async decrypt(input: { product: Offer; key: Offer; factors: readonly (Matrix | undefined)[] }, options: WorkOptions) {
-    const [product, key] = [await unpack(input.product, "ciphertext"), await unpack(input.key, "secret-key")];
-    const [decrypted, milliseconds] = await timed(() => decrypt(product, key, options));
+  async decrypt(input: { result: Offer; key: Offer; factors: readonly (Matrix | undefined)[] }, options: WorkOptions) {
+    const [result, key] = [await unpack(input.result, "ciphertext"), await unpack(input.key, "secret-key")];
+    const [decrypted, milliseconds] = await timed(() => decrypt(result, key, options));
     return { result: present(decrypted, ...input.factors), milliseconds };
   },
 };

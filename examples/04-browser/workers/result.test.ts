@@ -24,6 +24,13 @@ test("the digits are those that the command writes, at any size", async () => {
   );
 });
 
+test("each entry is rounded by its own bound", async () => {
+  const errorBounds = Float64Array.of(1.5e-3, 150);
+  const result = present({ ...matrix(1, 2, 200.00021, 2600000031), errorBound: 150, errorBounds, warnings: [] });
+  expect(result).toMatchObject({ corner: [["200.000", "2600000000"]], unit: 100, finestUnit: 1e-3 });
+  expect(await result.csv.text()).toBe("200,2600000000\n");
+});
+
 test("the error is against the factors' product, where they give this shape", () => {
   const decrypted = { ...matrix(1, 2, 13, 16.25), errorBound: 20, warnings: [] };
   const [a, b] = [matrix(1, 2, 1, 2), matrix(2, 2, 3, 4, 5, 6)];

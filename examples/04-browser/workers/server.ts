@@ -1,5 +1,5 @@
 /** The party that computes. It gets the evaluation key and ciphertexts, and can read no other kind of file. */
-import { backendInfo, type EvalKey, inspect, multiply, type WorkOptions } from "@fame/hemm";
+import { backendInfo, compute, type EncryptedMatrix, type EvalKey, inspect, type WorkOptions } from "@fame/hemm";
 import { answer, timed } from "./answer.ts";
 import { type Offer, pack, unpack } from "./files.ts";
 
@@ -19,10 +19,14 @@ const server = {
     evalKey = undefined;
   },
 
-  async multiply(operands: readonly [Offer, Offer], options: WorkOptions) {
-    const [a, b] = await Promise.all(operands.map((operand) => unpack(operand, "ciphertext")));
-    const [product, milliseconds] = await timed(() => multiply(a, b, evalKey as EvalKey, options));
-    return { product: pack(product), milliseconds };
+  async compute(
+    { expression, operands }: { expression: string; operands: Record<string, Offer> },
+    options: WorkOptions,
+  ) {
+    const values: Record<string, EncryptedMatrix> = {};
+    for (const [name, operand] of Object.entries(operands)) values[name] = await unpack(operand, "ciphertext");
+    const [result, milliseconds] = await timed(() => compute(expression, values, evalKey, options));
+    return { result: pack(result), milliseconds };
   },
 };
 
