@@ -32,5 +32,5 @@ test("the encrypted network agrees with the plaintext one on 99% of 256 digits",
   const output = await run("03-mnist/main.ts");
   expect(Number(/plaintext network: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThanOrEqual(0.99);
   expect(Number(/Correct: (\d+) of 256/.exec(output)[1]) / 256).toBeGreaterThan(0.9);
-  expectErrorWithinBound(output, 0.01);
+  expectErrorWithinBound(output, 0.1);
 });

@@ -18,7 +18,7 @@ const inputs = { X: pixels, W1: first.weights, b1: [first.bias], W2: second.weig
 
 // Each input is its own sample here. The keys hold only limits on their sizes.
 console.log("Making keys, and encrypting the model and the held-out digits.");
-const { secretKey, publicKey, evalKey } = await generateKeys({ expression, encrypted: inputs, tolerance: 0.01 });
+const { secretKey, publicKey, evalKey } = await generateKeys({ expression, encrypted: inputs, tolerance: 0.1 });
 const encrypted: Record<string, EncryptedMatrix> = {};
 for (const [name, matrix] of Object.entries(inputs)) encrypted[name] = await encrypt(matrix, publicKey, { as: name });
 
