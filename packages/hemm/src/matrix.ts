@@ -47,6 +47,11 @@ export type Side = "left" | "right";
 
 export const sizeText = ({ rows, cols }: Size): string => `${rows}x${cols}`;
 
+/** A vector is limited only by its entries. */
+export function isWithinLimits({ rows, cols }: Size): boolean {
+  return rows * cols <= MAX_ENTRIES && (Math.max(rows, cols) <= MAX_SIDE || Math.min(rows, cols) === 1);
+}
+
 /** Refuses a size that is not whole, or is past the limits. `subject` starts the message. */
 export function checkSize({ rows, cols }: Size, subject = "The matrix"): void {
   if (![rows, cols].every((side) => Number.isInteger(side) && side >= 1)) {
@@ -55,10 +60,10 @@ export function checkSize({ rows, cols }: Size, subject = "The matrix"): void {
       `${subject} must have at least one row and one column, in whole numbers, not ${describeValue(rows)}x${describeValue(cols)}.`,
     );
   }
-  if (rows > MAX_SIDE || cols > MAX_SIDE || rows * cols > MAX_ENTRIES) {
+  if (!isWithinLimits({ rows, cols })) {
     throw new FameError(
       "too-large",
-      `${subject} is ${rows}x${cols}. The limits are ${MAX_SIDE} on a side and ${MAX_ENTRIES} entries. Split it into blocks.`,
+      `${subject} is ${rows}x${cols}. The limits are ${MAX_SIDE} on a side, unless the other is 1, and ${MAX_ENTRIES} entries. Split it into blocks.`,
     );
   }
 }

@@ -58,15 +58,8 @@ describe.concurrent("a whole computation", () => {
     const columnMeans = transposed(X).map((column) => column.reduce((a, b) => a + b) / 150);
     const centred = mapEntries(X, (x, _, j) => x - columnMeans[j]);
     const exact = mapEntries(product(transposed(centred), centred), (x) => x / 149);
-    const { computed, decrypted } = await runJob("C = X - mean(X, axis=0); C.T @ C / 149", { X });
-    expectWithinBounds(decrypted, exact);
-    // The written entries, and the ciphertext's bounds. Those that decrypt reports add its rounding, and can be larger.
-    const { errorBound, rowScales, columnScales } = computed;
-    const shares = mapEntries(exact, (x, i, j) => {
-      const largest = Math.max(Math.abs(decrypted.data[i][j] - x), errorBound * rowScales[i] * columnScales[j]);
-      return largest / Math.sqrt(exact[i][i] * exact[j][j]);
-    });
-    expect(Math.max(...shares.flat())).toBeLessThanOrEqual(1e-3);
+    const { decrypted } = await runJob("C = X - mean(X, axis=0); C.T @ C / 149", { X });
+    expectAccuracy(decrypted, exact, (i, j) => 1e-3 * Math.sqrt(exact[i][i] * exact[j][j]));
   });
 
   test("32 steps of a Markov chain are within 1e-4", async () => {

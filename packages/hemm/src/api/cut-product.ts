@@ -46,9 +46,15 @@ function blocksFor(profile: Pick<KeyProfile, "algorithm" | "shape">): ProductBlo
   );
 }
 
-/** Refuses a matrix whose keys give no product that can be cut. It needs no key, so it can come before one is read. */
+/** Refuses a matrix whose products cannot be cut. It needs no key, so it can come before one is read. */
 export function checkCanBeCut(matrix: EncryptedMatrix): void {
-  blocksFor(unwrapMatrix(matrix).metadata.profile);
+  const { profile, layout } = unwrapMatrix(matrix).metadata;
+  blocksFor(profile);
+  if (layout === undefined) return;
+  throw new FameError(
+    "invalid-input",
+    `The keys store an operand as a ${layout}, and its product has no blocks to share out. Multiply in one process.`,
+  );
 }
 
 /** How products under default keys are cut, for a caller that has no key yet. */
@@ -84,13 +90,13 @@ export class CutProduct {
   static async of(a: Operand, b: Operand, key: EvalKey, options: WorkOptions = {}): Promise<CutProduct> {
     const named = nameOperands(a, b);
     planBinary("multiply", named);
+    for (const operand of [a, b].filter(isEncryptedMatrix)) checkCanBeCut(operand);
     checkEvalKey(key);
     const { operands, provenance } = checkOperands(named);
     const [left, right] = operands.map((operand, i) =>
       isEncrypted(operand) ? operand : { name: named[i].name, matrix: toMatrix(operand) },
     );
     const product = arrangeProduct(left, right);
-    blocksFor(product.profile);
     const { metadata } = planArrangedProduct(product);
     // Levels that the product would drop need not travel.
     const prepare = async (operand: ProductOperand): Promise<EncryptedMatrix | PlainOperand> => {
@@ -168,7 +174,7 @@ export async function multiplyBlock(
     isEncrypted(operand) ? operand : { ...(panels[i] as PlainPanel), name: "the plaintext", errors: EXACT },
   );
   const { profile, level } = encryptedOperands({ left: x, right: y })[0].metadata;
-  blocksFor(profile);
+  for (const panel of panels.filter(isEncryptedMatrix)) checkCanBeCut(panel);
   // Panels are cut from operands that are arranged already.
   const product =
     isPlain(x) || isPlain(y)

@@ -10,7 +10,7 @@ import { isName } from "../expression/tokens.ts";
 import type { JobInput } from "../keys/job.ts";
 import { type PublicKey, type SecretKey, unwrapKey } from "../keys/keys.ts";
 import { type KeyProfile, toCkksLevel } from "../keys/profile.ts";
-import { type Matrix, type MatrixLike, type Side, sizeText, transposeMatrix } from "../matrix.ts";
+import { MAX_SIDE, type Matrix, type MatrixLike, type Side, sizeText, transposeMatrix } from "../matrix.ts";
 import { toMatrix } from "../matrix-input.ts";
 import { checkOptions } from "../options.ts";
 import { smallColumnWarnings } from "../planner/errors/lost-digits.ts";
@@ -77,6 +77,13 @@ function prepareJobInput(matrix: Matrix, profile: KeyProfile, options: EncryptOp
 }
 
 function prepareMatrix(matrix: Matrix, profile: KeyProfile, { bound, side }: EncryptOptions): Prepared {
+  if (Math.max(matrix.rows, matrix.cols) > MAX_SIDE) {
+    throw new FameError(
+      "too-large",
+      `The matrix is ${sizeText(matrix)}, and the limit is ${MAX_SIDE} on a side. A longer vector needs keys that are made ` +
+        "for its expression (keygen --for), and its name there (as, --as).",
+    );
+  }
   const role = chooseRole(profile, matrix, side);
   const limits = entryLimitsOf(matrix, bound);
   const stored = normalizeEntries(matrix, limits);

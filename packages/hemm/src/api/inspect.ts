@@ -49,6 +49,8 @@ export interface MatrixSummary extends Omit<EncryptedMatrix, "kind" | "fingerpri
   /** Where rows or columns have scales of their own: the powers of two that multiply their bounds and error bounds. */
   readonly rowScales?: readonly number[];
   readonly columnScales?: readonly number[];
+  /** Present if the plan for a job chose another layout than that of the keys' algorithm. */
+  readonly layout?: string;
   /** The number of CKKS ciphertexts. */
   readonly tiles: number;
   /** What it is laid out as, under a baseline algorithm. */
@@ -93,7 +95,7 @@ export function summarizeKeys({ parameters, algorithm, shape, hlt, products, pre
 function summarizeMatrix(matrix: EncryptedMatrix): MatrixSummary {
   const { rows, cols, bound, errorBound, levelsLeft, productsLeft } = matrix;
   const { metadata, ciphertexts } = unwrapMatrix(matrix);
-  const { norms, magnitude, role, transposed } = metadata;
+  const { norms, magnitude, layout, role, transposed } = metadata;
   const { rowScales, columnScales } = transposed ? transposeScales(metadata) : metadata;
   return {
     rows,
@@ -106,6 +108,7 @@ function summarizeMatrix(matrix: EncryptedMatrix): MatrixSummary {
     ...(rowScales && { rowScales: [...rowScales] }),
     ...(columnScales && { columnScales: [...columnScales] }),
     tiles: ciphertexts.length,
+    ...(layout && { layout }),
     ...(role && { role }),
   };
 }

@@ -11,7 +11,8 @@ import type { Layout } from "./layout.ts";
  */
 export interface Gather {
   readonly size: Size;
-  readonly sources: readonly Size[];
+  /** Each may be in any layout that can `locate` its entries. */
+  readonly sources: readonly (Size & { readonly layout: Layout })[];
   readonly sourceOf: Uint16Array;
   /** The row-major index in that source. */
   readonly indexOf: Int32Array;
@@ -53,16 +54,16 @@ export interface ProductBlocks extends BlockRules {
  */
 export interface Encoding {
   readonly slots: number;
-  /** The levels that `product` takes. */
-  readonly productDepth: number;
-  /** How many times the variance of a product's error may exceed that of the paper's general algorithm. Default: 1. */
-  readonly noiseGain?: number;
+  /** How many times a product may spread an operand's errors beyond the other's spectral norm. Default: 1. */
+  readonly spreadGain?: number;
   /** To place entries, pass the matrix's role. Slot and ciphertext counts are the same for every role. */
   layout(role?: Role): Layout;
   /** Present where each operand and the result has a layout of its own: whether one role can stand in for another. */
   servesAs?(role: Role, wanted: Role): boolean;
-  /** Each term of the result must pass through one transform of each `side`, since those masks set its scale. */
-  product(request: ProductRequest): Program;
+  /** Depth 1, for two rows of this length. It has no mask, so the result's scale is the product of theirs. */
+  dotProduct?(length: number): Program;
+  /** Where the plaintext of `plainProduct` may stand. Default: on either side. */
+  readonly plainSides?: readonly Side[];
   /** Depth 1. Its constants set the result's scale. */
   plainProduct?(request: PlainProductRequest): Program;
   /** Whether a product's own masks or constants can do the gather on one side, so that it takes no level. */
@@ -76,6 +77,16 @@ export interface Encoding {
   /** The same for one column. */
   repeatColumn?(size: Size): Program;
   readonly blocks?: ProductBlocks;
+}
+
+/** An encoding that keys can name. It multiplies any two encrypted matrices that it holds. */
+export interface GeneralEncoding extends Encoding {
+  /** The levels that `product` takes. */
+  readonly productDepth: number;
+  /** How many times the variance of a product's error may exceed that of the paper's general algorithm. Default: 1. */
+  readonly noiseGain?: number;
+  /** Each term of the result must pass through one transform of each `side`, since those masks set its scale. */
+  product(request: ProductRequest): Program;
   /** Programs that together use every key that any of its programs will: the products, and the other operations. */
   keyPrograms(): { readonly products: readonly Program[]; readonly others: readonly Program[] };
 }
@@ -92,5 +103,5 @@ export interface Algorithm {
   readonly shapes?: { readonly description: string; accepts(shape: Shape): boolean };
   /** The ways that its linear transforms can run. Empty if there is no choice. */
   readonly hlts: readonly TransformMethod[];
-  encoding(options: EncodingOptions): Encoding;
+  encoding(options: EncodingOptions): GeneralEncoding;
 }

@@ -33,13 +33,25 @@ function operationsOf(encoding, shape) {
   const a = { ...random(m, l, 1), role: "left" };
   const b = { ...random(l, n, 2), role: "right" };
   const row = random(1, l, 3);
-  const { plainProduct, transpose: transposition, repeatRow } = encoding;
+  const column = random(m, 1, 4);
+  const { plainProduct, transpose: transposition, repeatRow, repeatColumn, gather } = encoding;
+  const reversed = { rows: l, cols: m, data: a.data.toReversed().map((x) => -0.5 * x) };
+  const reversal = {
+    size: reversed,
+    sources: [{ rows: m, cols: l, layout: encoding.layout() }],
+    sourceOf: new Uint16Array(m * l),
+    indexOf: Int32Array.from(a.data.keys()).reverse(),
+    weights: new Float64Array(m * l).fill(-0.5),
+    hasRepeats: false,
+  };
   return [
     [encoding.product({ shape }), encoding.productDepth, [a, b], product(a, b)],
     plainProduct && [plainProduct({ shape, plain: a, side: "left" }), 1, [b], product(a, b)],
     plainProduct && [plainProduct({ shape, plain: b, side: "right" }), 1, [a], product(a, b)],
     transposition && [transposition(a), 1, [a], flipped(a)],
     m > 1 && repeatRow && [repeatRow(a), 0, [row], zipped(a, row, (_, y) => y)],
+    l > 1 && repeatColumn && [repeatColumn(a), 0, [column], matrix(m, l, (i) => column.data[i])],
+    gather && [gather(reversal), 1, [a], reversed],
   ].filter(Boolean);
 }
 

@@ -10,6 +10,8 @@ export interface Layout {
   paddedSize(size: Size): Size;
   /** Calls `visit` for each entry in one ciphertext, with its slot and its row-major index. */
   forEachEntry(size: Size, ciphertext: number, visit: (slot: number, index: number) => void): void;
+  /** Where an entry is, as its ciphertext times `slots` plus its slot. Present if a gather can read from the layout. */
+  locate?(size: Size, index: number): number;
   /**
    * For each slot of one ciphertext, the largest size that its exact value can have, where entries are at most 1.
    * Default: 1 for an entry, and 0 for padding.

@@ -1,9 +1,9 @@
 import { once } from "../memoize.ts";
 import type { Program } from "../program/program.ts";
-import type { Encoding } from "./encoding.ts";
+import type { GeneralEncoding } from "./encoding.ts";
 
 /** The programs of an encoding whose keys serve one product of one shape, and nothing else. It is built once. */
-export function singleProduct(build: () => Program): Pick<Encoding, "product" | "keyPrograms"> {
+export function singleProduct(build: () => Program): Pick<GeneralEncoding, "product" | "keyPrograms"> {
   const product = once(build);
   return { product, keyPrograms: () => ({ products: [product()], others: [] }) };
 }

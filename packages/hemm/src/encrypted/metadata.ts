@@ -1,3 +1,4 @@
+import type { LayoutName } from "../keys/job.ts";
 import type { KeyProfile } from "../keys/profile.ts";
 import type { Norms, Size } from "../matrix.ts";
 
@@ -40,6 +41,8 @@ export interface MatrixMetadata extends Size, LineScales {
   readonly profile: KeyProfile;
   /** Whether the matrix is the transpose of what its ciphertexts hold. */
   readonly transposed: boolean;
+  /** Absent for the layout of the keys' algorithm. */
+  readonly layout?: LayoutName;
   readonly role?: Role;
   /** The levels left. */
   readonly level: number;

@@ -1,6 +1,6 @@
 import { type Fields, type Outline, toScale } from "@fame/ckks/internal";
 import { LARGEST_MAGNITUDE, type MatrixMetadata, ROLES, SMALLEST_MAGNITUDE } from "../encrypted/metadata.ts";
-import type { JobInput, KeyJob } from "../keys/job.ts";
+import type { JobInput, KeyJob, LayoutName } from "../keys/job.ts";
 import {
   type AlgorithmName,
   type KeyProfile,
@@ -10,7 +10,7 @@ import {
   scaleLimit,
   toCkksLevel,
 } from "../keys/profile.ts";
-import { MAX_SIDE, type Norms, type Shape } from "../matrix.ts";
+import { MAX_ENTRIES, MAX_SIDE, type Norms, type Shape } from "../matrix.ts";
 
 // This package's part of a file's header, which is its `meta` field. The readers here check each field's range. Whether
 // the fields go together depends on the algorithm, and is checked where the encodings are known.
@@ -43,6 +43,7 @@ function describeMatrix(metadata: MatrixMetadata): object {
     rows: metadata.rows,
     cols: metadata.cols,
     transposed: metadata.transposed,
+    layout: metadata.layout,
     role: metadata.role,
     levels: metadata.level,
     magnitude: metadata.magnitude,
@@ -63,11 +64,12 @@ function describeJob({ expression, tolerance, inputs }: KeyJob): object {
     columnScales,
     norms,
     transposed,
+    layout,
     level,
     scale,
   }: JobInput): object => {
     const columnExponents = toExponents(columnScales);
-    return { name, rows, cols, magnitude, columnExponents, norms, transposed, levels: level, scale };
+    return { name, rows, cols, magnitude, columnExponents, norms, transposed, layout, levels: level, scale };
   };
   return { expression, tolerance, inputs: inputs.map(describeInput) };
 }
@@ -131,21 +133,26 @@ function readNorms(fields: Fields): Norms {
 }
 
 /** The fields that a matrix and a job's input share. */
-function readCommonFields(fields: Fields, profile: KeyProfile): Omit<JobInput, "name" | "norms" | "scale"> {
-  const cols = fields.integer("cols", 1, MAX_SIDE);
+function readCommonFields(
+  fields: Fields,
+  profile: KeyProfile,
+  layouts: readonly LayoutName[],
+): Omit<JobInput, "name" | "norms" | "scale"> {
+  const cols = fields.integer("cols", 1, MAX_ENTRIES);
   return {
-    rows: fields.integer("rows", 1, MAX_SIDE),
+    rows: fields.integer("rows", 1, MAX_ENTRIES),
     cols,
     transposed: fields.oneOf("transposed", [false, true]),
+    layout: fields.oneOf("layout", [undefined, ...(profile.isForJob ? layouts : [])]),
     level: fields.integer("levels", 0, profile.freshLevel),
     magnitude: fields.number("magnitude", SMALLEST_MAGNITUDE, LARGEST_MAGNITUDE),
     columnScales: readScales(fields, "columnExponents", cols),
   };
 }
 
-export function readJob(job: Fields, profile: KeyProfile): KeyJob {
+export function readJob(job: Fields, profile: KeyProfile, layouts: readonly LayoutName[]): KeyJob {
   const readInput = (fields: Fields): JobInput => ({
-    ...readCommonFields(fields, profile),
+    ...readCommonFields(fields, profile, layouts),
     name: fields.text("name", /^[\p{L}\p{N}_]{1,64}$/u),
     norms: readNorms(fields.object("norms")),
     scale: fields.number("scale", 1, scaleLimit(profile)),
@@ -158,9 +165,9 @@ export function readJob(job: Fields, profile: KeyProfile): KeyJob {
   };
 }
 
-export function readStoredMatrix(header: Fields, profile: KeyProfile): StoredMatrix {
+export function readStoredMatrix(header: Fields, profile: KeyProfile, layouts: readonly LayoutName[]): StoredMatrix {
   const fields = header.object("meta").object("matrix");
-  const common = readCommonFields(fields, profile);
+  const common = readCommonFields(fields, profile, layouts);
   const isScale = (text: unknown): boolean => Number(text) >= 1 && Number(text) <= scaleLimit(profile);
   return {
     ...common,

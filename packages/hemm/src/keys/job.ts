@@ -1,5 +1,8 @@
 import type { Norms, Size } from "../matrix.ts";
 
+/** A layout that a job's plan may give a matrix, in place of the one that the keys' algorithm has. */
+export type LayoutName = "vector";
+
 /** What is promised about one of a job's encrypted inputs. It is public, and `encrypt` holds the data to it. */
 export interface InputLimits extends Size {
   readonly name: string;
@@ -14,6 +17,7 @@ export interface InputLimits extends Size {
 export interface JobInput extends InputLimits {
   /** Whether its ciphertexts hold its transpose. The limits are still those of the matrix as it is given. */
   readonly transposed: boolean;
+  readonly layout?: LayoutName;
   readonly level: number;
   readonly scale: number;
 }

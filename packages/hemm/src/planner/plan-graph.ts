@@ -7,10 +7,13 @@ import { deriveNorms } from "./errors/norms.ts";
 import type { GraphBuilder } from "./graph/builder.ts";
 import { orderChains } from "./graph/chains.ts";
 import { type GraphNode, type NodeOf, nodesOf } from "./graph/graph.ts";
+import { isDotProduct, planDotProduct } from "./operations/dot-product.ts";
 import { planAddition, planMultiplication } from "./operations/entrywise.ts";
+import { hasOwnLayout, takesPlaintext, unifyLayouts, viewInGeneralLayout } from "./operations/layouts.ts";
 import type { Plaintext } from "./operations/plaintext.ts";
 import { keepAdjustable, type PlannedMatrix, withMetadata } from "./operations/planned-matrix.ts";
 import { planProduct } from "./operations/product.ts";
+import { encryptedOperands, isPlain } from "./operations/product-operands.ts";
 import { requireOperation } from "./operations/refusals.ts";
 import { planScalarProduct } from "./operations/scaling.ts";
 import { markTransposed, settleTranspose } from "./operations/transpose.ts";
@@ -78,6 +81,12 @@ function tightenCentred(centred: PlannedMatrix, original: MatrixMetadata, lines:
   return keepAdjustable(centred, (matrix) => withMetadata(matrix, { norms }));
 }
 
+/** The selection that a node is, or is the transpose of. */
+function selectionIn(node: GraphNode): NodeOf<"select"> | undefined {
+  const base = node.op === "transpose" ? node.operands[0] : node;
+  return base.op === "select" ? base : undefined;
+}
+
 /** Plans each node of a graph once. A selection stays a view until something other than a product reads it. */
 class GraphPlanner {
   readonly #graph: GraphBuilder;
@@ -122,25 +131,32 @@ class GraphPlanner {
     return { name: this.#graph.labelOf(node), matrix: node.matrix, feedsProduct: this.#feedProducts.has(reader) };
   }
 
+  /** The first operand is encrypted. */
+  #entrywiseOperands(node: GraphNode): [PlannedMatrix, PlannedMatrix | Plaintext] {
+    const encrypted = node.operands.filter(({ op }) => op !== "constant").map((operand) => this.matrixOf(operand));
+    const [first, second] = unifyLayouts(encrypted, node);
+    return [first, second ?? this.#operandOf(node, node.operands[1])];
+  }
+
   #plan(node: GraphNode): PlannedMatrix {
-    const [first, second] = node.operands;
+    const [first] = node.operands;
     switch (node.op) {
       case "input":
         return this.#inputs.get(node.name) as PlannedMatrix;
       case "scale":
         return planScalarProduct(this.matrixOf(first), node.factor);
       case "transpose":
-        requireOperation(this.matrixOf(first), "transpose", "a transpose");
+        requireOperation({ metadata: { profile: this.matrixOf(first).metadata.profile } }, "transpose", "a transpose");
         return markTransposed(this.matrixOf(first));
       case "sum": {
-        const sum = planAddition(this.matrixOf(first), this.#operandOf(node, second), node);
+        const sum = planAddition(...this.#entrywiseOperands(node), node);
         const lines = centredLines(node);
         return lines ? tightenCentred(sum, this.matrixOf(first).metadata, lines) : sum;
       }
       case "entryProduct":
-        return planMultiplication(this.matrixOf(first), this.#operandOf(node, second), node);
+        return planMultiplication(...this.#entrywiseOperands(node), node);
       case "product":
-        return this.#planProduct(node);
+        return this.#planProductInOwnLayout(node) ?? this.#planProduct(node);
       case "select":
         return materialize(this.#viewOf(node, this.#naturalOrientation(node)));
       case "constant":
@@ -155,22 +171,34 @@ class GraphPlanner {
 
   /** Whether a node's ciphertexts hold its transpose, or for a view would most easily do so. */
   #naturalOrientation(node: GraphNode): boolean {
-    if (node.op === "select") return this.matrixOf(node.operands[0]).metadata.transposed;
+    if (node.op === "select") {
+      const source = this.matrixOf(node.operands[0]);
+      return source.metadata.transposed && !hasOwnLayout(source);
+    }
     if (node.op === "transpose") return !this.#naturalOrientation(node.operands[0]);
     return this.matrixOf(node).metadata.transposed;
   }
 
-  /** A selection, or its transpose, is read as a view, which is made the same way round as the other operand. */
+  /** The product in its operands' own layout, if they have one that can do it. */
+  #planProductInOwnLayout(node: GraphNode): PlannedMatrix | undefined {
+    if (node.operands.some(selectionIn)) return undefined;
+    const [left, right] = node.operands.map((operand) => this.#operandOf(node, operand));
+    if (!encryptedOperands({ left, right }).every(hasOwnLayout)) return undefined;
+    if (isPlain(left)) return takesPlaintext(right as PlannedMatrix, "left") ? planProduct(left, right) : undefined;
+    if (isPlain(right)) return takesPlaintext(left, "right") ? planProduct(left, right) : undefined;
+    return isDotProduct(left, right) ? planDotProduct(left, right) : undefined;
+  }
+
+  /** A selection, or a matrix in a layout of its own, is read as a view, made the same way round as the other operand. */
   #planProduct(node: GraphNode): PlannedMatrix {
-    const selectionIn = (operand: GraphNode): NodeOf<"select"> | undefined => {
-      const base = operand.op === "transpose" ? operand.operands[0] : operand;
-      return base.op === "select" ? base : undefined;
-    };
+    const isView = (operand: GraphNode): boolean =>
+      Boolean(selectionIn(operand)) || hasOwnLayout(this.matrixOf(operand));
     const encrypted = node.operands.filter(({ op }) => op !== "constant");
-    const transposed = this.#naturalOrientation(encrypted.find((operand) => !selectionIn(operand)) ?? encrypted[0]);
+    const transposed = this.#naturalOrientation(encrypted.find((operand) => !isView(operand)) ?? encrypted[0]);
     const [left, right] = node.operands.map((operand) => {
+      if (operand.op === "constant" || !isView(operand)) return this.#operandOf(node, operand);
       const selection = selectionIn(operand);
-      if (!selection) return this.#operandOf(node, operand);
+      if (!selection) return viewInGeneralLayout(this.matrixOf(operand), transposed);
       const isFlipped = operand !== selection;
       const view = this.#noteStep(selection, this.#viewOf(selection, transposed !== isFlipped));
       return isFlipped ? markTransposed(view) : view;

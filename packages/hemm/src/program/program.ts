@@ -8,6 +8,8 @@ export type ValueId = number;
 /** Plaintext slots, made on demand. Their real and imaginary parts are at most 1 in size. */
 export interface Constant {
   values(): SlotVector;
+  /** After how many slots they are sure to repeat, which makes them quicker to encode. Default: all. */
+  readonly period?: number;
   /**
    * The name of its dither, and its index there. No two constants of an operation share both, and a constant has the
    * same ones in a block of a product as in the whole.

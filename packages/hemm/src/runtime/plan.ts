@@ -3,6 +3,7 @@ import type { Target } from "@fame/ckks/internal";
 import { sumOf } from "../collections.ts";
 import { estimateMemory } from "../program/analyses/memory.ts";
 import { requirementsOf, type SwitchingKeyName } from "../program/analyses/requirements.ts";
+import { estimateTime } from "../program/analyses/time.ts";
 import { workOf } from "../program/analyses/work.ts";
 import type { ProgramContext } from "../program/context.ts";
 import type { Program } from "../program/program.ts";
@@ -76,20 +77,9 @@ export function planWork(root: PlanNode): number {
   return sumOf(programNodesOf(root).map((node) => workOf(node.program().stages.flat())));
 }
 
-/**
- * Seconds for each word that a rotation passes through a transform or multiplies by a key, measured on one Zen 4 core
- * with the IFMA kernels.
- */
-const SECONDS_PER_WORD = 1.1e-9;
-
 /** About how long a plan takes in a warm process, on one core. */
 export function modelledSeconds(root: PlanNode): number {
-  const secondsOf = ({ program, context: { parameters, ckksLevel } }: ProgramNode): number => {
-    const digits = parameters.digits.filter(([firstPrime]) => firstPrime <= ckksLevel).length;
-    const words = parameters.n * (ckksLevel + 1 + parameters.p.length) * (digits + 2);
-    return SECONDS_PER_WORD * words * workOf(program().stages.flat());
-  };
-  return sumOf(programNodesOf(root).map(secondsOf));
+  return sumOf(programNodesOf(root).map(({ program, context }) => estimateTime(program(), context).seconds));
 }
 
 /** For each switching key that some programs use, the highest CKKS level at which they use it. */

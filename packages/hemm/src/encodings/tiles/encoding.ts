@@ -1,6 +1,6 @@
 import type { Shape } from "../../matrix.ts";
 import { memoize } from "../../memoize.ts";
-import type { Algorithm, Encoding, ProductBlocks } from "../encoding.ts";
+import type { Algorithm, GeneralEncoding, ProductBlocks } from "../encoding.ts";
 import { gatherTiles, piecesOf } from "./gather.ts";
 import { SLOTS, TILE, tileLayout, tilesAcross, tilesIn } from "./layout.ts";
 import { takesPieces } from "./plain-pieces.ts";
@@ -28,7 +28,7 @@ const cachedProduct = memoize(16, (shape: Shape, whole?: Shape, workingPolynomia
   tileProduct(shape, { whole, workingPolynomials }),
 );
 
-function keyPrograms(): ReturnType<Encoding["keyPrograms"]> {
+function keyPrograms(): ReturnType<GeneralEncoding["keyPrograms"]> {
   const shape: Shape = [TILE, TILE, TILE];
   const tile = { rows: TILE, cols: TILE, data: new Float64Array(SLOTS) };
   return {
@@ -41,7 +41,7 @@ function keyPrograms(): ReturnType<Encoding["keyPrograms"]> {
   };
 }
 
-const encoding: Encoding = {
+const encoding: GeneralEncoding = {
   slots: SLOTS,
   productDepth: 2,
   layout: () => tileLayout,

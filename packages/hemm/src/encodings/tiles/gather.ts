@@ -6,7 +6,7 @@ import { LinearMap } from "../../program/linear-map.ts";
 import type { Program, ValueId } from "../../program/program.ts";
 import type { Gather } from "../encoding.ts";
 import { BABY_STEPS, DOWN, RIGHT } from "./directions.ts";
-import { SLOTS, TILE, tileLayout, tilesAcross } from "./layout.ts";
+import { SLOTS, TILE, tileLayout } from "./layout.ts";
 import { routeTo } from "./routes.ts";
 
 /** A product absorbs a gather only if each tile has at most this many pieces, since each takes masks of its own. */
@@ -33,8 +33,8 @@ export interface Piece {
   readonly weights: SlotWeights;
 }
 
-export function inputCountOf({ sources }: Gather): number {
-  return sumOf(sources.map(tileLayout.ciphertextCount));
+export function inputCountOf({ sources }: Pick<Gather, "sources">): number {
+  return sumOf(sources.map((source) => source.layout.ciphertextCount(source)));
 }
 
 /** A function that gives the entries of one gathered tile, by the input ciphertext that they come from. */
@@ -45,16 +45,15 @@ function entryReader({
   indexOf,
   weights,
 }: Gather): (tile: number) => Map<number, GatheredEntry[]> {
-  const firstInputs = sources.map((_, source) => sumOf(sources.slice(0, source).map(tileLayout.ciphertextCount)));
+  const firstInputs = sources.map((_, source) => inputCountOf({ sources: sources.slice(0, source) }));
   return (tile) => {
     const byInput = new Map<number, GatheredEntry[]>();
     tileLayout.forEachEntry(size, tile, (slot, at) => {
       if (weights[at] === 0) return;
-      const { cols } = sources[sourceOf[at]];
-      const row = Math.floor(indexOf[at] / cols);
-      const column = indexOf[at] % cols;
-      const input = firstInputs[sourceOf[at]] + Math.floor(row / TILE) * tilesAcross(cols) + Math.floor(column / TILE);
-      const offset = ((row % TILE) * TILE + (column % TILE) - slot) & (SLOTS - 1);
+      const source = sources[sourceOf[at]];
+      const place = source.layout.locate?.(source, indexOf[at]) as number;
+      const input = firstInputs[sourceOf[at]] + Math.floor(place / SLOTS);
+      const offset = (place - slot) & (SLOTS - 1);
       appendTo(byInput, input, { slot, offset, weight: weights[at] });
     });
     return byInput;

@@ -26,6 +26,12 @@ export const tileLayout: Layout = {
       for (let j = 0; j < width; j++) visit(i * TILE + j, start + j);
     }
   },
+  locate({ cols }, index) {
+    const row = Math.floor(index / cols);
+    const column = index % cols;
+    const tile = Math.floor(row / TILE) * tilesAcross(cols) + Math.floor(column / TILE);
+    return tile * SLOTS + (row % TILE) * TILE + (column % TILE);
+  },
   slotLimits({ rows, cols }, tile) {
     // In files from 0.1.0, a row that was repeated also fills the rows of padding below it.
     const filledRows = rows > 1 ? TILE * tilesAcross(rows) : 1;

@@ -88,7 +88,12 @@ export class PlainFactor {
     const diagonal = this.isRight ? columnDiagonal : rowDiagonal;
     const top = origin.top + TILE * (this.isRight ? t : j);
     const left = origin.left + TILE * (this.isRight ? j : t);
-    return { values: () => diagonal(plain, t, j, z), dither: `${side} factor ${top} ${left}`, index: z + TILE };
+    return {
+      values: () => diagonal(plain, t, j, z),
+      period: this.isRight ? TILE : SLOTS,
+      dither: `${side} factor ${top} ${left}`,
+      index: z + TILE,
+    };
   }
 
   /** An encrypted tile's rotations, by baby step. Under a plaintext on the left, each row is first paired with another. */

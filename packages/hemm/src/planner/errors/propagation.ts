@@ -1,6 +1,6 @@
 import { noiseModel } from "@fame/ckks/internal";
 import { sumOf } from "../../collections.ts";
-import { ciphertextCountOf, layoutOf } from "../../encodings/index.ts";
+import { ciphertextCountOf, encodingOf, layoutOf } from "../../encodings/index.ts";
 import { DEVIATIONS_PER_BOUND, type Errors, type MatrixMetadata } from "../../encrypted/metadata.ts";
 import type { Norms } from "../../matrix.ts";
 import type { NoiseEstimate } from "../../program/analyses/noise.ts";
@@ -22,7 +22,7 @@ export interface OperandBounds {
 }
 
 /** A size, and what tells its layout. */
-export type LaidOut = Pick<MatrixMetadata, "profile" | "rows" | "cols">;
+export type LaidOut = Pick<MatrixMetadata, "profile" | "layout" | "rows" | "cols">;
 
 /** The errors of independent noise with one deviation. */
 export function independentErrors(deviation: number): Errors {
@@ -97,13 +97,19 @@ export function productErrors(
   // A program that ends by taking the real part leaves only its last rounding in the imaginary parts.
   const endsReal = noise.imaginaryVariance < noise.realVariance;
   const partsStayApart = !endsReal && (a.errors === EXACT || b.errors === EXACT);
+  // No part of a matrix has a larger spectral norm than its absolute values have.
+  const spreadGain = ({ spectral, frobenius, rowSum, columnSum }: Norms): number =>
+    Math.max(
+      spectral,
+      Math.min(spectral * (encodingOf(result).spreadGain ?? 1), frobenius, Math.sqrt(rowSum * columnSum)),
+    );
   // Errors of the left operand meet a column of the right one, so `other` is given as it would stand on the right.
   const carriedThrough = (errors: Errors, other: Norms): Errors => {
     const turnedReal = partsStayApart ? 0 : errors.imaginary;
     return {
       deviation: Math.min(other.column * errors.spread, other.columnSum * errors.deviation) + other.column * turnedReal,
-      spread: other.spectral * (errors.spread + turnedReal),
-      imaginary: other.spectral * errors.imaginary,
+      spread: spreadGain(other) * (errors.spread + turnedReal),
+      imaginary: spreadGain(other) * errors.imaginary,
     };
   };
   // Noise in an operand's slot reaches a row or a column. That in a mask's slot reaches a line of every ciphertext.

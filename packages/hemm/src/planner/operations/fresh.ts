@@ -1,5 +1,5 @@
 import { noiseModel } from "@fame/ckks/internal";
-import { encodingFor } from "../../encodings/index.ts";
+import { encodingFor, encodingOf } from "../../encodings/index.ts";
 import type { MatrixMetadata } from "../../encrypted/metadata.ts";
 import type { JobInput } from "../../keys/job.ts";
 import { type KeyProfile, nominalScale } from "../../keys/profile.ts";
@@ -24,10 +24,24 @@ export type FreshMatrix = Pick<MatrixMetadata, "rows" | "cols" | "magnitude"> &
 /** The metadata of a matrix that has just been encrypted. */
 export function freshMetadata(profile: KeyProfile, matrix: FreshMatrix): MatrixMetadata {
   const { transposed = false, level = profile.freshLevel, scale = nominalScale(profile) } = matrix;
-  const { rows, cols, magnitude, norms = deriveNorms(matrix), role, rowScales, columnScales } = matrix;
-  const variance = noiseModel(profile.parameters, encodingFor(profile).slots).fresh;
+  const { rows, cols, magnitude, norms = deriveNorms(matrix), layout, role, rowScales, columnScales } = matrix;
+  const variance = noiseModel(profile.parameters, encodingOf({ profile, layout }).slots).fresh;
   const errors = independentErrors(Math.sqrt(variance) / scale + FLOAT_ERROR);
-  return { profile, rows, cols, transposed, role, level, magnitude, scale, norms, errors, rowScales, columnScales };
+  return {
+    profile,
+    rows,
+    cols,
+    transposed,
+    layout,
+    role,
+    level,
+    magnitude,
+    scale,
+    norms,
+    errors,
+    rowScales,
+    columnScales,
+  };
 }
 
 /** The metadata of one of a job's inputs. It comes from the keys alone, so it says nothing about the data. */

@@ -1,6 +1,6 @@
 import { totalMemory } from "@fame/math/internal";
 import type { PlainProductRequest, ProductRequest } from "../../encodings/encoding.ts";
-import { encodingFor } from "../../encodings/index.ts";
+import { encodingFor, encodingOf } from "../../encodings/index.ts";
 import { type KeyProfile, productLevel, toCkksLevel } from "../../keys/profile.ts";
 import { checkSize, type Shape, type Side, type Size } from "../../matrix.ts";
 import { once } from "../../memoize.ts";
@@ -114,7 +114,7 @@ function applyInnerWeights(product: ArrangedProduct, weights: readonly number[])
  */
 function sampleOf(product: ArrangedProduct): ArrangedProduct {
   const [m, l, n] = shapeOf(product);
-  const unit = encodingFor(product.profile).blocks?.unit;
+  const unit = encodingOf(encryptedOperands(product)[0].metadata).blocks?.unit;
   const hasView = encryptedOperands(product).some(({ view }) => view);
   if (unit === undefined || Math.max(m, n) < 2 * unit || hasView) return product;
   const shorten = (side: number): number => (side < 2 * unit ? side : unit + (side % unit));
@@ -142,13 +142,13 @@ function splitGain({ left, right }: ArrangedProduct, gain: number): Gains {
 function planSlotProduct(product: ArrangedProduct, whole: Shape, factor: number): PlannedMatrix {
   const { profile, level, transposed } = product;
   const [rows, inner, cols] = shapeOf(product);
-  const size = { profile, rows, cols };
+  const operands = encryptedOperands(product);
+  const size = { profile, layout: operands[0].metadata.layout, rows, cols };
   checkSize(size, "The result");
   const [a, b] = [product.left, product.right].map((operand) => (isPlain(operand) ? operand : operand.metadata));
   const growth = productGrowth(a.norms, b.norms);
   const magnitude = checkMagnitude(a.magnitude * b.magnitude * growth * factor);
   const norms = productNorms(a.norms, b.norms, size);
-  const operands = encryptedOperands(product);
   const resultLevel = level - (operands.length === 2 ? profile.productDepth : 1);
 
   const sample = sampleOf(product);

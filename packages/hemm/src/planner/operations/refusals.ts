@@ -2,6 +2,7 @@ import { FameError } from "@fame/math";
 import { cheapestOf } from "../../collections.ts";
 import type { Encoding } from "../../encodings/encoding.ts";
 import { encodingOf } from "../../encodings/index.ts";
+import type { MatrixMetadata } from "../../encrypted/metadata.ts";
 import { counted, outOfBudget } from "./budget.ts";
 import type { PlannedMatrix } from "./planned-matrix.ts";
 
@@ -15,11 +16,11 @@ export function requireLevels(levels: number, operation: string, ...operands: Pl
   );
 }
 
-type OptionalOperation = "plainProduct" | "transpose" | "repeatRow" | "repeatColumn" | "gather";
+type OptionalOperation = "plainProduct" | "dotProduct" | "transpose" | "repeatRow" | "repeatColumn" | "gather";
 
 /** One of the operations that not every encoding has, from the encoding that a matrix is in. */
 export function requireOperation<Name extends OptionalOperation>(
-  { metadata }: PlannedMatrix,
+  { metadata }: { readonly metadata: Pick<MatrixMetadata, "profile" | "layout"> },
   name: Name,
   description: string,
 ): NonNullable<Encoding[Name]> {

@@ -1,6 +1,6 @@
 import { largestOf, sumOf } from "../../collections.ts";
 import type { Gather } from "../../encodings/encoding.ts";
-import { ciphertextCountOf } from "../../encodings/index.ts";
+import { ciphertextCountOf, layoutOf } from "../../encodings/index.ts";
 import type { Errors, LineScales, MatrixMetadata } from "../../encrypted/metadata.ts";
 import { productLevel } from "../../keys/profile.ts";
 import type { Matrix, Size } from "../../matrix.ts";
@@ -60,7 +60,7 @@ function toGather(
   const visibleSizes = sources.map(upright);
   const gather = {
     size: { rows: result.rows, cols: result.cols },
-    sources: sources.map(({ rows, cols }) => ({ rows, cols })),
+    sources: sources.map((source) => ({ rows: source.rows, cols: source.cols, layout: layoutOf(source) })),
     sourceOf: new Uint16Array(entries),
     indexOf: new Int32Array(entries),
     weights: new Float64Array(entries),
@@ -88,8 +88,8 @@ export interface ViewRequest extends Size {
 /** The view that a selection gives. It costs nothing yet. */
 export function planView(request: ViewRequest): PlannedMatrix {
   const { name, selection, operands, rows, cols } = request;
-  requireOperation(operands[0], "gather", "slices, stacks or reshapes");
   const { profile } = operands[0].metadata;
+  requireOperation({ metadata: { profile } }, "gather", "slices, stacks or reshapes");
   const level = Math.min(productLevel(profile), ...operands.map(({ metadata }) => metadata.level));
   const sources = operands.map((operand) => reduceGrownScale(operand, level));
   const visible = sources.map(({ metadata }) => upright(metadata));
@@ -144,7 +144,14 @@ export function weighColumns(matrix: PlannedMatrix, columnWeights: readonly numb
     const { operandOf: sourceOf, indexOf } = selectionOf(size, (i, j) => i * cols + j);
     const weights = new Float64Array(rows * cols).fill(1);
     return {
-      gather: { size, sources: [size], sourceOf, indexOf, weights, hasRepeats: false },
+      gather: {
+        size,
+        sources: [{ ...size, layout: layoutOf(matrix.metadata) }],
+        sourceOf,
+        indexOf,
+        weights,
+        hasRepeats: false,
+      },
       sources: [matrix],
       copies: 1,
     };

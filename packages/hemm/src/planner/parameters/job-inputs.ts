@@ -1,5 +1,6 @@
 import { largestOf } from "../../collections.ts";
-import type { InputLimits, JobInput } from "../../keys/job.ts";
+import { JOB_LAYOUTS } from "../../encodings/index.ts";
+import type { InputLimits, JobInput, LayoutName } from "../../keys/job.ts";
 import { type KeyProfile, nominalScale } from "../../keys/profile.ts";
 import { type PlanNode, schedule } from "../../runtime/plan.ts";
 import { type GraphNode, nodesOf } from "../graph/graph.ts";
@@ -17,7 +18,7 @@ const LARGEST_SCALE_CUT = 2 ** 12;
  * The names of the inputs that are best stored transposed. An operation is free of transposing if its operands are all
  * stored the same way round, so each node asks that of its operands. The result may come out either way round.
  */
-export function chooseTransposedInputs(root: GraphNode): Set<string> {
+function chooseTransposedInputs(root: GraphNode): Set<string> {
   const wanted = new Map<GraphNode, Set<boolean>>([[root, new Set([false])]]);
   const nodes = nodesOf(root);
   for (const node of nodes.toReversed()) {
@@ -42,7 +43,29 @@ export interface PlannedJob extends PlannedComputation {
   readonly levelsNeeded: ReadonlyMap<string, number>;
 }
 
-export type InputRequest = InputLimits & Pick<JobInput, "transposed" | "level">;
+/** An input's limits, and how it is stored. */
+export type PlacedInput = InputLimits & Pick<JobInput, "transposed" | "layout">;
+
+export type InputRequest = PlacedInput & Pick<JobInput, "level">;
+
+/** An input in one of the layouts that a job may choose, if it fits that one either way round. */
+function placeInLayout(input: PlacedInput, layout: LayoutName): PlacedInput {
+  const { rows, cols } = input;
+  const { holds } = JOB_LAYOUTS[layout].layout();
+  if (rows * cols === 1) return input;
+  if (holds(input)) return { ...input, layout, transposed: false };
+  return holds({ rows: cols, cols: rows }) ? { ...input, layout, transposed: true } : input;
+}
+
+/** The ways to store a job's inputs that are worth comparing. The last has them all in the layout that the keys name. */
+export function placementsOf(root: GraphNode, limits: readonly InputLimits[]): PlacedInput[][] {
+  const transposed = chooseTransposedInputs(root);
+  const general = limits.map((input) => ({ ...input, transposed: transposed.has(input.name) }));
+  const others = (Object.keys(JOB_LAYOUTS) as LayoutName[]).map((layout) =>
+    general.map((input) => placeInLayout(input, layout)),
+  );
+  return [...others.filter((placement) => placement.some(({ layout }) => layout)), general];
+}
 
 /** For each node of a plan, the most levels that are taken between it and the root. */
 function levelsToRoot(root: PlanNode): Map<PlanNode, number> {

@@ -6,10 +6,11 @@ import { DEFAULT_ALGORITHM, encodingFor } from "../../encodings/index.ts";
 import { errorBoundOf } from "../../encrypted/metadata.ts";
 import type { InputLimits } from "../../keys/job.ts";
 import { type KeyProfile, MAX_LEVELS } from "../../keys/profile.ts";
+import { modelledSeconds } from "../../runtime/plan.ts";
 import { BudgetError, counted, unlessLacking } from "../operations/budget.ts";
 import { type Computation, orderProducts, type PlannedStep } from "../plan-graph.ts";
 import { DEFAULT_PRECISION, MAX_PRECISION } from "./choose.ts";
-import { chooseTransposedInputs, type PlannedJob, planJob } from "./job-inputs.ts";
+import { type PlacedInput, type PlannedJob, placementsOf, planJob } from "./job-inputs.ts";
 import { findChain, fitsRing, type ModulusChain, SMALLEST_LOG_N, SMALLEST_SCALE_BITS } from "./primes.ts";
 
 /** Past this scale, float64's own error in encoding and decoding is all that is left. */
@@ -113,17 +114,15 @@ function withFreeBits(chain: ModulusChain, levels: number): ModulusChain {
   return isFree ? withFreeBits(larger, levels) : chain;
 }
 
-/** Finds the parameters for one job. */
+/** Finds the parameters for one job, with its inputs stored one way. */
 class ParameterSearch {
   readonly #computation: Computation;
-  readonly #limits: readonly InputLimits[];
-  readonly #transposed: ReadonlySet<string>;
+  readonly #inputs: readonly PlacedInput[];
   readonly #accuracy: Accuracy;
 
-  constructor(computation: Computation, limits: readonly InputLimits[], accuracy: Accuracy) {
-    this.#computation = orderProducts(computation, PURPOSE, () => 0);
-    this.#limits = limits;
-    this.#transposed = chooseTransposedInputs(this.#computation.root);
+  constructor(computation: Computation, inputs: readonly PlacedInput[], accuracy: Accuracy) {
+    this.#computation = computation;
+    this.#inputs = inputs;
     this.#accuracy = accuracy;
   }
 
@@ -136,7 +135,7 @@ class ParameterSearch {
     const limit = Math.min(tolerance, byPrecision);
     if (errorOf(probe) > limit) throw outOfReach(probe, this.#accuracy);
 
-    const goal = Math.min(tolerance / ROUNDING_ROOM, byPrecision);
+    const goal = limit / ROUNDING_ROOM;
     const keyPrecision = Math.min(MAX_PRECISION, Math.max(1, Math.ceil(Math.log2(magnitude / limit))));
     const depth = largestOf(probe.levelsNeeded.values());
     for (const extra of range(0, Math.min(MOST_EXTRA_LEVELS, MAX_LEVELS - depth) + 1)) {
@@ -151,11 +150,7 @@ class ParameterSearch {
   }
 
   #plan(profile: KeyProfile, levelOf: (name: string) => number): PlannedJob {
-    const requests = this.#limits.map((limits) => ({
-      ...limits,
-      transposed: this.#transposed.has(limits.name),
-      level: levelOf(limits.name),
-    }));
+    const requests = this.#inputs.map((input) => ({ ...input, level: levelOf(input.name) }));
     return planJob(this.#computation, profile, requests);
   }
 
@@ -220,11 +215,25 @@ class ParameterSearch {
   }
 }
 
-/** The plan for a job, with the smallest ring and the fewest primes that meet its accuracy. */
-export function searchParameters(
-  computation: Computation,
-  limits: readonly InputLimits[],
-  accuracy: Accuracy,
-): PlannedJob {
-  return new ParameterSearch(computation, limits, accuracy).run();
+/**
+ * The plan for a job, with the smallest ring and the fewest primes that meet its accuracy. Of the ways to store its
+ * inputs, it takes the one that is modelled as quickest.
+ */
+export function searchParameters(given: Computation, limits: readonly InputLimits[], accuracy: Accuracy): PlannedJob {
+  const computation = orderProducts(given, PURPOSE, () => 0);
+  const plans: PlannedJob[] = [];
+  let refusal: FameError | undefined;
+  for (const inputs of placementsOf(computation.root, limits)) {
+    try {
+      const plan = new ParameterSearch(computation, inputs, accuracy).run();
+      // A layout that does every step itself suits the job, and the general one can take long even to plan.
+      if (plan.steps.every(({ metadata }) => metadata.layout)) return plan;
+      plans.push(plan);
+    } catch (error) {
+      if (!(error instanceof FameError)) throw error;
+      refusal = error;
+    }
+  }
+  if (plans.length === 0) throw refusal;
+  return plans.length === 1 ? plans[0] : cheapestOf(plans.toReversed(), ({ result }) => modelledSeconds(result.node));
 }

@@ -1,15 +1,18 @@
 import type { Parameters } from "@fame/ckks";
 import { damaged, type Fields } from "@fame/ckks/internal";
-import { ALGORITHMS, encodingFor, encodingOf, layoutOf } from "../../encodings/index.ts";
+import { ALGORITHMS, encodingFor, encodingOf, JOB_LAYOUTS, layoutOf } from "../../encodings/index.ts";
 import type { MatrixMetadata } from "../../encrypted/metadata.ts";
 import { matrixOutline, readJob, readStoredMatrix, readStoredProfile, type StoredMatrix } from "../../files/header.ts";
+import type { LayoutName } from "../../keys/job.ts";
 import { type AlgorithmName, type KeyProfile, toCkksLevel } from "../../keys/profile.ts";
-import { MAX_ENTRIES, type Norms } from "../../matrix.ts";
+import { isWithinLimits, type Norms } from "../../matrix.ts";
 import { deriveNorms } from "../errors/norms.ts";
 import { withErrorFloor } from "../errors/propagation.ts";
 import { levelsFor } from "./choose.ts";
 
 // What a file's header says, once it is checked against the encoding that it names.
+
+const LAYOUT_NAMES = Object.keys(JOB_LAYOUTS) as LayoutName[];
 
 export function profileFromHeader(parameters: Parameters, header: Fields): KeyProfile {
   const meta = header.object("meta");
@@ -23,7 +26,7 @@ export function profileFromHeader(parameters: Parameters, header: Fields): KeyPr
   const profile = { ...purpose, ...levelsFor(purpose), ...forJob, parameters };
   if (toCkksLevel(profile, 0) < 0 || encodingFor(profile).slots > parameters.slots)
     throw damaged("its parameters are too small for its keys");
-  return forJob && meta.has("job") ? { ...profile, job: readJob(meta.object("job"), profile) } : profile;
+  return forJob && meta.has("job") ? { ...profile, job: readJob(meta.object("job"), profile, LAYOUT_NAMES) } : profile;
 }
 
 /**
@@ -40,12 +43,11 @@ export function withStoredNorms(metadata: StoredMatrix): MatrixMetadata {
 
 /** It also checks that the file's ciphertexts are the ones that such a matrix has. */
 export function metadataFromHeader(profile: KeyProfile, header: Fields): MatrixMetadata {
-  const metadata = withStoredNorms(readStoredMatrix(header, profile));
+  const metadata = withStoredNorms(readStoredMatrix(header, profile, LAYOUT_NAMES));
   if (Boolean(metadata.role) !== Boolean(encodingOf(metadata).servesAs))
     throw damaged(`the header's "role" is not valid`);
   const layout = layoutOf(metadata);
-  if (metadata.rows * metadata.cols > MAX_ENTRIES || !layout.holds(metadata))
-    throw damaged("its matrix is impossibly large");
+  if (!isWithinLimits(metadata) || !layout.holds(metadata)) throw damaged("its matrix is impossibly large");
   const expected = matrixOutline(metadata, layout.ciphertextCount(metadata), layout.slots);
   for (const [name, value] of Object.entries(expected)) {
     if (name !== "scale") header.oneOf(name, [value]);
