@@ -15,7 +15,10 @@ import { findChain, fitsRing, type ModulusChain, SMALLEST_LOG_N, SMALLEST_SCALE_
 
 /** Past this scale, float64's own error in encoding and decoding is all that is left. */
 const LARGEST_SCALE_BITS = 72;
-/** The command rounds to a power of ten, which can make a bound this many times larger. The search leaves room for it. */
+/**
+ * The command rounds to a power of ten, which can make a bound this many times larger. The search leaves room for that
+ * under a tolerance, and under a precision where it costs no prime.
+ */
 const ROUNDING_ROOM = 3.5;
 /** When a plan is refused as mostly noise, the next try has this many more bits. */
 const BLIND_STEP_BITS = 8;
@@ -93,25 +96,28 @@ function tooDeep(levels: string): FameError {
   );
 }
 
+const scaleBitsOf = ({ literal }: ModulusChain): number => literal.logScale as number;
+
 /** The bytes of one coefficient in a file, over all the primes. */
 function storedBytes({ literal: { q, p } }: ModulusChain): number {
   return sumOf(([...q, ...p] as number[]).map((bits) => Math.ceil(bits / 8)));
 }
 
-/** The chain with the most bits of scale that has no more primes, digits or stored bytes than this one. */
-function withFreeBits(chain: ModulusChain, levels: number): ModulusChain {
-  const { logN, logScale, q, p, digits } = chain.literal;
-  const larger = findChain(logN, levels, (logScale as number) + 1);
-  if (!larger || (larger.literal.logScale as number) > LARGEST_SCALE_BITS) return chain;
-  const headroomOf = ({ literal }: ModulusChain): number =>
-    sumOf(literal.q as number[]) - (levels + 1) * (literal.logScale as number);
-  const isFree =
-    larger.literal.q.length === q.length &&
-    larger.literal.p.length === p.length &&
-    larger.literal.digits === digits &&
-    headroomOf(larger) >= headroomOf(chain) &&
-    storedBytes(larger) <= storedBytes(chain);
-  return isFree ? withFreeBits(larger, levels) : chain;
+/**
+ * The chain with the most bits of scale that has no more primes or digits than this one, and so is no slower. Past
+ * `wantedBits` it must also take no more bytes, and keep its room for sums.
+ */
+function withFreeBits(chain: ModulusChain, levels: number, wantedBits: number): ModulusChain {
+  const { logN, q, p, digits } = chain.literal;
+  const bits = scaleBitsOf(chain) + 1;
+  const larger = findChain(logN, levels, bits);
+  if (!larger || scaleBitsOf(larger) > LARGEST_SCALE_BITS) return chain;
+  const headroomOf = (each: ModulusChain): number =>
+    sumOf(each.literal.q as number[]) - (levels + 1) * scaleBitsOf(each);
+  const isAsQuick =
+    larger.literal.q.length === q.length && larger.literal.p.length === p.length && larger.literal.digits === digits;
+  const isFree = headroomOf(larger) >= headroomOf(chain) && storedBytes(larger) <= storedBytes(chain);
+  return isAsQuick && (isFree || bits <= wantedBits) ? withFreeBits(larger, levels, wantedBits) : chain;
 }
 
 /** Finds the parameters for one job, with its inputs stored one way. */
@@ -135,7 +141,7 @@ class ParameterSearch {
     const limit = Math.min(tolerance, byPrecision);
     if (errorOf(probe) > limit) throw outOfReach(probe, this.#accuracy);
 
-    const goal = limit / ROUNDING_ROOM;
+    const goal = Math.min(tolerance / ROUNDING_ROOM, byPrecision);
     const keyPrecision = Math.min(MAX_PRECISION, Math.max(1, Math.ceil(Math.log2(magnitude / limit))));
     const depth = largestOf(probe.levelsNeeded.values());
     for (const extra of range(0, Math.min(MOST_EXTRA_LEVELS, MAX_LEVELS - depth) + 1)) {
@@ -184,7 +190,7 @@ class ParameterSearch {
       while (bits <= mostBits) {
         const chain = findChain(logN, levels, bits);
         const plan = chain && planIn(chain);
-        if (chain && plan && errorOf(plan) <= goal) return this.#withFreeBits(plan, chain, levels, planIn);
+        if (chain && plan && errorOf(plan) <= goal) return this.#withFreeBits(plan, chain, levels, limit, planIn);
         if (plan && (!best || errorOf(plan) < errorOf(best))) best = plan;
         if (bits === LARGEST_SCALE_BITS) return this.#settleFor(best, limit, levels);
         // A bit of scale halves the error. A ring is tried at its most bits if they may do, or if it is the last.
@@ -201,9 +207,11 @@ class ParameterSearch {
     plan: PlannedJob,
     chain: ModulusChain,
     levels: number,
+    limit: number,
     planIn: (chain: ModulusChain) => PlannedJob | undefined,
   ): PlannedJob {
-    const larger = withFreeBits(chain, levels);
+    const wantedBits = scaleBitsOf(chain) + Math.ceil(Math.log2((ROUNDING_ROOM * errorOf(plan)) / limit));
+    const larger = withFreeBits(chain, levels, wantedBits);
     const better = larger === chain ? undefined : unlessLacking("levels", () => planIn(larger));
     return better && errorOf(better) < errorOf(plan) ? better : plan;
   }
