@@ -1,4 +1,4 @@
-import { isName, tokenize } from "@fame/hemm/internal";
+import { inputNames, isName } from "@fame/hemm/internal";
 import { type Command, Option } from "commander";
 import { Refusal } from "../errors/refusal.ts";
 import { REPEATABLE_FLAGS } from "../run/invocation.ts";
@@ -62,24 +62,6 @@ export function parseBindings(encrypted: readonly string[], plain: readonly stri
     throw new Refusal("usage", `No encrypted input is given. Name each after the expression, as in ${example}.`);
   }
   return bindings;
-}
-
-/** The names that a well-formed expression reads before any step of its own defines them. */
-function inputNames(expression: string): Set<string> {
-  const tokens = tokenize(expression);
-  const read = new Set<string>();
-  const defined = new Set<string>();
-  let stepName: string | undefined;
-  for (const [index, { kind, text }] of tokens.entries()) {
-    if (kind === "separator" && stepName) defined.add(stepName);
-    if (kind !== "name") continue;
-    const [before, after] = [tokens[index - 1], tokens[index + 1]];
-    const startsStep = !before || before.kind === "separator";
-    if (startsStep && after.text === "=") stepName = text;
-    const isValue = before?.text !== "." && after.text !== "=" && after.text !== "(";
-    if (isValue && !defined.has(text)) read.add(text);
-  }
-  return read;
 }
 
 /** The bindings that the expression never uses. Call it after planning, which says more about a misspelt name. */

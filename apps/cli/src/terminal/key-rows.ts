@@ -24,8 +24,14 @@ function limitsRow(name: string, { bound, columnBounds, ...size }: InputSummary)
   return [`Limits of ${name}`, `${sizeText(size)}, with entries up to ${limits}`];
 }
 
-/** What keys were made for: so many products, or an expression. `norms` has a further row for each input, by name. */
-function purposeRows(keys: KeySummary, norms?: ReadonlyMap<string, Row>): Row[] {
+function normsRow(name: string, { norms, columnBounds }: InputSummary): Row {
+  const names = Object.keys(NORM_LABELS) as (keyof typeof NORM_LABELS)[];
+  const limits = names.map((norm) => `${NORM_LABELS[norm]} ${boundText(norms[norm])}`).join(", ");
+  return [`Norms of ${name}`, columnBounds ? `${limits}, with each column over its limit` : limits];
+}
+
+/** What keys were made for: so many products, or an expression. */
+function purposeRows(keys: KeySummary, { withNorms = false } = {}): Row[] {
   const { expression, tolerance, inputs = {}, products, precision } = keys;
   if (expression === undefined) {
     return [
@@ -37,23 +43,17 @@ function purposeRows(keys: KeySummary, norms?: ReadonlyMap<string, Row>): Row[] 
   return [
     ...lines.map((line, index): Row => [index === 0 ? "Keys for" : "", line.replaceAll("\t", " ")]),
     tolerance === undefined ? ["Precision", `${precision} bits`] : ["Tolerance", numberText(tolerance)],
-    ...Object.entries(inputs)
-      .flatMap(([name, input]) => [limitsRow(name, input), norms?.get(name)])
-      .filter((row) => row !== undefined),
+    ...Object.entries(inputs).flatMap(([name, input]) =>
+      withNorms ? [limitsRow(name, input), normsRow(name, input)] : [limitsRow(name, input)],
+    ),
   ];
 }
 
 /** As `purposeRows`, for a key or a ciphertext. A key also holds limits on its inputs' norms. */
 export function purposeRowsOf(item: Item): Row[] {
-  const { isForJob, job } = profileOf(item);
-  if (isForJob && item.kind === "ciphertext") return [["Keys for", "one expression, which the key files hold"]];
-  const norms = job?.inputs.map(({ name, magnitude, columnScales, norms }): [string, Row] => {
-    const unit = columnScales ? 1 : magnitude;
-    const names = Object.keys(NORM_LABELS) as (keyof typeof NORM_LABELS)[];
-    const limits = names.map((norm) => `${NORM_LABELS[norm]} ${boundText(norms[norm] * unit)}`).join(", ");
-    return [name, [`Norms of ${name}`, columnScales ? `${limits}, with each column over its limit` : limits]];
-  });
-  return purposeRows(inspect(item), new Map(norms));
+  if (profileOf(item).isForJob && item.kind === "ciphertext")
+    return [["Keys for", "one expression, which the key files hold"]];
+  return purposeRows(inspect(item), { withNorms: true });
 }
 
 export function parameterRows(keys: KeySummary): Row[] {

@@ -6,8 +6,9 @@ import type { Role } from "../encrypted/metadata.ts";
 import { formatVersionOf } from "../files/header.ts";
 import type { JobInput } from "../keys/job.ts";
 import type { AlgorithmName, KeyProfile, TransformMethod } from "../keys/profile.ts";
-import type { Shape } from "../matrix.ts";
+import type { Norms, Shape } from "../matrix.ts";
 import { transposeScales } from "../planner/errors/line-scales.ts";
+import { mapNorms } from "../planner/errors/norms.ts";
 import { serializedBytes } from "./serialization.ts";
 
 /** The public limits on one of a job's encrypted inputs. */
@@ -17,6 +18,8 @@ export interface InputSummary {
   readonly bound: number;
   /** One for each column, where they have their own. */
   readonly columnBounds?: readonly number[];
+  /** The limits on its norms. Where it has `columnBounds`, they hold for the matrix with each column over its bound. */
+  readonly norms: Norms;
 }
 
 /** What a set of keys was made for, and the parameters behind that. */
@@ -67,9 +70,11 @@ export interface Description extends KeySummary {
   readonly matrix?: MatrixSummary;
 }
 
-function summarizeInput({ rows, cols, magnitude, columnScales }: JobInput): InputSummary {
+function summarizeInput({ rows, cols, magnitude, columnScales, norms }: JobInput): InputSummary {
   const columnBounds = columnScales?.map((scale) => scale * magnitude);
-  return { rows, cols, bound: magnitude, ...(columnBounds && { columnBounds }) };
+  const unit = columnBounds ? 1 : magnitude;
+  const limits = mapNorms((name) => norms[name] * unit);
+  return { rows, cols, bound: magnitude, ...(columnBounds && { columnBounds }), norms: limits };
 }
 
 export function summarizeKeys({ parameters, algorithm, shape, hlt, products, precision, job }: KeyProfile): KeySummary {

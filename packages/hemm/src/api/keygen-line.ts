@@ -1,4 +1,5 @@
 import { powerOfTwoAbove, visibleSize } from "../encrypted/metadata.ts";
+import { inputNames } from "../expression/input-names.ts";
 import { type Size, sizeText } from "../matrix.ts";
 import { largestEntry } from "../planner/errors/bounds.ts";
 import { type CheckedOperand, isEncrypted } from "./operands.ts";
@@ -26,7 +27,9 @@ export function keygenLine(
   operands: ReadonlyMap<string, CheckedOperand>,
   tolerance?: number,
 ): string {
-  const encryptedFirst = [...operands].sort(([, a], [, b]) => Number(isEncrypted(b)) - Number(isEncrypted(a)));
+  const names = inputNames(expression);
+  const used = [...operands].filter(([name]) => names.has(name));
+  const encryptedFirst = used.sort(([, a], [, b]) => Number(isEncrypted(b)) - Number(isEncrypted(a)));
   const words = [
     "fame keygen --for",
     quoteForShell(expression),

@@ -237,7 +237,7 @@ class Generator {
         cols > 1 &&
         unary(
           [cols, cols + 1],
-          (a) => `diag(${a})`,
+          (a) => `diag(${a}).reshape(1, -1)`,
           (a) => matrix(1, cols, (_, j) => at(a, j, j)),
         ),
       isSquare &&
@@ -246,7 +246,7 @@ class Generator {
             [1, cols],
             [rows, 1],
           ]),
-          (a) => `diag(${a})`,
+          (a) => `diag(${a}).reshape(${rows}, -1)`,
           (a) => matrix(rows, cols, (i, j) => (i === j ? a.data[i] : 0)),
         ),
       isSquare &&
@@ -264,7 +264,7 @@ class Generator {
       rows * cols === 1 &&
         unary(
           [other, other],
-          (a) => `trace(${a})`,
+          (a) => `trace(${a}).reshape(1, 1)`,
           (a) =>
             filled(
               1,

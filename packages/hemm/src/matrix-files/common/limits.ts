@@ -15,7 +15,8 @@ export function checkFileSize(source: Source, bytes: number): void {
 /** Call before allocating anything of this shape. */
 export function checkShape(source: Source, rows: number, cols: number): void {
   if (rows === 0 || cols === 0) throw source.error(`the matrix is empty (${rows} x ${cols})`);
-  if (rows > MAX_SIDE || cols > MAX_SIDE) {
+  const isVector = rows === 1 || cols === 1;
+  if (!isVector && Math.max(rows, cols) > MAX_SIDE) {
     throw source.error(
       `the matrix is ${rows} x ${cols}, and the limit is ${count(MAX_SIDE, "entry", "entries")} a side`,
     );
