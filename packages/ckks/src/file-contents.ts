@@ -3,7 +3,7 @@ import { RELINEARIZATION } from "./core/galois.ts";
 import { type Ciphertext, isCiphertext, type KeyIdentity } from "./core/operands.ts";
 import { digitsAt, type Parameters, raisedPrimes, range, type SecurityOptions } from "./core/parameters.ts";
 import { toScale } from "./core/scale.ts";
-import { ContainerReader, containerBytes, damaged, type Parser, writeContainer } from "./format/container.ts";
+import { ContainerReader, containerBytes, damagedFile, type Parser, writeContainer } from "./format/container.ts";
 import { describeParameters, Fields, KINDS, type Kind, readParameters } from "./format/header.ts";
 import { copyWithSlack, createPackedCiphertext, packedPartsOf } from "./format/packed-ciphertext.ts";
 import { packedBytes, packPolynomial, unpackPolynomial } from "./format/packing.ts";
@@ -147,7 +147,7 @@ const READERS: Record<
 > = {
   *"secret-key"(reader, { parameters, fingerprint }) {
     const bytes = yield* reader.block(parameters.n);
-    if (bytes.some((byte) => byte > 2)) throw damaged("a coefficient is out of range");
+    if (bytes.some((byte) => byte > 2)) throw damagedFile("a coefficient is out of range");
     const coefficients = Int8Array.from(bytes, (byte) => byte - 1);
     return new SecretKey(new Secret(parameters, coefficients), fingerprint);
   },
@@ -157,7 +157,8 @@ const READERS: Record<
     const primes = raisedPrimes(parameters, parameters.maxLevel);
     const b = yield* readPolynomial(reader, parameters, primes, new Store(primes.length, parameters.n));
     const key = new PublicKey(parameters, seed, b);
-    if (key.fingerprint !== fingerprint) throw damaged("the key does not have the fingerprint that its header gives");
+    if (key.fingerprint !== fingerprint)
+      throw damagedFile("the key does not have the fingerprint that its header gives");
     return key;
   },
 

@@ -8,12 +8,12 @@ export { dedicateMemory } from "./circuit/pool-cache.ts";
 export { type Value, Workspace } from "./circuit/workspace.ts";
 export { conjugationElement, RELINEARIZATION, rotationElement } from "./core/galois.ts";
 export { noiseModel } from "./core/noise.ts";
-export { checkSameKey, type KeyIdentity as Keyed } from "./core/operands.ts";
+export { checkSameKey, type KeyIdentity } from "./core/operands.ts";
 export { modulusAt, range } from "./core/parameters.ts";
 export { scaleProduct, toScale } from "./core/scale.ts";
 export { decodeUnchecked } from "./encoding/decoder.ts";
 export { Dither, type DitherPlace } from "./encoding/dither.ts";
-export { Encoder, type Target } from "./encoding/encoder.ts";
+export { Encoder, type EncodingTarget } from "./encoding/encoder.ts";
 export { recordTransformEncoding } from "./encoding/linear-transform.ts";
 export { planTransform, type TransformPlan } from "./encoding/transform-plan.ts";
 export { recordEncryption } from "./encryption.ts";
@@ -26,10 +26,10 @@ export {
   readKeyEntries,
   writeContents,
 } from "./file-contents.ts";
-export { damaged, type Parser } from "./format/container.ts";
+export { damagedFile, type Parser } from "./format/container.ts";
 export { joinChunks, parseBytes, parseStream } from "./format/drivers.ts";
 export type { Fields } from "./format/header.ts";
-export { droppedTo } from "./format/packed-ciphertext.ts";
+export { atLevelAndScale } from "./format/packed-ciphertext.ts";
 export { refuseTextCopy } from "./format/text-copy.ts";
 export { keyEntries, recordEvaluationKeys } from "./keys/evaluation-keys.ts";
 export { expandedBytes, type KeyEntry } from "./keys/switching-key.ts";

@@ -38,14 +38,14 @@ export interface EncodeOptions {
 }
 
 /** Where and how an Encoder's plaintexts are made. */
-export interface Target {
+export interface EncodingTarget {
   readonly level: number;
   readonly scale: Scale;
   readonly slots: number;
 }
 
 /** The level, scale and slot count that the options ask for, checked and with their defaults. */
-export function resolveTarget(parameters: Parameters, options: EncodeOptions): Target {
+export function resolveTarget(parameters: Parameters, options: EncodeOptions): EncodingTarget {
   const { level = parameters.maxLevel, slots = parameters.slots } = options;
   checkInteger("level", level, 0, parameters.maxLevel);
   checkInteger("slots", slots, 1, parameters.slots);
@@ -77,7 +77,7 @@ function padToSlots(
 export function checkAndPadValues(
   parameters: Parameters,
   values: SlotValues,
-  { level, scale, slots }: Target,
+  { level, scale, slots }: EncodingTarget,
 ): ComplexVector {
   const isComplex = typeof values === "object" && values !== null && "real" in values;
   if (isComplex) checkFields("Complex values", values, ["real", "imaginary"]);
@@ -113,7 +113,7 @@ function periodOf({ real, imaginary }: ComplexVector): number {
 export class Encoder {
   readonly #parameters: Parameters;
   readonly #batch: Batch;
-  readonly #target: Target;
+  readonly #target: EncodingTarget;
   readonly #scale: number;
   readonly #store: Allocator;
   readonly #working: Allocator;
@@ -123,7 +123,7 @@ export class Encoder {
   constructor(
     parameters: Parameters,
     batch: Batch,
-    target: Target,
+    target: EncodingTarget,
     store: Allocator,
     working: Allocator = new Store(),
   ) {
@@ -137,7 +137,7 @@ export class Encoder {
   }
 
   /** A plaintext with whole limbs, as adding and encrypting need. */
-  whole(values: ComplexVector, place?: DitherPlace): Plaintext {
+  encodeWithFullLimbs(values: ComplexVector, place?: DitherPlace): Plaintext {
     const short = this.#embed(values, Math.max(MIN_SLOTS, this.#target.slots), 0, place);
     const spread = new Float64Array(this.#parameters.n);
     const gap = spread.length / short.length;
@@ -149,7 +149,7 @@ export class Encoder {
    * A plaintext of the values rotated left by `step`, only for multiplying by. Values that repeat give short limbs,
    * which are smaller, quicker and more exact.
    */
-  factor(values: ComplexVector, step: number, atSpecialPrimes: boolean, place?: DitherPlace): Plaintext {
+  encodeMultiplier(values: ComplexVector, step: number, atSpecialPrimes: boolean, place?: DitherPlace): Plaintext {
     const coefficients = this.#embed(values, periodOf(values), step, place);
     return this.#reduce(coefficients, atSpecialPrimes);
   }
@@ -189,7 +189,7 @@ export function encode(parameters: Parameters, values: SlotValues, options: Enco
   const target = resolveTarget(parameters, options);
   const batch = new Batch(parameters.ring);
   const encoder = new Encoder(parameters, batch, target, new Store(target.level + 1, parameters.n));
-  const plaintext = encoder.whole(checkAndPadValues(parameters, values, target));
+  const plaintext = encoder.encodeWithFullLimbs(checkAndPadValues(parameters, values, target));
   batch.run();
   return Object.freeze(plaintext);
 }

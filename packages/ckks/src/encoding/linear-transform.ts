@@ -8,9 +8,9 @@ import {
   checkAndPadValues,
   type EncodeOptions,
   Encoder,
+  type EncodingTarget,
   resolveTarget,
   type SlotValues,
-  type Target,
 } from "./encoder.ts";
 import { planTransform, type StepSplit, type TransformPlan } from "./transform-plan.ts";
 
@@ -20,7 +20,7 @@ export interface TransformOptions extends EncodeOptions {
 }
 
 /** An encoded matrix: out = sum over offsets z of diagonal[z] * rotate(in, z). Immutable. */
-export interface LinearTransform extends Target {
+export interface LinearTransform extends EncodingTarget {
   readonly parameters: Parameters;
   /** The rotation keys that it needs, at its level. */
   readonly rotations: readonly number[];
@@ -34,7 +34,7 @@ export interface LinearTransform extends Target {
 export function* recordTransformEncoding(
   batch: Batch,
   parameters: Parameters,
-  target: Target,
+  target: EncodingTarget,
   offsets: readonly number[],
   diagonalAt: (offset: number) => ComplexVector,
   split: StepSplit | undefined,
@@ -48,7 +48,7 @@ export function* recordTransformEncoding(
   for (const [index, offset] of offsets.entries()) {
     const step = -plan.giantOf(offset) * plan.giantStep;
     const place = dither && { dither, index };
-    const diagonal = encoder.factor(diagonalAt(offset), step, true, place);
+    const diagonal = encoder.encodeMultiplier(diagonalAt(offset), step, true, place);
     diagonals.set(offset, diagonal);
     yield;
     working.rewind();

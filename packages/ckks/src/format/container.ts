@@ -19,7 +19,7 @@ const MAX_HEADER_BYTES = 2 ** 22;
  */
 export type Parser<T> = Generator<number, T, Uint8Array>;
 
-export function damaged(detail: string): FameError {
+export function damagedFile(detail: string): FameError {
   return new FameError("damaged-file", `The file is damaged (corrupt): ${detail}. Get a fresh copy of it.`);
 }
 
@@ -72,7 +72,7 @@ export class ContainerReader {
         "This is not a FAME key or ciphertext file. Check the path, or encrypt the data first.",
       );
     }
-    if (changedBytes > 0) throw damaged("its first bytes are changed, as when a file is copied as text");
+    if (changedBytes > 0) throw damagedFile("its first bytes are changed, as when a file is copied as text");
     if (prelude.length < PRELUDE_BYTES) throw truncated();
     const view = new DataView(prelude.buffer);
     const version = view.getUint32(VERSION_OFFSET, true);
@@ -84,13 +84,13 @@ export class ContainerReader {
           "Upgrade FAME. If it is up to date, the file is damaged.",
       );
     }
-    if (version === 0 || headerLength > MAX_HEADER_BYTES) throw damaged("its header is impossible");
+    if (version === 0 || headerLength > MAX_HEADER_BYTES) throw damagedFile("its header is impossible");
     this.#digest = prelude;
     const json = yield* this.block(headerLength);
     try {
       return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(json));
     } catch {
-      throw damaged("its header is not JSON");
+      throw damagedFile("its header is not JSON");
     }
   }
 
@@ -99,12 +99,12 @@ export class ContainerReader {
     if (bytes.length < size + DIGEST_BYTES) throw truncated();
     const payload = bytes.subarray(0, size);
     this.#digest = sha256(this.#digest, payload);
-    if (!sameBytes(this.#digest, bytes.subarray(size))) throw damaged("a checksum does not match");
+    if (!sameBytes(this.#digest, bytes.subarray(size))) throw damagedFile("a checksum does not match");
     return payload;
   }
 
   *end(): Parser<void> {
     const extra = yield 1;
-    if (extra.length > 0) throw damaged("there is more data after its end");
+    if (extra.length > 0) throw damagedFile("there is more data after its end");
   }
 }

@@ -1,6 +1,6 @@
 import { FameError } from "@fame/math";
 import { createParameters, type Parameters, type SecurityOptions } from "../core/parameters.ts";
-import { damaged } from "./container.ts";
+import { damagedFile } from "./container.ts";
 
 export const KINDS = ["secret-key", "public-key", "evaluation-key", "ciphertext"] as const;
 export type Kind = (typeof KINDS)[number];
@@ -10,7 +10,7 @@ export class Fields {
   readonly #fields: Record<string, unknown>;
 
   constructor(value: unknown) {
-    if (typeof value !== "object" || value === null) throw damaged("its header is incomplete");
+    if (typeof value !== "object" || value === null) throw damagedFile("its header is incomplete");
     this.#fields = value as Record<string, unknown>;
   }
 
@@ -19,7 +19,7 @@ export class Fields {
   }
 
   get<T>(name: string, accept: (value: unknown) => boolean): T {
-    if (!accept(this.#fields[name])) throw damaged(`the header's "${name}" is not valid`);
+    if (!accept(this.#fields[name])) throw damagedFile(`the header's "${name}" is not valid`);
     return this.#fields[name] as T;
   }
 
@@ -68,7 +68,7 @@ export function readParameters(fields: Fields, options: SecurityOptions): Parame
   try {
     return createParameters({ logN, q, p, digits, logScale }, options);
   } catch (error) {
-    if (error instanceof FameError && error.code === "invalid-input") throw damaged("its parameters are not valid");
+    if (error instanceof FameError && error.code === "invalid-input") throw damagedFile("its parameters are not valid");
     throw error;
   }
 }

@@ -46,7 +46,7 @@ export function packedPartsOf(ciphertext: Ciphertext): readonly Uint8Array[] | u
 }
 
 /** A ciphertext at a level that is no higher, read at a scale. A packed one stays packed, since its limbs are in prime order. */
-export function droppedTo(ciphertext: Ciphertext, level: number, scale: Scale): Ciphertext {
+export function atLevelAndScale(ciphertext: Ciphertext, level: number, scale: Scale): Ciphertext {
   const { parameters, fingerprint, slots } = ciphertext;
   const metadata = { parameters, fingerprint, level, scale, slots };
   const blocks = packedPartsOf(ciphertext);

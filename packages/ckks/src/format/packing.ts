@@ -1,6 +1,6 @@
 import { bitLength, type Limb, type Store } from "@fame/math/internal";
 import type { Parameters } from "../core/parameters.ts";
-import { damaged } from "./container.ts";
+import { damagedFile } from "./container.ts";
 
 /** Words are moved eight bytes at a time, so a buffer needs this much room past its last word. */
 export const SLACK_BYTES = 8;
@@ -64,7 +64,7 @@ export function unpackPolynomial(
     const q = parameters.ring.primes[prime];
     limbs[prime] = store.limb(parameters.n);
     const inRange = unpackLimb(view, at, limbs[prime].halves, q);
-    if (!inRange) throw damaged("a coefficient is out of range");
+    if (!inRange) throw damagedFile("a coefficient is out of range");
     at += parameters.n * bytesPerWord(q);
   }
   return limbs;

@@ -1,5 +1,5 @@
 import type { EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
-import { type Target, toScale, type Value, Workspace } from "@fame/ckks/internal";
+import { type EncodingTarget, toScale, type Value, Workspace } from "@fame/ckks/internal";
 import {
   type Instruction,
   type LinearMap,
@@ -18,8 +18,8 @@ type Constants = Extract<Instruction, { op: "multiplyPlain" }>["constants"];
 export interface ProgramOperands {
   readonly inputs: readonly Pick<Value, "parts">[];
   readonly keys: EvaluationKeys;
-  transform(map: LinearMap, target: Target): Promise<LinearTransform>;
-  constants(factors: Constants, target: Target): Promise<(Plaintext | undefined)[]>;
+  transform(map: LinearMap, target: EncodingTarget): Promise<LinearTransform>;
+  constants(factors: Constants, target: EncodingTarget): Promise<(Plaintext | undefined)[]>;
 }
 
 /** A ciphertext that the trace computes. */
@@ -66,7 +66,7 @@ export async function captureTrace(
     const inputs = instruction.inputs.map((id) => values[id]);
     const level = inputs.reduce((least, input) => Math.min(least, input.level), context.ckksLevel);
     const role = instruction.op === "transform" ? instruction.side : "constant";
-    const target = (): Target => ({
+    const target = (): EncodingTarget => ({
       level,
       scale: toScale(plaintextScale(context, level, role)),
       slots: program.slots,

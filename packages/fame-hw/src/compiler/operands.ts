@@ -1,10 +1,10 @@
 import type { Ciphertext, EvaluationKeys, Parameters, Plaintext } from "@fame/ckks";
 import {
   conjugationElement,
+  type EncodingTarget,
   RELINEARIZATION,
   range,
   rotationElement,
-  type Target,
   Workspace,
 } from "@fame/ckks/internal";
 import { ConstantEncoder, encodeMasks, type LinearMap, type Program, type Progress } from "@fame/hemm/internal";
@@ -71,7 +71,7 @@ function diagonalLength({ diagonals, slots }: LinearMap, offset: number): number
 
 /** Inputs, keys and masks with sizes and no words. As in the encoder's cache, equal masks are one mask. */
 export function placeholderOperands(program: Program, parameters: Parameters): ProgramOperands {
-  const plaintext = (target: Target, length: number): Plaintext => ({
+  const plaintext = (target: EncodingTarget, length: number): Plaintext => ({
     ...target,
     parameters,
     limbs: placeholderLimbs(parameters.ring.primes.length, length),

@@ -1,4 +1,4 @@
-import { droppedTo, expandedBytes, type KeyEntry, toScale } from "@fame/ckks/internal";
+import { atLevelAndScale, expandedBytes, type KeyEntry, toScale } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { type EncryptedMatrix, wrapMatrix } from "../encrypted/encrypted-matrix.ts";
 import { checkKind, checkSameKeygen, type Provenance, provenanceOf } from "../encrypted/items.ts";
@@ -95,7 +95,7 @@ export class PlannedOperation {
     // The plan may have dropped levels or changed the scale with no work, so the ciphertexts are labelled to match.
     const ckksLevel = toCkksLevel(metadata.profile, metadata.level);
     const scale = toScale(metadata.scale);
-    const ciphertexts = computed.map((each) => droppedTo(each, ckksLevel, scale));
+    const ciphertexts = computed.map((each) => atLevelAndScale(each, ckksLevel, scale));
     return wrapMatrix({ metadata: withStoredNorms(metadata), ciphertexts });
   }
 

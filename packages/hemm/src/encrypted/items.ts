@@ -1,4 +1,4 @@
-import { checkSameKey, type Keyed } from "@fame/ckks/internal";
+import { checkSameKey, type KeyIdentity } from "@fame/ckks/internal";
 import { FameError } from "@fame/math";
 import { type EvalKey, isKey, type PublicKey, type SecretKey, unwrapKey } from "../keys/keys.ts";
 import type { KeyProfile } from "../keys/profile.ts";
@@ -62,7 +62,7 @@ export function profileOf(item: Item): KeyProfile {
 }
 
 /** Which keygen something comes from, and what messages call it. A file's header is enough to tell. */
-export interface Provenance extends Keyed {
+export interface Provenance extends KeyIdentity {
   readonly name: string;
 }
 

@@ -1,12 +1,12 @@
 import type { Ciphertext, PublicKey, SecretKey } from "@fame/ckks";
-import { Dither, Encoder, recordEncryption, type Target, Workspace } from "@fame/ckks/internal";
+import { Dither, Encoder, type EncodingTarget, recordEncryption, Workspace } from "@fame/ckks/internal";
 import { Store } from "@fame/math/internal";
 import type { Progress } from "./progress.ts";
 
 /** `count` fresh ciphertexts, each of the slots that `slotsOf` gives. Progress advances by 1 for each. */
 export async function encryptSlots(
   key: PublicKey | SecretKey,
-  target: Target,
+  target: EncodingTarget,
   count: number,
   slotsOf: (index: number) => Float64Array,
   progress: Progress,
@@ -19,7 +19,7 @@ export async function encryptSlots(
   const ciphertexts: Ciphertext[] = [];
   for (let index = 0; index < count; index++) {
     const encoder = new Encoder(parameters, workspace.batch, target, new Store(primeCount, parameters.n));
-    const plaintext = encoder.whole({ real: slotsOf(index) }, { dither, index });
+    const plaintext = encoder.encodeWithFullLimbs({ real: slotsOf(index) }, { dither, index });
     const value = recordEncryption(workspace, plaintext, key);
     ciphertexts.push(workspace.keep(value, target.slots, store));
     workspace.release(value);

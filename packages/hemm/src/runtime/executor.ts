@@ -1,5 +1,5 @@
 import type { Ciphertext, EvaluationKeys, LinearTransform, Plaintext } from "@fame/ckks";
-import { moHlt, type Target, toScale, type Value, Workspace } from "@fame/ckks/internal";
+import { type EncodingTarget, moHlt, toScale, type Value, Workspace } from "@fame/ckks/internal";
 import { Store } from "@fame/math/internal";
 import { lifetimesOf } from "../program/analyses/lifetimes.ts";
 import { requirementsOf } from "../program/analyses/requirements.ts";
@@ -147,7 +147,7 @@ class Execution {
     return { keys, primesPerLevel: context.primesPerLevel, transforms, constants };
   }
 
-  #plaintextTarget(ckksLevel: number, role: PlaintextRole | undefined): Target {
+  #plaintextTarget(ckksLevel: number, role: PlaintextRole | undefined): EncodingTarget {
     const { program, context } = this.#run;
     return { level: ckksLevel, scale: toScale(plaintextScale(context, ckksLevel, role)), slots: program.slots };
   }

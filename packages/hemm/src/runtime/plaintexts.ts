@@ -2,9 +2,9 @@ import type { EvaluationKeys, LinearTransform, Parameters, Plaintext } from "@fa
 import {
   Dither,
   Encoder,
+  type EncodingTarget,
   expandedBytes,
   recordTransformEncoding,
-  type Target,
   type Workspace,
 } from "@fame/ckks/internal";
 import { type Allocator, Batch, type Limb, Store } from "@fame/math/internal";
@@ -28,7 +28,7 @@ function maskCacheFor({ parameters, all }: EvaluationKeys): MaskCache {
 export async function encodeMasks(
   keys: EvaluationKeys,
   map: LinearMap,
-  target: Target,
+  target: EncodingTarget,
   progress: Progress,
 ): Promise<LinearTransform> {
   const cache = maskCacheFor(keys);
@@ -82,13 +82,13 @@ export class ConstantEncoder implements Allocator {
 
   async encode(
     constants: readonly (Constant | undefined)[],
-    target: Target,
+    target: EncodingTarget,
     progress: Progress,
   ): Promise<(Plaintext | undefined)[]> {
     const { parameters, batch } = this.#workspace;
     const encoder = new Encoder(parameters, batch, target, this, this);
     const encodeOne = (constant: Constant): Plaintext =>
-      encoder.factor(constant.values(), 0, false, {
+      encoder.encodeMultiplier(constant.values(), 0, false, {
         dither: this.#ditherNamed(constant.dither),
         index: constant.index,
       });

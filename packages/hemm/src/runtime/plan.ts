@@ -1,5 +1,5 @@
 import type { Ciphertext, Parameters } from "@fame/ckks";
-import type { Target } from "@fame/ckks/internal";
+import type { EncodingTarget } from "@fame/ckks/internal";
 import { sumOf } from "../collections.ts";
 import { estimateMemory } from "../program/analyses/memory.ts";
 import { requirementsOf, type SwitchingKeyName } from "../program/analyses/requirements.ts";
@@ -27,7 +27,7 @@ export interface InputNode extends NodeBase {
 export interface PlaintextNode extends NodeBase {
   readonly kind: "plaintext";
   readonly parameters: Parameters;
-  readonly target: Target;
+  readonly target: EncodingTarget;
   readonly count: number;
   slotsOf(index: number): Float64Array;
 }

@@ -13,7 +13,7 @@ async function encodePlaintexts(node: PlaintextNode, progress: Progress): Promis
   const ciphertexts: Ciphertext[] = [];
   for (let index = 0; index < node.count; index++) {
     const encoder = new Encoder(parameters, batch, target, store);
-    const { limbs } = encoder.whole({ real: node.slotsOf(index) }, { dither, index });
+    const { limbs } = encoder.encodeWithFullLimbs({ real: node.slotsOf(index) }, { dither, index });
     ciphertexts.push({ parameters, fingerprint: "", ...target, parts: [limbs] });
     await batch.runInSlices();
     await progress.advance();

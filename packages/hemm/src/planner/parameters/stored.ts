@@ -1,5 +1,5 @@
 import type { Parameters } from "@fame/ckks";
-import { damaged, type Fields } from "@fame/ckks/internal";
+import { damagedFile, type Fields } from "@fame/ckks/internal";
 import { ALGORITHMS, encodingFor, encodingOf, JOB_LAYOUTS, layoutOf } from "../../encodings/index.ts";
 import type { MatrixMetadata } from "../../encrypted/metadata.ts";
 import { matrixOutline, readJob, readStoredMatrix, readStoredProfile, type StoredMatrix } from "../../files/header.ts";
@@ -19,13 +19,13 @@ export function profileFromHeader(parameters: Parameters, header: Fields): KeyPr
   const { freshLevel, ...stored } = readStoredProfile(meta, Object.keys(ALGORITHMS) as AlgorithmName[]);
   const { needsShape, shapes, hlts } = ALGORITHMS[stored.algorithm];
   const shape = needsShape ? stored.shape : undefined;
-  if (needsShape && (!shape || shapes?.accepts(shape) === false)) throw damaged("its algorithm lacks its shape");
-  if (stored.hlt && !hlts.includes(stored.hlt)) throw damaged("its algorithm lacks its HLT");
+  if (needsShape && (!shape || shapes?.accepts(shape) === false)) throw damagedFile("its algorithm lacks its shape");
+  if (stored.hlt && !hlts.includes(stored.hlt)) throw damagedFile("its algorithm lacks its HLT");
   const purpose = { ...stored, shape };
   const forJob = freshLevel !== undefined && { freshLevel, isForJob: true };
   const profile = { ...purpose, ...levelsFor(purpose), ...forJob, parameters };
   if (toCkksLevel(profile, 0) < 0 || encodingFor(profile).slots > parameters.slots)
-    throw damaged("its parameters are too small for its keys");
+    throw damagedFile("its parameters are too small for its keys");
   return forJob && meta.has("job") ? { ...profile, job: readJob(meta.object("job"), profile, LAYOUT_NAMES) } : profile;
 }
 
@@ -45,9 +45,9 @@ export function withStoredNorms(metadata: StoredMatrix): MatrixMetadata {
 export function metadataFromHeader(profile: KeyProfile, header: Fields): MatrixMetadata {
   const metadata = withStoredNorms(readStoredMatrix(header, profile, LAYOUT_NAMES));
   if (Boolean(metadata.role) !== Boolean(encodingOf(metadata).servesAs))
-    throw damaged(`the header's "role" is not valid`);
+    throw damagedFile(`the header's "role" is not valid`);
   const layout = layoutOf(metadata);
-  if (!isWithinLimits(metadata) || !layout.holds(metadata)) throw damaged("its matrix is impossibly large");
+  if (!isWithinLimits(metadata) || !layout.holds(metadata)) throw damagedFile("its matrix is impossibly large");
   const expected = matrixOutline(metadata, layout.ciphertextCount(metadata), layout.slots);
   for (const [name, value] of Object.entries(expected)) {
     if (name !== "scale") header.oneOf(name, [value]);
