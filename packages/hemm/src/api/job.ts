@@ -118,7 +118,9 @@ export function planJobOptions(options: JobOptions, others: readonly string[] = 
       throw new FameError("invalid-input", `${describeValue(name)} is given both as encrypted and as plain.`);
     inputs.set(name, plainNode(graph, name, input));
   }
-  const planned = searchParameters(parseComputation(expression, graph, inputs), limits, { tolerance, precision });
+  const hasPlainValues = !Object.values(plain).every(isInputSize);
+  const computation = { ...parseComputation(expression, graph, inputs), hasPlainValues };
+  const planned = searchParameters(computation, limits, { tolerance, precision });
   const profile = { ...planned.profile, job: { expression, tolerance, inputs: planned.inputs } };
   if (JSON.stringify(metaOf(profile)).length > LARGEST_JOB_CHARACTERS) {
     throw new FameError(

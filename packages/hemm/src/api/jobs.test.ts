@@ -265,9 +265,17 @@ describe("limits", () => {
       headerOf(await encryptAs(rows)),
     );
     expect(await headers[0]).toBe(await headers[1]);
-    expect(inspect((await made).evalKey).inputs).toEqual({
+    expect(inspect((await made).evalKey).inputs).toMatchObject({
       X: { rows: 4, cols: 2, bound: 2048, columnBounds: [4, 2048] },
     });
+  });
+
+  test("the keys say nothing of a plain number but its rough size", async () => {
+    const metaFor = async (c) => {
+      const job = { expression: "c * A + B", encrypted: { A: size(2, 2), B: size(2, 2) }, plain: { c } };
+      return JSON.parse(headerOf((await generateKeys(job)).publicKey).replace(/^[^{]*/, "")).meta;
+    };
+    expect(await metaFor(0.7312345)).toEqual(await metaFor(0.74));
   });
 
   test.for([

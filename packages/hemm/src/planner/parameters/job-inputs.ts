@@ -108,10 +108,20 @@ function planWith(
   return { ...planned, profile, inputs, levelsNeeded: new Map(given.map(({ name }) => [name, levelsOf(name)])) };
 }
 
+/** A job's computation. */
+export interface JobComputation extends Computation {
+  /** Whether it was given a plaintext's values. A scale that suited them would put them into the keys. */
+  readonly hasPlainValues: boolean;
+}
+
 /** The plan that `compute` will make for a job's inputs, once each is encrypted at the scale that suits it. */
-export function planJob(computation: Computation, profile: KeyProfile, requests: readonly InputRequest[]): PlannedJob {
+export function planJob(
+  computation: JobComputation,
+  profile: KeyProfile,
+  requests: readonly InputRequest[],
+): PlannedJob {
   const inputs = requests.map((request) => ({ ...request, scale: canonicalScale(profile, request.magnitude) }));
-  const adjusted = planWith(computation, profile, inputs, true);
+  const adjusted = planWith(computation, profile, inputs, !computation.hasPlainValues);
   const isChanged = adjusted.inputs.some(({ scale }, i) => scale !== inputs[i].scale);
   return isChanged ? planWith(computation, profile, adjusted.inputs, false) : adjusted;
 }

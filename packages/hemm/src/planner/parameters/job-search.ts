@@ -8,9 +8,9 @@ import type { InputLimits } from "../../keys/job.ts";
 import { type KeyProfile, MAX_LEVELS } from "../../keys/profile.ts";
 import { modelledSeconds } from "../../runtime/plan.ts";
 import { BudgetError, counted, unlessLacking } from "../operations/budget.ts";
-import { type Computation, orderProducts, type PlannedStep } from "../plan-graph.ts";
+import { orderProducts, type PlannedStep } from "../plan-graph.ts";
 import { DEFAULT_PRECISION, MAX_PRECISION } from "./choose.ts";
-import { type PlacedInput, type PlannedJob, placementsOf, planJob } from "./job-inputs.ts";
+import { type JobComputation, type PlacedInput, type PlannedJob, placementsOf, planJob } from "./job-inputs.ts";
 import { findChain, fitsRing, type ModulusChain, SMALLEST_LOG_N, SMALLEST_SCALE_BITS } from "./primes.ts";
 
 /** Past this scale, float64's own error in encoding and decoding is all that is left. */
@@ -122,11 +122,11 @@ function withFreeBits(chain: ModulusChain, levels: number, wantedBits: number): 
 
 /** Finds the parameters for one job, with its inputs stored one way. */
 class ParameterSearch {
-  readonly #computation: Computation;
+  readonly #computation: JobComputation;
   readonly #inputs: readonly PlacedInput[];
   readonly #accuracy: Accuracy;
 
-  constructor(computation: Computation, inputs: readonly PlacedInput[], accuracy: Accuracy) {
+  constructor(computation: JobComputation, inputs: readonly PlacedInput[], accuracy: Accuracy) {
     this.#computation = computation;
     this.#inputs = inputs;
     this.#accuracy = accuracy;
@@ -227,8 +227,12 @@ class ParameterSearch {
  * The plan for a job, with the smallest ring and the fewest primes that meet its accuracy. Of the ways to store its
  * inputs, it takes the one that is modelled as quickest.
  */
-export function searchParameters(given: Computation, limits: readonly InputLimits[], accuracy: Accuracy): PlannedJob {
-  const computation = orderProducts(given, PURPOSE, () => 0);
+export function searchParameters(
+  given: JobComputation,
+  limits: readonly InputLimits[],
+  accuracy: Accuracy,
+): PlannedJob {
+  const computation = { ...given, ...orderProducts(given, PURPOSE, () => 0) };
   const plans: PlannedJob[] = [];
   let refusal: FameError | undefined;
   for (const inputs of placementsOf(computation.root, limits)) {
