@@ -83,6 +83,13 @@ describe("version 2", () => {
     const result = await compute(expression, values, evalKey);
     expectToHold(result, secretKey, { rowExponents: [-12, 0], columnExponents: [-12, 0] }, gram);
   });
+
+  test("they decrypt a column that is stored as a vector", async () => {
+    const v = [[3], [-5], [7]];
+    const { secretKey, publicKey } = await generateKeys({ expression: "v * v", encrypted: { v } });
+    const fields = { layout: "vector", transposed: true, rows: 1, cols: 3 };
+    expectToHold(await encrypt(v, publicKey, { as: "v" }), secretKey, fields, v);
+  });
 });
 
 test("they decrypt three parts with four complex slots, whose repeats are averaged", () => {

@@ -156,6 +156,7 @@ export function decryptFile(bytes, secret) {
 }
 
 function placeOf({ algorithm, shape, matrix }, i, j) {
+  if (matrix.layout === "vector") return { ciphertext: Math.floor(j / 4096), value: j % 4096 };
   if (algorithm === "general") return { ciphertext: 0, value: i + matrix.rows * j };
   if (algorithm === "packed") {
     const t = Math.max(2, Math.ceil(Math.max(...shape) / 4));

@@ -77,7 +77,7 @@ async function decryptFile(run: Run<Options>): Promise<Outcome> {
   const encrypted = await readItem(path, { kind: "ciphertext" });
   // The library's own check, called here so that its refusal says which file has which fingerprint.
   checkSameKeygen(provenanceOf(encrypted, inputName(path)), provenanceOf(key, inputName(keyPath)));
-  checkOutputShape(output, encrypted.cols);
+  checkOutputShape(output, encrypted);
   const onProgress = startProgress("Decrypting");
   const matrix = await workOnFiles([path], () => decrypt(encrypted, key, { integers, onProgress }));
 

@@ -27,8 +27,10 @@ function scaleRows(label: string, scales: readonly number[] | undefined): Row[] 
 function matrixRows({ matrix }: Description, isForJob?: boolean): Row[] {
   if (!matrix) return [];
   const levels = count(matrix.levelsLeft, "level");
+  const { layout, tiles } = matrix;
+  const storage = layout ? `as a ${layout} in ${count(tiles, "ciphertext")}` : `in ${count(tiles, "tile")}`;
   return [
-    ["Shape", `${sizeText(matrix)}, in ${count(matrix.tiles, "tile")}`],
+    ["Shape", `${sizeText(matrix)}, ${storage}`],
     ...roleRows(matrix.role),
     ["Bound", `${numberText(matrix.bound)} on each entry, ${boundText(matrix.normBound)} on the spectral norm`],
     ["Error bound", boundText(matrix.errorBound)],

@@ -70,7 +70,7 @@ export function tensorMatrix(source: Source, tensor: Tensor): Matrix {
     throw source.error(`${label} has ${shape.length} dimensions (${sides}); reshape it to two`);
   }
   const [rows, cols] = shape.length === 2 ? shape : source.vectorShape(shape[0] ?? 1);
-  checkShape(source, rows, cols);
+  checkShape(source, rows, cols, { allowsLongVector: true });
   const expected = rows * cols * type.bytes;
   const actual = end - start;
   if (actual !== expected) {

@@ -80,9 +80,11 @@ test("zlib expands gzipped output to the plain output", async () => {
   expect(gunzipSync(await write(matrix, "csv", 0, true)).equals(await write(matrix, "csv", 0))).toBe(true);
 });
 
-test("a sheet takes 16,384 columns, up to XFD, and no more", async () => {
+test("a sheet takes 16,384 columns, up to XFD, and 2^20 rows", async () => {
   const row = (cols) => ({ rows: 1, cols, data: new Float64Array(cols).fill(0.5) });
   const sheet = Buffer.from(unzipSync(await write(row(16384), "xlsx", 0))["xl/worksheets/sheet1.xml"]).toString();
   expect(sheet.slice(-60)).toContain('<c r="XFD1"><v>0.5</v></c></row>');
   await expect(write(row(16385), "xlsx", 0)).rejects.toThrow("16,385 columns, and a sheet holds 16,384");
+  const column = { ...row(2 ** 20 + 1), rows: 2 ** 20 + 1, cols: 1 };
+  await expect(write(column, "xlsx", 0)).rejects.toThrow("1,048,577 rows, and a sheet holds 1,048,576");
 });

@@ -1,10 +1,10 @@
 import { FameError } from "@fame/math/internal";
-import type { Matrix } from "../matrix.ts";
+import type { Matrix, Size } from "../matrix.ts";
 import { count } from "./common/errors.ts";
 import type { OutputFormat } from "./common/options.ts";
 import { npyHeader } from "./npy.ts";
 import { formatNumber, roundEach, rounder } from "./round.ts";
-import { SHEET_COLUMNS } from "./xlsx-address.ts";
+import { SHEET_COLUMNS, SHEET_ROWS } from "./xlsx-address.ts";
 
 /** How a matrix is to be written. */
 export interface Output {
@@ -26,10 +26,16 @@ const CHUNK_BYTES = 2 ** 16;
 const SEPARATORS = { csv: ",", tsv: "\t", text: " " } as const;
 
 /** Refuses a matrix that the format cannot hold. */
-export function checkOutputShape({ format }: Output, cols: number): void {
-  if (format !== "xlsx" || cols <= SHEET_COLUMNS) return;
-  const cause = `The matrix has ${count(cols, "column")}, and a sheet holds ${count(SHEET_COLUMNS, "column")}.`;
-  throw new FameError("invalid-input", `${cause} Write it as CSV or .npy, or transpose it.`);
+export function checkOutputShape({ format }: Output, { rows, cols }: Size): void {
+  if (format !== "xlsx") return;
+  if (rows > SHEET_ROWS) {
+    const cause = `The matrix has ${count(rows, "row")}, and a sheet holds ${count(SHEET_ROWS, "row")}.`;
+    throw new FameError("invalid-input", `${cause} Write it as CSV or .npy.`);
+  }
+  if (cols > SHEET_COLUMNS) {
+    const cause = `The matrix has ${count(cols, "column")}, and a sheet holds ${count(SHEET_COLUMNS, "column")}.`;
+    throw new FameError("invalid-input", `${cause} Write it as CSV or .npy, or transpose it.`);
+  }
 }
 
 /** The bytes of a matrix file, in chunks of about 64 KiB. Bad arguments are refused here, before the first chunk. */
@@ -39,7 +45,7 @@ export async function matrixChunks(matrix: Matrix, options: WriteOptions): Promi
     throw new RangeError(`a ${rows} x ${cols} matrix cannot have ${data.length} entries`);
   const bad = data.findIndex((value) => !Number.isFinite(value));
   if (bad >= 0) throw new RangeError(`row ${Math.floor(bad / cols) + 1}, column ${(bad % cols) + 1} is ${data[bad]}`);
-  checkOutputShape(options, cols);
+  checkOutputShape(options, matrix);
   const { format, errorBound, errorBounds } = options;
   const chunks = errorBounds
     ? await formatChunks({ rows, cols, data: roundEach(data, errorBounds) }, format, rounder(0))

@@ -12,11 +12,11 @@ export function checkFileSize(source: Source, bytes: number): void {
   if (bytes > MAX_FILE_BYTES) throw source.error(`the file is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB`);
 }
 
-/** Call before allocating anything of this shape. */
-export function checkShape(source: Source, rows: number, cols: number): void {
+/** Call before allocating anything of this shape. A format that takes little memory may allow a vector past a side. */
+export function checkShape(source: Source, rows: number, cols: number, { allowsLongVector = false } = {}): void {
   if (rows === 0 || cols === 0) throw source.error(`the matrix is empty (${rows} x ${cols})`);
-  const isVector = rows === 1 || cols === 1;
-  if (!isVector && Math.max(rows, cols) > MAX_SIDE) {
+  const isExempt = allowsLongVector && Math.min(rows, cols) === 1;
+  if (!isExempt && Math.max(rows, cols) > MAX_SIDE) {
     throw source.error(
       `the matrix is ${rows} x ${cols}, and the limit is ${count(MAX_SIDE, "entry", "entries")} a side`,
     );
