@@ -1,4 +1,6 @@
+import { expect } from "vitest";
 import { compute, decrypt, deserialize, encrypt, generateKeys, plan, serialize } from "../index.ts";
+import { toMatrix } from "../matrix-input.ts";
 
 const stored = (item) => deserialize(serialize(item));
 
@@ -18,4 +20,12 @@ export function shareOfBound(found, exact): number {
   if (found.rows !== exact.rows || found.cols !== exact.cols) return Number.POSITIVE_INFINITY;
   const shareAt = (x, at) => Math.abs(x - exact.data[at]) / (found.errorBounds?.[at] ?? found.errorBound);
   return found.data.reduce((most, x, at) => Math.max(most, shareAt(x, at)), 0);
+}
+
+/** Runs a job, and asserts that it is within its bounds of the expected rows. */
+export async function expectRight(job, expected, options) {
+  const found = await runJob(job, options);
+  expect(shareOfBound(found, toMatrix(expected))).toBeLessThanOrEqual(1);
+  expect(found.errorBound).toBeLessThanOrEqual(job.tolerance ?? 2 ** -20 * found.planned.bound);
+  return found;
 }
