@@ -22,4 +22,5 @@ export const SLOW_SUITES: readonly string[] = [
 
   // They multiply large matrices, or long chains of them.
   "packages/hemm/src/**/{baselines,chains,cut-product,multiply}.test.ts",
+  "packages/hemm/src/api/{random-*,long-work,related-errors,vectors}.test.ts",
 ];

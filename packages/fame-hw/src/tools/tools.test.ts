@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { lacks } from "../../../../tools/harness/test-tools.ts";
@@ -55,7 +55,9 @@ test("both forms of Yosys's report are read, and any other is never taken for an
 });
 
 test("the build holds the test bench, and reads no file beside itself", () => {
-  const built = readFileSync(new URL("../../dist/index.js", import.meta.url), "utf8");
+  const dist = new URL("../../dist/", import.meta.url);
+  const scripts = readdirSync(dist).filter((name) => name.endsWith(".js"));
+  const built = scripts.map((name) => readFileSync(new URL(name, dist), "utf8")).join("\n");
   expect(built).toContain("an address was withdrawn before it was taken");
   expect(built).not.toContain("import.meta");
 });
