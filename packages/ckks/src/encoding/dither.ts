@@ -12,9 +12,8 @@ const WORDS_PER_DRAW = 2 ** 13;
  */
 export class Dither {
   readonly #seed: Uint8Array;
-  #words = new Uint32Array(0);
-  /** Which draw `#words` holds. */
-  #drawKey = "";
+  /** The last even draw and the last odd one. Baby and giant steps go to and fro between two neighbours. */
+  readonly #draws = [0, 1].map(() => ({ key: "", words: new Uint32Array(0) }));
 
   /** Plaintexts whose errors must be independent need different names, or different indices under one name. */
   constructor(name: string) {
@@ -26,17 +25,18 @@ export class Dither {
     const length = Math.max(WORDS_PER_DRAW, coefficients);
     const perDraw = length / coefficients;
     const draw = Math.floor(index / perDraw);
-    const drawKey = `${coefficients} ${draw}`;
-    if (this.#drawKey !== drawKey) {
+    const key = `${coefficients} ${draw}`;
+    const held = this.#draws[draw & 1];
+    if (held.key !== key) {
       const counter = new DataView(new ArrayBuffer(16));
       counter.setUint32(0, coefficients);
       counter.setUint32(4, draw);
-      if (this.#words.length !== length) this.#words = new Uint32Array(length);
-      keyStream(this.#seed, new Uint8Array(counter.buffer), new Uint8Array(this.#words.buffer));
-      this.#drawKey = drawKey;
+      if (held.words.length !== length) held.words = new Uint32Array(length);
+      keyStream(this.#seed, new Uint8Array(counter.buffer), new Uint8Array(held.words.buffer));
+      held.key = key;
     }
     const start = (index % perDraw) * coefficients;
-    return this.#words.subarray(start, start + coefficients);
+    return held.words.subarray(start, start + coefficients);
   }
 }
 
