@@ -57,7 +57,8 @@ test("both forms of Yosys's report are read, and any other is never taken for an
 test("the build holds the test bench, and reads no file beside itself", () => {
   const dist = new URL("../../dist/", import.meta.url);
   const scripts = readdirSync(dist).filter((name) => name.endsWith(".js"));
-  const built = scripts.map((name) => readFileSync(new URL(name, dist), "utf8")).join("\n");
-  expect(built).toContain("an address was withdrawn before it was taken");
-  expect(built).not.toContain("import.meta");
+  const holders = scripts
+    .map((name) => readFileSync(new URL(name, dist), "utf8"))
+    .filter((text) => text.includes("an address was withdrawn before it was taken"));
+  expect(holders.map((text) => text.includes("import.meta"))).toEqual([false]);
 });

@@ -1,7 +1,7 @@
 import { type ParameterLiteral, securityLimit } from "@fame/ckks";
 import { range } from "@fame/ckks/internal";
 import { FAST_PRIME_BITS, FameError, findNttPrimes } from "@fame/math/internal";
-import { distinct, sumOf } from "../../collections.ts";
+import { cheapestOf, distinct, sumOf } from "../../collections.ts";
 
 /** The rings and the scales are never smaller than these. */
 export const SMALLEST_LOG_N = 13;
@@ -11,8 +11,10 @@ const ROOMY_HEADROOM_BITS = 8;
 export const LEAST_HEADROOM_BITS = 4;
 /** P is this much larger than a digit, so that a key switch adds less noise than its rounding does. */
 const SPECIAL_MARGIN_BITS = 3;
-/** Two digits are quickest. More shrink P, and past six the keys are larger than in the next ring. */
+/** More digits shrink P. Past six the keys are larger than in the next ring. */
 const DIGIT_CHOICES = [2, 3, 4, 5, 6];
+/** At each prime of PQ, a product's masks and divisions cost about as much as this many digits do. */
+const WORK_BESIDE_DIGITS = 4;
 
 /** The sizes of the primes for some levels at some scale. */
 export interface ModulusChain {
@@ -31,7 +33,7 @@ function largestDigitBits(q: readonly number[], digits: number): number {
   return Math.max(...range(0, digits).map((digit) => sumOf(q.slice(startOf(digit), startOf(digit + 1)))));
 }
 
-/** The chain with the most headroom, and then the fewest digits, that is secure in a ring. */
+/** The chain with the most headroom, and then the least work, that is secure in a ring. */
 function secureChain(logN: number, levels: number, scaleBits: number): ModulusChain | undefined {
   const levelPrimes = primeSizesFor(scaleBits);
   const logScale = sumOf(levelPrimes);
@@ -39,11 +41,18 @@ function secureChain(logN: number, levels: number, scaleBits: number): ModulusCh
   for (const headroom of [ROOMY_HEADROOM_BITS, LEAST_HEADROOM_BITS]) {
     const baseBits = fitsOnePrime ? Math.min(FAST_PRIME_BITS, logScale + headroom) : logScale + headroom;
     const q = [...primeSizesFor(baseBits), ...range(0, levels).flatMap(() => levelPrimes)];
-    for (const digits of distinct(DIGIT_CHOICES.map((count) => Math.min(count, q.length)))) {
-      const p = primeSizesFor(largestDigitBits(q, digits) + SPECIAL_MARGIN_BITS);
-      if (sumOf(q) + sumOf(p) > securityLimit(logN)) continue;
-      return { literal: { logN, q, p, digits, logScale }, primesPerLevel: levelPrimes.length };
-    }
+    const literals = distinct(DIGIT_CHOICES.map((count) => Math.min(count, q.length)))
+      .map((digits) => ({
+        logN,
+        q,
+        p: primeSizesFor(largestDigitBits(q, digits) + SPECIAL_MARGIN_BITS),
+        digits,
+        logScale,
+      }))
+      .filter(({ p }) => sumOf(q) + sumOf(p) <= securityLimit(logN));
+    if (literals.length === 0) continue;
+    const literal = cheapestOf(literals, ({ p, digits }) => (q.length + p.length) * (digits + WORK_BESIDE_DIGITS));
+    return { literal, primesPerLevel: levelPrimes.length };
   }
   return undefined;
 }
