@@ -3,6 +3,7 @@ import { totalMemory } from "@fame/math/internal";
 import { errorBoundOf, type MatrixMetadata, visibleSize } from "../encrypted/metadata.ts";
 import { jobInputMetadata } from "../planner/operations/fresh.ts";
 import { switchingKeysOf } from "../planner/parameters/switching-keys.ts";
+import type { PlannedStep } from "../planner/plan-graph.ts";
 import { RUNTIME_BYTES } from "../resources.ts";
 import { keyLevels, modelledSeconds, peakMemory, programNodesOf } from "../runtime/plan.ts";
 import { keyFileSizes, matrixFileBytes } from "./file-sizes.ts";
@@ -47,6 +48,12 @@ function describeStep(expression: string, metadata: MatrixMetadata): PlanStep {
   return { expression, ...visibleSize(metadata), bound, errorBound: errorBoundOf(metadata), level };
 }
 
+/** The negation inside a difference has no text of its own, and would show as its operand once more. */
+function stepsToShow(steps: readonly PlannedStep[]): PlannedStep[] {
+  const names = new Map(steps.map(({ node, name }) => [node, name]));
+  return steps.filter(({ node, name }) => node.op !== "scale" || name !== names.get(node.operands[0]));
+}
+
 export function planJob(options: JobOptions): JobPlan {
   const { profile, inputs, steps, result } = planJobOptions(options);
   const { rows, cols, bound, errorBound } = describeStep(result.name, result.metadata);
@@ -58,7 +65,7 @@ export function planJob(options: JobOptions): JobPlan {
     ...summarizeKeys(profile),
     expression: options.expression,
     levels: profile.freshLevel,
-    steps: steps.map(({ name, metadata }) => describeStep(name, metadata)),
+    steps: stepsToShow(steps).map(({ name, metadata }) => describeStep(name, metadata)),
     rows,
     cols,
     bound,

@@ -157,6 +157,11 @@ describe("the planner sees the whole graph", () => {
     });
   });
 
+  test("a plan lists each step once", () => {
+    const { steps } = plan({ expression: "A - B", encrypted: { A: SQUARE, B: SQUARE } });
+    expect(steps.map(({ expression }) => expression)).toEqual(["A", "B", "A - B"]);
+  });
+
   const four = { A: size(8, 8), B: size(8, 8), C: size(8, 8), D: size(8, 8) };
   test.for([
     ["A @ B @ C @ D", 4],
