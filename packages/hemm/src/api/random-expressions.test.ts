@@ -5,6 +5,7 @@ import { evaluate, randomExpressions } from "../testing/random-expressions.ts";
 
 // For a long run, set FAME_EXPRESSIONS to the number of expressions for default keys.
 const COUNT = Number(process.env.FAME_EXPRESSIONS ?? 60);
+const SEED = Number(process.env.FAME_FIRST_SEED ?? 0);
 const LONG_EVERY = process.env.FAME_EXPRESSIONS ? 20 : 5;
 
 test.for([
@@ -13,7 +14,8 @@ test.for([
   { options: { products: 2 }, share: 1 / 6 },
 ])("random expressions are within errorBound of float64, with keys for $options", { timeout: 0 }, async (run) => {
   const keys = await generateKeys(run.options);
-  const trees = randomExpressions(Object.keys(run.options).join().length, Math.ceil(COUNT * run.share), LONG_EVERY);
+  const seed = SEED + Object.keys(run.options).join().length;
+  const trees = randomExpressions(seed, Math.ceil(COUNT * run.share), LONG_EVERY);
   const outOfBounds = [];
   let results = 0;
   let worst = 0;
