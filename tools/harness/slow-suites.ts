@@ -15,10 +15,15 @@ export const SLOW_SUITES: readonly string[] = [
   // They start many processes, most of which make keys.
   "apps/bench/src/{queue,tuning}/**",
   "apps/bench/src/**/{command,collect}.test.ts",
-  "apps/cli/src/commands/{paper,refusals}.test.ts",
+  "apps/cli/src/commands/{commands,paper,refusals}.test.ts",
   "apps/cli/src/files/files.test.ts",
   "examples/examples.test.ts",
   "tools/docs/snippets.test.ts",
+  "tools/imports/check.test.ts",
+
+  // They try every back end, thread count or program.
+  "packages/math/src/**/{kernels,thread-pool}.test.ts",
+  "packages/hemm/src/encodings/programs.test.ts",
 
   // They multiply large matrices, or long chains of them.
   "packages/hemm/src/**/{baselines,chains,cut-product,multiply}.test.ts",
