@@ -15,7 +15,7 @@ import { interpret } from "../program/interpreter.ts";
 import { cells } from "../testing/cell-encoding.ts";
 import { flipped, largestError, matrix, product, random, zipped } from "../testing/matrices.ts";
 import { session } from "../testing/session.ts";
-import { ALGORITHMS } from "./index.ts";
+import { ALGORITHMS, JOB_LAYOUTS } from "./index.ts";
 import { pack, slotLimitsOf, unpackInto } from "./layout.ts";
 
 ALGORITHMS.cells = cells;
@@ -34,7 +34,8 @@ function operationsOf(encoding, shape) {
   const b = { ...random(l, n, 2), role: "right" };
   const row = random(1, l, 3);
   const column = random(m, 1, 4);
-  const { plainProduct, transpose: transposition, repeatRow, repeatColumn, gather } = encoding;
+  const { plainProduct, transpose: transposition, repeatRow, repeatColumn, gather, dotProduct } = encoding;
+  const plainSides = plainProduct ? (encoding.plainSides ?? ["left", "right"]) : [];
   const reversed = { rows: l, cols: m, data: a.data.toReversed().map((x) => -0.5 * x) };
   const reversal = {
     size: reversed,
@@ -45,9 +46,10 @@ function operationsOf(encoding, shape) {
     hasRepeats: false,
   };
   return [
-    [encoding.product({ shape }), encoding.productDepth, [a, b], product(a, b)],
-    plainProduct && [plainProduct({ shape, plain: a, side: "left" }), 1, [b], product(a, b)],
-    plainProduct && [plainProduct({ shape, plain: b, side: "right" }), 1, [a], product(a, b)],
+    encoding.product && [encoding.product({ shape }), encoding.productDepth, [a, b], product(a, b)],
+    plainSides.includes("left") && [plainProduct({ shape, plain: a, side: "left" }), 1, [b], product(a, b)],
+    plainSides.includes("right") && [plainProduct({ shape, plain: b, side: "right" }), 1, [a], product(a, b)],
+    dotProduct && [dotProduct(l), 1, [a, row], product(a, flipped(row))],
     transposition && [transposition(a), 1, [a], flipped(a)],
     m > 1 && repeatRow && [repeatRow(a), 0, [row], zipped(a, row, (_, y) => y)],
     l > 1 && repeatColumn && [repeatColumn(a), 0, [column], matrix(m, l, (i) => column.data[i])],
@@ -59,6 +61,38 @@ function slotsOf(layout, plain) {
   return Array.from({ length: layout.ciphertextCount(plain) }, (_, index) => ({ real: pack(layout, plain, index) }));
 }
 
+/** Holds each operation to float64 on plain slots, and gives their programs. */
+function checkOperations(encoding, shape) {
+  const operations = operationsOf(encoding, shape);
+  for (const [program, depth, inputs, expected] of operations) {
+    const outputs = interpret(
+      program,
+      inputs.flatMap((input) => slotsOf(encoding.layout(input.role), input)),
+    );
+    const layout = encoding.layout("result");
+    const found = matrix(expected.rows, expected.cols, () => Number.NaN);
+    for (const [index, { real }] of outputs.entries()) {
+      unpackInto(found, layout, index, real);
+      const limits = slotLimitsOf(layout, expected, index);
+      expect(real.every((x, slot) => Math.abs(x) <= shape[1] * limits[slot] + 1e-12)).toBe(true);
+    }
+    expect(largestError(found, expected)).toBeLessThan(1e-12);
+    expect(requirementsOf(program).depth).toBe(depth);
+  }
+  return operations.map(([program]) => program);
+}
+
+test.for(Object.keys(JOB_LAYOUTS))(
+  "a job's %s layout gives the right slots for every operation that it offers",
+  (name) => {
+    const encoding = JOB_LAYOUTS[name];
+    const side = fc.noBias(fc.constantFrom(1, 1, 2, 3, 15, 16, 17, 65));
+    const shapes = fc.tuple(side, side, side).filter(([rows, cols]) => encoding.layout().holds({ rows, cols }));
+    const property = fc.property(shapes, (shape) => checkOperations(encoding, shape).length > 0);
+    fc.assert(property, { seed: 1, numRuns: 12 });
+  },
+);
+
 describe.each(Object.entries(ALGORITHMS))("the %s encoding", (name, algorithm) => {
   test("gives the right slots for every operation that it offers, with the keys that it asks for", () => {
     const property = fc.property(shapesFor(algorithm), (shape) => {
@@ -66,20 +100,7 @@ describe.each(Object.entries(ALGORITHMS))("the %s encoding", (name, algorithm) =
       const keys = Object.values(encoding.keyPrograms())
         .flat()
         .flatMap((each) => [...requirementsOf(each).keys.keys()]);
-      for (const [program, depth, inputs, expected] of operationsOf(encoding, shape)) {
-        const outputs = interpret(
-          program,
-          inputs.flatMap((input) => slotsOf(encoding.layout(input.role), input)),
-        );
-        const layout = encoding.layout("result");
-        const found = matrix(expected.rows, expected.cols, () => Number.NaN);
-        for (const [index, { real }] of outputs.entries()) {
-          unpackInto(found, layout, index, real);
-          const limits = slotLimitsOf(layout, expected, index);
-          expect(real.every((x, slot) => Math.abs(x) <= shape[1] * limits[slot] + 1e-12)).toBe(true);
-        }
-        expect(largestError(found, expected)).toBeLessThan(1e-12);
-        expect(requirementsOf(program).depth).toBe(depth);
+      for (const program of checkOperations(encoding, shape)) {
         expect(keys).toEqual(expect.arrayContaining([...requirementsOf(program).keys.keys()]));
       }
     });
