@@ -29,8 +29,13 @@ export function largestOf(values: Iterable<number>): number {
   return largest;
 }
 
+/** The smallest value. There must be at least one. */
+export function smallestOf(values: readonly number[]): number {
+  return values.reduce((a, b) => Math.min(a, b));
+}
+
 /** The first of the items whose cost is least. There must be at least one. */
 export function cheapestOf<T>(items: readonly T[], costOf: (item: T) => number): T {
   const costs = items.map(costOf);
-  return items[costs.indexOf(costs.reduce((a, b) => Math.min(a, b)))];
+  return items[costs.indexOf(smallestOf(costs))];
 }

@@ -5,6 +5,7 @@ import { layoutOf } from "../encodings/index.ts";
 import { unpackInto } from "../encodings/layout.ts";
 import { type EncryptedMatrix, unwrapMatrix } from "../encrypted/encrypted-matrix.ts";
 import { checkKind, checkSameKeygen, provenanceOf } from "../encrypted/items.ts";
+import { figure } from "../figures.ts";
 import { type SecretKey, unwrapKey } from "../keys/keys.ts";
 import { cellName, type Matrix, transposeMatrix } from "../matrix.ts";
 import { checkOptions } from "../options.ts";
@@ -35,7 +36,7 @@ function checkFitsIntegers({ errorBound }: EncryptedMatrix): void {
   if (errorBound < 0.5) return;
   throw new FameError(
     "budget-exhausted",
-    `The result cannot be rounded to exact whole numbers, because its error bound is ${Number(errorBound.toPrecision(2))} ` +
+    `The result cannot be rounded to exact whole numbers, because its error bound is ${figure(errorBound)} ` +
       `and must be under 0.5. Make keys for its expression with --tolerance ${INTEGER_TOLERANCE} ` +
       `(tolerance: ${INTEGER_TOLERANCE}), and compute it again.`,
   );

@@ -1,5 +1,5 @@
 import { FameError } from "@fame/math";
-import { largestOf } from "../collections.ts";
+import { largestOf, smallestOf } from "../collections.ts";
 import type { InputLimits } from "../keys/job.ts";
 import { cellName, type Matrix, type Norms, type Size, sizeText } from "../matrix.ts";
 import { boundOf, checkBounds, checkMagnitude, roundUpBound } from "./errors/bounds.ts";
@@ -40,7 +40,7 @@ type EntryLimits = Pick<InputLimits, "magnitude" | "columnScales">;
 function columnLimits(bounds: readonly number[]): { magnitude: number; columnScales: number[] } {
   const magnitude = roundUpBound(largestOf(bounds) || 1);
   const columnScales = scalesFor(bounds);
-  checkMagnitude(magnitude * columnScales.reduce((a, b) => Math.min(a, b)));
+  checkMagnitude(magnitude * smallestOf(columnScales));
   return { magnitude, columnScales };
 }
 

@@ -1,7 +1,8 @@
 import type { Layout } from "../layout.ts";
+import { tileLayout } from "../tiles/layout.ts";
 
 /** As many as a tile has, so that entries can move between the two layouts. */
-export const SLOTS = 4096;
+export const SLOTS = tileLayout.slots;
 
 export const ciphertextsFor = (length: number): number => Math.ceil(length / SLOTS);
 

@@ -1,5 +1,6 @@
 import { range } from "@fame/ckks/internal";
 import { errorBoundOf, type MatrixMetadata } from "../../encrypted/metadata.ts";
+import { figure } from "../../figures.ts";
 import type { Matrix } from "../../matrix.ts";
 import { hasLineScales, lineMaxima } from "./line-scales.ts";
 
@@ -63,7 +64,7 @@ export function lostDigitWarnings(matrix: Matrix, metadata: MatrixMetadata): str
   const maxima = lineMaxima(matrix, "columns");
   const columns = range(0, matrix.cols);
   const lostColumns = columns.filter((j) => maxima[j] < limit);
-  const cause = `the error bound is ${hasLineScales(metadata) ? "up to " : ""}${Number(errorBound.toPrecision(2))}`;
+  const cause = `the error bound is ${hasLineScales(metadata) ? "up to " : ""}${figure(errorBound)}`;
   const precision = metadata.profile.isForJob
     ? "make keys with a smaller tolerance (--tolerance)"
     : "make keys for the whole expression (keygen --for) or with a higher precision (--precision)";

@@ -1,4 +1,4 @@
-import { largestOf } from "../../collections.ts";
+import { largestOf, smallestOf } from "../../collections.ts";
 import { ciphertextCountOf, layoutOf } from "../../encodings/index.ts";
 import type { LineScales, MatrixMetadata } from "../../encrypted/metadata.ts";
 import { type KeyProfile, nominalScale, toCkksLevel } from "../../keys/profile.ts";
@@ -67,7 +67,7 @@ export function planScalarProduct(matrix: PlannedMatrix, factor: number): Planne
 /** The same slots, read with these scales for the rows and columns. What the scales share goes into the magnitude. */
 export function withLineScales(matrix: PlannedMatrix, { rowScales, columnScales }: LineScales): PlannedMatrix {
   const largest = (scales: Scales): number => largestOf(scales ?? [1]);
-  const smallest = (scales: Scales): number => (scales ?? [1]).reduce((a, b) => Math.min(a, b));
+  const smallest = (scales: Scales): number => smallestOf(scales ?? [1]);
   const normalize = (scales: Scales): Scales => {
     const top = largest(scales);
     return scales?.map((scale) => scale / top);

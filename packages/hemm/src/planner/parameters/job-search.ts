@@ -4,6 +4,7 @@ import { FameError, MAX_LOG_N } from "@fame/math/internal";
 import { cheapestOf, largestOf, sumOf } from "../../collections.ts";
 import { DEFAULT_ALGORITHM, encodingFor } from "../../encodings/index.ts";
 import { errorBoundOf } from "../../encrypted/metadata.ts";
+import { figure } from "../../figures.ts";
 import type { InputLimits } from "../../keys/job.ts";
 import { type KeyProfile, MAX_LEVELS } from "../../keys/profile.ts";
 import { modelledSeconds } from "../../runtime/plan.ts";
@@ -34,8 +35,6 @@ export interface Accuracy {
   /** The error bound is at most 2^-precision times the result's bound. */
   readonly precision?: number;
 }
-
-const figure = (value: number): string => String(Number(value.toPrecision(2)));
 
 const errorOf = (plan: PlannedJob): number => errorBoundOf(plan.result.metadata);
 
